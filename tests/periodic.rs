@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 fn input(measurements: usize) -> Value {
     let mut ensemble = small_ensemble("p", measurements, 1);
     (ensemble["boundary"], ensemble["T"]) = (json!("periodic"), json!(8));
-    ensemble["measure"] = json!({ "static": ["EH", "HYP2"], "smearings": [1, 3], "sources": 3 });
+    ensemble["measure"] = json!({ "static": ["EH", "HYP2"], "smearings": [1, 3], "sources": 4 });
     json!({ "ensembles": [ensemble] })
 }
 
@@ -39,7 +39,7 @@ fn an_extended_run_draws_the_same_sources_and_other_settings_are_refused() {
     case.run(0, 1);
     case.set_input(&input(3));
     assert_same(&case.run(0, 1), &Case::new(&input(3)).run(0, 1));
-    for (key, value) in [("sources", json!(4)), ("smearings", json!([1, 4]))] {
+    for (key, value) in [("sources", json!(2)), ("smearings", json!([1, 4]))] {
         let mut changed = input(3);
         changed["ensembles"][0]["measure"][key] = value;
         case.set_input(&changed);

@@ -50,7 +50,7 @@ impl Decay {
         });
         ledger.enter("Phi_HQET", Origin::Mixed, phi_hqet.clone());
         for small in analysis.large_volume.iter().filter_map(|it| find(found, &it.small).ok()) {
-            ledger.enter_actions("Z_A_stat", Origin::Mixed, small, |action| {
+            ledger.enter_actions("Z_A_stat", Origin::Mixed, small.plan.shape.l, small, |action| {
                 Ok(phi_hqet.clone()? / small.get(&format!("X/{action}"))?)
             });
         }

@@ -23,7 +23,7 @@ impl EnsembleFindings<'_> {
         if quarks.two_point.is_some() {
             let mass = self.correlator("C_PP").and_then(|c| Plateau::of(periodic_masses(&c), None));
             self.add_plateau("m_ps".into(), mass, &of_mass);
-        } else if !(plain && quarks.theta == 0.0 && 2 * shape.t >= 3 * shape.l) {
+        } else if !(plain && quarks.theta == 0.0 && shape.t > shape.l) {
             return;
         }
         for &action in &quarks.static_actions {
@@ -56,11 +56,10 @@ impl EnsembleFindings<'_> {
             let f_a = self.f_a_stat(action, truncation)?;
             return Ok(Box::new(LongBox { f_a, f1, l: self.plan.shape.l }));
         };
-        // The local operator overlaps poorly, and serves only if there is no other.
-        let operators = two_point.smearings.len().min(1)..=two_point.smearings.len();
+        let operators = two_point.source_operators();
         let c_a_stat = self.c_a_stat(action, truncation)?;
         let (mut matrices, mut currents) = (Vec::new(), Vec::new());
-        for entry in 0..self.plan.shape.t / 2 {
+        for entry in 0..self.plan.shape.t / 2 - 1 {
             let c = |i: usize, j: usize| self.mean(&format!("C_stat/{name}/{i}/{j}"), entry);
             let symmetric = |i, j| Ok(0.5 * (c(i, j)? + c(j, i)?));
             let row = |i| operators.clone().map(|j| symmetric(i, j)).collect::<Outcome<Vec<_>>>();

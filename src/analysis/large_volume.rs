@@ -41,12 +41,12 @@ impl LargeVolume {
             let Ok((small, large)) = ledger.check("the large volume", both) else { continue };
             let l = small.plan.shape.l;
             let l0 = l as f64 / 2f64.powi(literature.u.len() as i32);
-            energies.extend(ledger.enter_actions(DELTA_E, Origin::Measured, small, |action| {
+            energies.extend(ledger.enter_actions(DELTA_E, Origin::Measured, l, large, |action| {
                 let energy = large.get(&format!("E_stat/{action}"))?;
                 Ok(l0 * (energy - small.get(&format!("gamma_stat/{action}"))?))
             }));
             let b_a_stat = truncation.b_a_stat(lattices.b_a_stat, small.plan.request.beta);
-            ratios.extend(ledger.enter_actions(RHO, Origin::Measured, small, |action| {
+            ratios.extend(ledger.enter_actions(RHO, Origin::Measured, l, large, |action| {
                 let m_q = subtracted_mass(kappa(large)?, kappa(small)?);
                 let element = large.get(&format!("M_stat/{action}"))?;
                 Ok(volume_ratio(l, &element, &small.get(&format!("X/{action}"))?, &b_a_stat, m_q))

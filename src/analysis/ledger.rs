@@ -88,15 +88,15 @@ impl Ledger {
         });
     }
 
-    /// Enters `name/L=<L>/<action>` for each static action of a lattice, and gives those that exist.
+    /// Enters `name/L=<l>/<action>` for each static action of a lattice, and gives those that exist.
     pub(super) fn enter_actions(
         &mut self,
         name: &str,
         origin: Origin,
+        l: usize,
         lattice: &EnsembleFindings,
         value: impl Fn(&str) -> Outcome<Estimate>,
     ) -> Vec<Point> {
-        let l = lattice.plan.shape.l;
         let actions = lattice.plan.request.quarks.iter().flat_map(|quarks| &quarks.static_actions);
         let point = |action: &str| {
             let value = value(action);

@@ -133,11 +133,17 @@ impl Step {
         let both =
             find(found, &pair.small).and_then(|small| Ok((small, find(found, &pair.doubled)?)));
         let Ok((small, doubled)) = ledger.check(&name, both) else { return Vec::new() };
-        ledger.enter_actions(&format!("{name}/u={}", pair.u), Origin::Measured, small, |action| {
-            let observable = format!("{}/{action}", self.observable);
-            let l = small.plan.shape.l;
-            Ok((self.combine)(l, &small.get(&observable)?, &doubled.get(&observable)?))
-        })
+        let l = small.plan.shape.l;
+        ledger.enter_actions(
+            &format!("{name}/u={}", pair.u),
+            Origin::Measured,
+            l,
+            small,
+            |action| {
+                let observable = format!("{}/{action}", self.observable);
+                Ok((self.combine)(l, &small.get(&observable)?, &doubled.get(&observable)?))
+            },
+        )
     }
 }
 

@@ -148,6 +148,8 @@ impl MeasureKeys {
         let sources = self.sources.unwrap_or(shape.t);
         let reason = format_args!("{sources} is more than the {} time slices", shape.t);
         place.key("sources").require(sources <= shape.t, reason)?;
+        let reason = format_args!("{sources} is not even: each solve holds two sources");
+        place.key("sources").require(sources.is_multiple_of(2), reason)?;
         let place = place.key("smearings");
         let smearings = match (&self.smearings, self.static_actions.is_empty()) {
             (None, true) => Vec::new(),

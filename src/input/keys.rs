@@ -157,8 +157,9 @@ pub struct MeasureKeys {
     /// and 1.2 r0.
     #[schemars(length(max = 8), inner(range(min = 1, max = 10_000)))]
     pub smearings: Option<Vec<usize>>,
-    /// On a periodic lattice: the time slices of each field that carry a source. By default all.
-    #[schemars(range(min = 1, max = 4096))]
+    /// On a periodic lattice: the time slices of each field that carry a source, an even
+    /// number. By default all.
+    #[schemars(range(min = 2, max = 4096))]
     pub sources: Option<usize>,
     /// The running coupling, which this version does not measure.
     #[serde(rename = "coupling")]

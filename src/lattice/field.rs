@@ -1,8 +1,12 @@
 //! One value on each site that a rank stores.
 
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
+use std::slice::{from_mut, from_ref};
+
+use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::{Geometry, Site, Sites, buffer};
+use crate::parallel::share;
 use crate::simd::{Lanes, Plain};
 
 /// Each site's numbers lie together. Kernels transpose several sites into lanes as they load them,
@@ -24,12 +28,29 @@ impl<T: Plain> Field<T> {
         sites.iter().for_each(|&site| self[site] = value);
     }
 
-    pub(super) fn assign(&mut self, sites: &[Site], values: &[T]) {
-        sites.iter().zip(values).for_each(|(&site, value)| self[site] = *value);
+    /// Adds `factor` times `term` on `sites`.
+    pub fn add_scaled(&mut self, sites: &[Site], factor: f64, term: &Self) {
+        self.share(sites, |sites, first, values| {
+            for &site in sites {
+                let sums: &mut [f64] = cast_slice_mut(from_mut(&mut values[site as usize - first]));
+                let terms: &[f64] = cast_slice(from_ref(&term[site]));
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
+            }
+        });
     }
 
-    pub(super) fn values_mut(&mut self) -> &mut [T] {
-        &mut self.0
+    /// Gives each thread a part of `sites`, which ascend, and the values from some site on.
+    pub(super) fn share(&mut self, sites: &[Site], work: impl Fn(&[Site], usize, &mut [T]) + Sync) {
+        let work = |range: Range<usize>, [values]: [&mut [T]; 1]| {
+            let place = |end| sites.partition_point(|&site| (site as usize) < end);
+            work(&sites[place(range.start)..place(range.end)], range.start, values);
+        };
+        let length = self.0.len();
+        share([&mut self.0], length, &work, |(), ()| ());
+    }
+
+    pub(super) fn assign(&mut self, sites: &[Site], values: &[T]) {
+        sites.iter().zip(values).for_each(|(&site, value)| self[site] = *value);
     }
 }
 

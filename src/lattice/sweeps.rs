@@ -7,6 +7,9 @@ use super::{Field, Geometry, Lattice, Parity, Site, Stencil, buffer, halo};
 use crate::parallel::{share, thread_count};
 use crate::simd::Plain;
 
+/// So many new values for each thread can wait in the cache until they are stored.
+const PIECE: usize = 512;
+
 /// Sites of one parity that can be updated independently of one another.
 pub struct Sublattice {
     parity: Parity,
@@ -42,14 +45,11 @@ impl Lattice {
     /// The stencil's values on `sites`, which ascend, and zero elsewhere. The ghosts are fresh.
     pub fn field<T: Plain>(&self, sites: &[Site], stencil: impl Stencil<T>) -> Field<T> {
         let (geometry, mut field) = (self.geometry(), Field::zero(self.geometry()));
-        let work = |range: std::ops::Range<usize>, [values]: [&mut [T]; 1]| {
-            let place = |end| sites.partition_point(|&site| (site as usize) < end);
-            let sites = &sites[place(range.start)..place(range.end)];
+        field.share(sites, |sites, first, values| {
             for_each(geometry, sites, &stencil, |i, value| {
-                values[sites[i] as usize - range.start] = *value;
+                values[sites[i] as usize - first] = *value
             });
-        };
-        share([field.values_mut()], geometry.stored_sites(), &work, |(), ()| ());
+        });
         self.refresh(&mut field);
         field
     }
@@ -82,6 +82,21 @@ impl Lattice {
         halo::exchange(self.group(), &self.0.halo, std::slice::from_mut(field), 0, |_| ());
     }
 
+    /// Replaces `field` on `sites` by what `compute` writes, which reads it on those sites alone.
+    pub fn replace<T: Plain>(
+        &self,
+        sites: &[Site],
+        field: &mut Field<T>,
+        compute: impl Fn(&Field<T>, &[Site], &mut [T]),
+    ) {
+        let mut values = buffer(PIECE * thread_count());
+        for sites in sites.chunks(values.len()) {
+            compute(field, sites, &mut values);
+            field.assign(sites, &values);
+        }
+        self.refresh(field);
+    }
+
     /// Replaces `fields[which]` on a sublattice by what `compute` writes for the sites it is given.
     /// The surface goes first, and travels while the interior is computed.
     pub fn update<T: Plain>(
@@ -91,8 +106,7 @@ impl Lattice {
         which: usize,
         compute: impl Fn(&[Field<T>], &[Site], &mut [T]),
     ) {
-        // Few enough that the new values wait in the cache.
-        let mut values = buffer(512 * thread_count());
+        let mut values = buffer(PIECE * thread_count());
         let mut replace = |fields: &mut [Field<T>], sites: &[Site]| {
             for sites in sites.chunks(values.len()) {
                 compute(fields, sites, &mut values);

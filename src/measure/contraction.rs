@@ -32,11 +32,6 @@ fn on_source(matrix: &SpinMatrix, alpha: usize, s: usize) -> Complex64 {
     (matrix.0[alpha][s] - matrix.0[alpha][s + 2]) * FRAC_1_SQRT_2
 }
 
-/// The weights with which the entries of a block H add up to the colour matrix tr_spin(P+ M† H).
-pub fn overlap_weights(matrix: &SpinMatrix) -> [Complex64; 8] {
-    from_fn(|i| on_source(matrix, i / 2, i % 2).conj())
-}
-
 /// The six columns of a colour matrix times P+, or times P− if `sign` is −1.
 pub fn on_plus_components(matrix: &Su3<f64>, sign: f64) -> Spinors<f64> {
     let mut spinors = Spinors::zeroed();

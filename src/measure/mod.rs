@@ -2,6 +2,7 @@
 
 mod contraction;
 mod covariant;
+mod gaussian;
 mod measurement;
 mod record;
 mod relativistic;

@@ -36,8 +36,19 @@ pub struct TwoPoint {
     /// Numbers of Gaussian steps, in ascending order. Operator 0 is the local current, and
     /// operator i has `smearings[i - 1]` steps.
     pub smearings: Vec<usize>,
-    /// How many time slices of each configuration carry a source, from 1 to T.
+    /// How many time slices of each configuration carry a source, an even number up to T.
     pub sources: usize,
+}
+
+impl TwoPoint {
+    /// The local current is a source only if there is no other.
+    pub fn source_operators(&self) -> std::ops::RangeInclusive<usize> {
+        self.smearings.len().min(1)..=self.smearings.len()
+    }
+
+    pub fn steps(&self, operator: usize) -> usize {
+        operator.checked_sub(1).map_or(0, |index| self.smearings[index])
+    }
 }
 
 /// The valence quarks.

@@ -1,7 +1,12 @@
-//! The temporal links along which static quarks propagate.
+//! What a static quark feels: its temporal links, and at order 1/m the magnetic field.
+
+use num_complex::Complex64;
 
 use super::StaticAction;
-use crate::gauge::{GaugeField, Hypercubic, LinkField};
+use crate::algebra::{SpinMatrix, Su3};
+use crate::gauge::{GaugeField, Hypercubic, LinkField, PLANES, field_strength};
+use crate::lattice::{Field, Sites, stencil};
+use crate::simd::{Lanes, three};
 
 /// Each action's link W on one gauge field.
 pub struct StaticLinks<'a> {
@@ -23,4 +28,24 @@ impl<'a> StaticLinks<'a> {
     pub fn iter(&self) -> impl Iterator<Item = (StaticAction, &LinkField)> {
         self.smeared.iter().map(|(action, w)| (*action, w.as_ref().unwrap_or(self.thin)))
     }
+}
+
+/// F_12, F_13 and F_23.
+pub fn magnetic_field(field: &GaugeField) -> Field<[Su3<f64>; 3]> {
+    let (lattice, u) = (field.lattice(), field.links());
+    lattice.field(lattice.sites(lattice.shape().bulk()), stencil!(|x| magnetic(u, x)))
+}
+
+/// What multiplies those three in σ·B.
+pub fn spin_matrices() -> [SpinMatrix; 3] {
+    three!(i => SpinMatrix::sigma(PLANES[3 + i].0, PLANES[3 + i].1).scaled(-Complex64::I))
+}
+
+#[inline(always)]
+fn magnetic<V: Lanes>(u: &[LinkField; 4], x: Sites<V>) -> [Su3<V>; 3] {
+    let mut magnetic = [Su3::zero(); 3];
+    for (f, &(k, j)) in magnetic.iter_mut().zip(&PLANES[3..]) {
+        *f = field_strength(u, k, j, x);
+    }
+    magnetic
 }

@@ -3,16 +3,14 @@
 //! The static propagator is P+ times a colour matrix, and each insertion is a sum of such terms
 //! with a constant spin matrix. Only the colour matrices are fields.
 
-use num_complex::Complex64;
-
 use super::contraction::{Meson, Traces, traces};
 use super::covariant::Covariant;
 use super::relativistic::BoundaryPropagator;
-use super::static_action::StaticLinks;
+use super::static_action::{StaticLinks, magnetic_field, spin_matrices};
 use super::{Record, StaticAction};
 use crate::algebra::{SpinMatrix, Su3};
-use crate::gauge::{GaugeField, LinkField, PLANES, field_strength};
-use crate::lattice::{Field, Sites, stencil};
+use crate::gauge::{GaugeField, LinkField};
+use crate::lattice::{Field, stencil};
 use crate::simd::{Lanes, three};
 
 /// What the static quarks of one gauge field share.
@@ -28,8 +26,7 @@ impl<'a> StaticQuarks<'a> {
     pub fn new(field: &'a GaugeField, theta: f64, actions: &[StaticAction]) -> Self {
         let (lattice, u) = (field.lattice(), field.links());
         let links = StaticLinks::new(field, actions);
-        let magnetic =
-            lattice.field(lattice.sites(lattice.shape().bulk()), stencil!(|x| magnetic(u, x)));
+        let magnetic = magnetic_field(field);
         Self { field, covariant: Covariant::new(u, lattice.shape(), theta), magnetic, links }
     }
 
@@ -44,8 +41,7 @@ impl<'a> StaticQuarks<'a> {
             };
             let mut put =
                 |name: &str, values| record.insert(format!("{name}/{}", action.name()), values);
-            let sigma = |(k, j)| SpinMatrix::sigma(k, j).scaled(-Complex64::I);
-            let spin = three!(i => (sigma(PLANES[3 + i]), SPIN + i));
+            let spin = three!(i => (spin_matrices()[i], SPIN + i));
             let (stat, kin) = ([(SpinMatrix::one(), STATIC)], [(SpinMatrix::one(), KINETIC)]);
             for (name, terms) in [("stat", &stat[..]), ("kin", &kin), ("spin", &spin)] {
                 put(&format!("fA_{name}"), in_bulk(terms, Meson::f_a));
@@ -105,15 +101,6 @@ const STATIC: usize = 0;
 const KINETIC: usize = 1;
 const SPIN: usize = 2;
 const GRADIENT: usize = 5;
-
-#[inline(always)]
-fn magnetic<V: Lanes>(u: &[LinkField; 4], x: Sites<V>) -> [Su3<V>; 3] {
-    let mut magnetic = [Su3::zero(); 3];
-    for (f, &(k, j)) in magnetic.iter_mut().zip(&PLANES[3..]) {
-        *f = field_strength(u, k, j, x);
-    }
-    magnetic
-}
 
 /// Adds the kinetic insertion to the first of `sums`, and F_kj H to the others.
 #[inline(always)]

@@ -1,34 +1,37 @@
 //! Static-light two-point functions on a periodic lattice, from time-diluted noise.
 //!
-//! A source is Z4 noise ξ on one time slice, times the three colours and the two eigenvectors of
-//! P+. Only those spin components couple to a static quark that runs forward. With φ = D⁻¹ ξ P+,
-//! the smearings J_i and the static line S,
+//! A source is Z4 noise ξ on one time slice, times the three colours and a spin in the range of P+.
+//! Only those components couple to a static quark that runs forward. With the smearings J_i, the
+//! static line S and φ = D⁻¹ A ξ,
 //!
 //! ```text
-//! C_ij(t) = (1/L³) Σ_x Re tr (J_i φ)†(x, t) S(x; 0 → t) (J_j ξ)(x) P+,
+//! C_ij(t) = (1/L³) Σ_x Re tr (J_i φ)†(x, t) S(x; 0 → t) (J_j A⁻¹ ξ)(x) P+,
 //! ```
 //!
-//! so one solve serves every source position, smearing and static action.
+//! so one solve serves every source position, smearing and static action. A is the narrowest
+//! smearing. It keeps the rough part of ξ, which only adds noise, out of the light quark.
+//!
+//! The kinetic and spin insertions stand on every slice from source to sink, both included.
+
+mod sources;
 
 use std::time::Duration;
 
-use num_complex::{Complex, Complex64};
+use num_complex::Complex64;
 
-use super::contraction::{on_plus_components, overlap_weights};
+use self::sources::SourcePair;
 use super::covariant::Covariant;
+use super::gaussian::{Matrices, smeared};
 use super::measurement::timed;
-use super::static_action::StaticLinks;
+use super::static_action::{StaticLinks, magnetic_field, spin_matrices};
 use super::{Quarks, Record, TwoPoint, Wall};
-use crate::algebra::{ComplexExt, SpinMatrix, Su3};
-use crate::dirac::{Mass, Propagator, Source, SpinBlock};
+use crate::algebra::{SpinMatrix, Su3};
+use crate::dirac::{Mass, Propagator, SpinBlock};
 use crate::error::Result;
 use crate::gauge::{GaugeField, LinkField, ape_smeared};
-use crate::lattice::{Lattice, Site, Streams, stencil};
-use crate::simd::Lanes;
+use crate::lattice::{Sites, Streams, stencil};
+use crate::simd::{Lanes, three};
 use crate::solver::Solver;
-
-/// One step of Gaussian smearing is 1 + this times the covariant Laplacian.
-const GAUSSIAN_STEP: f64 = 0.1;
 
 /// What all sources of one gauge field share.
 pub struct TwoPointFunctions<'a> {
@@ -36,166 +39,163 @@ pub struct TwoPointFunctions<'a> {
     quarks: &'a Quarks,
     settings: &'a TwoPoint,
     statics: StaticLinks<'a>,
-    smeared: [LinkField; 4],
+    magnetic: Matrices<3>,
+    fat_links: [LinkField; 4],
+}
+
+/// What a static quark can meet on the slices after the sources.
+struct Sinks {
+    /// For each operator, the light quark with its source's spin and with the opposite one.
+    operators: Vec<Matrices<2>>,
+    /// That of the current's O(a) counterterm.
+    derivative: LinkField,
+    /// The part of σ·B that flips the source's spin. Two of the three axes contribute to it.
+    flipping: LinkField,
 }
 
 impl<'a> TwoPointFunctions<'a> {
     pub fn new(field: &'a GaugeField, quarks: &'a Quarks, settings: &'a TwoPoint) -> Self {
-        let statics = StaticLinks::new(field, &quarks.static_actions);
-        Self { field, quarks, settings, statics, smeared: ape_smeared(field) }
+        let (statics, magnetic) =
+            (StaticLinks::new(field, &quarks.static_actions), magnetic_field(field));
+        Self { field, quarks, settings, statics, magnetic, fat_links: ape_smeared(field) }
     }
 
     /// The mean over evenly spaced source slices, the first of which is drawn at random.
     pub fn mean(&self, solver: &Solver, noise: &Streams, solving: &mut Duration) -> Result<Record> {
         let (lattice, count) = (self.field.lattice(), self.settings.sources);
-        let (shape, geometry) = (lattice.shape(), lattice.geometry());
-        let offset = (noise.child(0).stream(0).uniform() * shape.t as f64) as usize;
+        let (t, mut random) = (lattice.shape().t, noise.child(0).stream(0));
+        let [offset, axis] = [t, 3].map(|range| (random.uniform() * range as f64) as usize);
         let mut mean = Record::new();
-        for start in (0..count).map(|i| (offset + i * shape.t / count) % shape.t) {
-            let xi = |site| {
-                let quarter = noise.stream(shape.number(geometry.point(site))).uniform() * 4.0;
-                Su3::one().times(Complex64::I.powu(quarter as u32))
-            };
-            let source =
-                Source::new(geometry, lattice.board(), lattice.sites(start..start + 1), |site| {
-                    on_plus_components(&xi(site), 1.0)
-                });
-            let mass = Mass { kappa: self.quarks.kappa, tilt: 0.0 };
+        for i in 0..count / 2 {
+            let pair = SourcePair::new(lattice, (offset + i * t / count) % t, (axis + i) % 3);
+            let (light, heavy) = self.profiles(&pair, noise);
+            let (mass, source) =
+                (Mass { kappa: self.quarks.kappa, tilt: 0.0 }, pair.source(&light));
             let solution = timed(solving, || solver.solve(mass, &source, None))?;
-            let mut record = self.of_source(start, xi, &solution.propagator);
+            let mut record = self.correlators(&pair, &heavy, solution.propagator);
             record.insert("iterations".into(), vec![solution.iterations as f64]);
             for (name, values) in record {
                 let sums = mean.entry(name).or_insert_with(|| vec![0.0; values.len()]);
-                sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value / count as f64);
+                let share = 2.0 / count as f64;
+                sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += share * value);
             }
         }
         Ok(mean)
     }
 
-    fn of_source(&self, start: usize, xi: impl Fn(Site) -> Su3<f64>, phi: &Propagator) -> Record {
-        let lattice = self.field.lattice();
-        let window = Window::new(lattice, start);
-        let (shape, sites, theta) = (lattice.shape(), &window.sites, self.quarks.theta);
-        let overlap = |matrix: SpinMatrix| {
-            let weights = overlap_weights(&matrix);
-            lattice.field(sites, stencil!(|x| weighted_sum(&phi.at(x), &weights)))
-        };
+    fn covariant<'b>(&self, links: &'b [LinkField; 4]) -> Covariant<'b> {
+        Covariant::new(links, self.field.lattice().shape(), self.quarks.theta)
+    }
 
-        // The sinks lie after the source slice, so one field holds both and is smeared once.
-        let mut local = overlap(SpinMatrix::one());
-        lattice.sites(start..start + 1).iter().for_each(|&site| local[site] = xi(site));
-        lattice.refresh(&mut local);
-        let operators = self.smearings(local, sites);
+    /// A ξ, and J_j A⁻¹ ξ for each source operator.
+    fn profiles(&self, pair: &SourcePair, noise: &Streams) -> (Matrices<1>, Vec<Matrices<1>>) {
+        let all = self.settings.source_operators().map(|j| self.settings.steps(j));
+        let shared = all.clone().next().unwrap_or(0);
+        let steps: Vec<_> = [shared].into_iter().chain(all.map(|steps| steps - shared)).collect();
+        let fat = self.covariant(&self.fat_links);
+        let mut fields = smeared(pair.lattice, fat, &pair.sites(), pair.noise(noise), &steps);
+        (fields.remove(0), fields)
+    }
 
-        let (gammas, thin) = (
-            [1, 2, 3].map(|k| overlap(SpinMatrix::gamma(k))),
-            Covariant::new(self.field.links(), shape, theta),
-        );
-        let improvement = lattice.field(
-            sites,
-            stencil!(|x| {
-                let [a, b, c] = thin.differences(gammas.each_ref(), x);
-                a + b + c
-            }),
-        );
-
-        let mut record = Record::from([("C_PP".into(), pion(lattice, start, phi))]);
+    fn correlators(&self, pair: &SourcePair, profiles: &[Matrices<1>], phi: Propagator) -> Record {
+        let (lattice, all) = (pair.lattice, 0..pair.lattice.shape().t);
+        let norms = lattice.slice_sums(all.clone(), stencil!(|x| norms(&phi.at(x))));
+        let mut record = Record::from([("C_PP".into(), pair.pion(&norms))]);
+        if self.quarks.static_actions.is_empty() {
+            return record;
+        }
+        let sinks = self.sinks(pair, phi);
         for (action, w) in self.statics.iter() {
-            for (j, source) in operators.iter().enumerate() {
-                let mut heavy = source.clone();
-                Wall::Near.propagate(lattice, &window.times, w, &mut heavy);
-                for (i, sink) in operators.iter().enumerate() {
-                    record.insert(
-                        format!("C_stat/{}/{i}/{j}", action.name()),
-                        window.contract(sink, &heavy),
-                    );
+            for (j, profile) in self.settings.source_operators().zip(profiles) {
+                let (line, inserted) = self.static_quark(pair, w, profile, &sinks.flipping);
+                let name = action.name();
+                for (i, sink) in sinks.operators.iter().enumerate() {
+                    let terms = stencil!(|x| terms(sink.at(x), line.at(x), inserted.at(x)));
+                    let sums = lattice.slice_sums(all.clone(), terms);
+                    for (index, term) in ["stat", "kin", "spin"].into_iter().enumerate() {
+                        let values = pair.fold(|time| sums[time][index]);
+                        record.insert(format!("C_{term}/{name}/{i}/{j}"), values);
+                    }
                 }
-                record.insert(
-                    format!("dC_stat/{}/{j}", action.name()),
-                    window.contract(&improvement, &heavy),
-                );
+                let derivative = &sinks.derivative;
+                let term = stencil!(|x| derivative.at(x).dot(&line.at(x)).re);
+                let sums = lattice.slice_sums(all.clone(), term);
+                record.insert(format!("dC_stat/{name}/{j}"), pair.fold(|time| sums[time]));
             }
         }
         record
     }
 
-    /// The field itself, and then after each of the numbers of Gaussian steps.
-    fn smearings(&self, local: LinkField, sites: &[Site]) -> Vec<LinkField> {
-        let lattice = self.field.lattice();
-        let fat = Covariant::new(&self.smeared, lattice.shape(), self.quarks.theta);
-        let step = |h: LinkField, _| {
-            lattice.field(sites, stencil!(|x| gaussian_step(h.at(x), fat.laplacian(&h, x))))
-        };
-        let (mut fields, mut done) = (vec![local], 0);
-        for &steps in &self.settings.smearings {
-            fields.push((done..steps).fold(fields[fields.len() - 1].clone(), step));
-            done = steps;
-        }
-        fields
+    fn sinks(&self, pair: &SourcePair, phi: Propagator) -> Sinks {
+        let (lattice, select) = (pair.lattice, pair.selector());
+        let (sites, thin) =
+            (lattice.sites(0..lattice.shape().t), self.covariant(self.field.links()));
+        let weights =
+            [false, true].map(|flipped| pair.overlap_weights(&SpinMatrix::one(), flipped));
+        let local = lattice.field(sites, stencil!(|x| select.overlaps(&phi.at(x), &weights, x)));
+        let gammas = [1, 2, 3].map(|k| {
+            let weights = pair.overlap_weights(&SpinMatrix::gamma(k), false);
+            lattice.field(sites, stencil!(|x| select.weighted_sum(&phi.at(x), &weights, x)))
+        });
+        drop(phi);
+        let divergence = stencil!(|x| {
+            let [a, b, c] = thin.differences(gammas.each_ref(), x);
+            a + b + c
+        });
+        let derivative = lattice.field(sites, divergence);
+        drop(gammas);
+
+        let (magnetic, sigma) = (&self.magnetic, spin_matrices());
+        let amplitudes = three!(k => pair.flip_amplitudes(&sigma[k].scaled(Complex64::from(1.5))));
+        let flipping = stencil!(|x| select.weighted_sum(&magnetic.at(x), &amplitudes, x));
+        let fat = self.covariant(&self.fat_links);
+        let mut operators = smeared(lattice, fat, sites, local.clone(), &self.settings.smearings);
+        operators.insert(0, local);
+        Sinks { operators, derivative, flipping: lattice.field(sites, flipping) }
+    }
+
+    /// The line that starts with `profile`, and the same with the kinetic and the spin insertion.
+    fn static_quark(
+        &self,
+        pair: &SourcePair,
+        w: &LinkField,
+        profile: &Matrices<1>,
+        flipping: &LinkField,
+    ) -> (LinkField, Matrices<2>) {
+        let (lattice, times, thin) =
+            (pair.lattice, pair.sink_times(), self.covariant(self.field.links()));
+        let mut line = lattice.field(&pair.sites(), stencil!(|x| profile.at(x)[0]));
+        Wall::Near.propagate(lattice, &times, w, &mut line);
+        let insertions = stencil!(|x| [thin.laplacian(&line, x), flipping.at(x) * line.at(x)]);
+        let mut inserted = lattice.field(lattice.sites(0..lattice.shape().t), insertions);
+        lattice.recur(&times, &mut inserted, |inserted, sites, values| {
+            lattice.map_into(sites, values, stencil!(|x| summed(inserted, w, x)), |value| *value);
+        });
+        (line, inserted)
     }
 }
 
+/// The insertions on this slice, plus all earlier ones.
 #[inline(always)]
-fn gaussian_step<V: Lanes>(h: Su3<V>, laplacian: Su3<V>) -> Su3<V> {
-    h.plus_scaled(&laplacian, V::splat(GAUSSIAN_STEP))
+fn summed<V: Lanes>(inserted: &Matrices<2>, w: &LinkField, x: Sites<V>) -> [Su3<V>; 2] {
+    let (own, earlier) = (inserted.at(x), Wall::Near.carry(w, x, inserted.at(x.behind(0))));
+    [own[0] + earlier[0], own[1] + earlier[1]]
 }
 
+/// The static, the kinetic and the spin term at one site.
 #[inline(always)]
-fn weighted_sum<V: Lanes>(block: &SpinBlock<V>, weights: &[Complex64; 8]) -> Su3<V> {
-    let mut sum = Su3::zero();
-    for (matrix, &weight) in block.iter().zip(weights) {
-        sum = sum + matrix.times(Complex::splat(weight));
-    }
-    sum
+fn terms<V: Lanes>([same, flipped]: [Su3<V>; 2], line: Su3<V>, [kin, spin]: [Su3<V>; 2]) -> [V; 3] {
+    [same.dot(&line).re, same.dot(&kin).re, flipped.dot(&spin).re]
 }
 
-/// The light pseudoscalar's correlator for t = 1..T−1. The sources with P− give its reflection.
-fn pion(lattice: &Lattice, start: usize, phi: &Propagator) -> Vec<f64> {
-    let shape = lattice.shape();
-    let norms = lattice.slice_sums(0..shape.t, stencil!(|x| norm(&phi.at(x))));
-    let half = |t: usize| norms[(start + t) % shape.t] / shape.spatial_volume() as f64;
-    (1..shape.t).map(|t| half(t) + half(shape.t - t)).collect()
-}
-
+/// The squared norm of each of the two sources.
 #[inline(always)]
-fn norm<V: Lanes>(block: &SpinBlock<V>) -> V {
-    let mut sum = V::zeroed();
-    for matrix in block {
-        sum = sum + matrix.dot(matrix).re;
+fn norms<V: Lanes>(block: &SpinBlock<V>) -> [V; 2] {
+    let mut sums = [V::zeroed(); 2];
+    for (i, matrix) in block.iter().enumerate() {
+        sums[i % 2] = sums[i % 2] + matrix.dot(matrix).re;
     }
-    sum
-}
-
-/// The source's time slice, and the T/2 after it.
-struct Window<'a> {
-    lattice: &'a Lattice,
-    start: usize,
-    /// Of the sinks, in order.
-    times: Vec<usize>,
-    sites: Vec<Site>,
-}
-
-impl<'a> Window<'a> {
-    fn new(lattice: &'a Lattice, start: usize) -> Self {
-        let t = lattice.shape().t;
-        let last = start + t / 2;
-        let sites =
-            [lattice.sites(0..(last + 1).saturating_sub(t)), lattice.sites(start..t.min(last + 1))];
-        let times = (start + 1..=last).map(|time| time % t).collect();
-        Self { lattice, start, times, sites: sites.concat() }
-    }
-
-    /// ⟨Re tr light† heavy⟩ on each sink slice. The static quark is antiperiodic like the light one.
-    fn contract(&self, light: &LinkField, heavy: &LinkField) -> Vec<f64> {
-        let shape = self.lattice.shape();
-        let sums =
-            self.lattice.slice_sums(0..shape.t, stencil!(|x| light.at(x).dot(&heavy.at(x)).re));
-        let sign = |time: usize| if time < self.start { -1.0 } else { 1.0 };
-        self.times
-            .iter()
-            .map(|&time| sign(time) * sums[time] / shape.spatial_volume() as f64)
-            .collect()
-    }
+    sums
 }
 
 #[cfg(test)]

@@ -94,7 +94,7 @@ pub fn two_point(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise)
                 let scatter = 0.01 * slow + 0.003 * (x0 / l).exp() * noise.normal();
                 (-energy * x0).exp() * ((0..4).map(state).sum::<f64>() + scatter * state(0))
             };
-            (1..=t / 2).map(at).collect()
+            (1..t / 2).map(at).collect()
         };
         for (i, j) in (0..16).map(|n| (n / 4, n % 4)) {
             let values = correlator(i, j);

@@ -114,7 +114,7 @@ fn a_window_replaces_the_automatic_one() {
     assert_close(number(&budget["plateau"]), 2.0 * number(&energy["plateau"]["variation"]), 1e-12);
 
     let file = with_window(4, 12);
-    assert_warns(&file, &["large_L8", "leaves the data, 1 to 11"]);
+    assert_warns(&file, &["large_L8", "leaves the data, 1 to 10"]);
     assert!(file["results"]["r0_Mb"]["failure"].as_str().unwrap().starts_with("L0_delta_E"));
 }
 

@@ -29,8 +29,8 @@ pub struct LargeKeys {
     /// Rising numbers of Gaussian steps. By default for radii of 0.5, 0.85 and 1.2 r0.
     #[schemars(length(max = 8), inner(range(min = 1, max = 10_000)))]
     smearings: Option<Vec<usize>>,
-    /// The time slices of each periodic field that carry a source. By default all.
-    #[schemars(range(min = 1, max = 4096))]
+    /// The time slices of each periodic field that carry a source: an even number. By default all.
+    #[schemars(range(min = 2, max = 4096))]
     sources: Option<usize>,
     /// In the box L_2: one number, or one for each L. By default `measurements`.
     #[serde(rename = "measurements_L2")]
@@ -61,7 +61,9 @@ impl LargeKeys {
             place.key("L").index(i).require(!repeated, "an earlier block has this resolution")?;
             let (small, long) = (format!("{periodic}_L2"), format!("{periodic}_long"));
             let count = small_counts[i].or(counts[i]);
-            ensembles.push(common.ensemble(&small, lattice, count, &measure, place)?);
+            // Every action costs little here, and the paper's values are for EH.
+            let all = MeasureKeys { static_actions: ACTIONS.into(), ..MeasureKeys::default() };
+            ensembles.push(common.ensemble(&small, lattice, count, &all, place)?);
 
             let [l, t] = self.extents(lattice.l, &place.key("size"))?;
             let large = Tuned { l, beta: lattice.beta, kappa: self.strange(lattice, place)? };
@@ -79,7 +81,7 @@ impl LargeKeys {
             ensembles.push(resolve(&keys, place)?);
             if long_counts[i].is_some() {
                 let keys = common.keys(&long, &large, long_counts[i], &measure);
-                let keys = EnsembleKeys { t: Some(3 * l / 2), theta: Some(0.0), ..keys };
+                let keys = EnsembleKeys { t: Some(5 * l / 4), theta: Some(0.0), ..keys };
                 ensembles.push(resolve(&keys, place)?);
             }
             let at = common.coefficients.at(lattice.beta, place.key("coefficients"));

@@ -99,7 +99,7 @@ fn a_large_volume_expands_into_lattices_at_one_beta() {
     let plan = read_bytes(
         r#"{"campaign": {"large_volume": [
             {"L": [8], "measurements": 9, "measurements_L2": 70, "measurements_long": 20},
-            {"L": [10], "kappa_strange": 0.1347, "size": [1.6, 3], "sources": 5, "measurements": 6}]}}"#,
+            {"L": [10], "kappa_strange": 0.1347, "size": [1.6, 3], "sources": 6, "measurements": 6}]}}"#,
     )
     .unwrap();
     let summary = |e: &Ensemble| {
@@ -117,13 +117,13 @@ fn a_large_volume_expands_into_lattices_at_one_beta() {
         [
             (8, 8, 6.0219, 0.13508, 0.5, 70),
             (16, 32, 6.0219, 0.133849, 0.0, 9),
-            (16, 24, 6.0219, 0.133849, 0.0, 20),
+            (16, 20, 6.0219, 0.133849, 0.0, 20),
             (10, 10, 6.1628, 0.13565, 0.5, 6),
             (16, 30, 6.1628, 0.1347, 0.0, 6),
         ]
     );
     let two_point = |index: usize| quarks(&plan.ensembles[index]).two_point.clone().unwrap();
-    assert_eq!((two_point(1).sources, two_point(4).sources), (32, 5));
+    assert_eq!((two_point(1).sources, two_point(4).sources), (32, 6));
     // The widest smearing has a radius of 1.2 r0, and L_2 is 1.436 r0.
     for (index, l) in [(1, 8.0), (4, 10.0)] {
         let radius = 2.0 * (0.1 * two_point(index).smearings[2] as f64).sqrt();

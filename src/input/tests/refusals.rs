@@ -56,6 +56,7 @@ fn wrong_measurements_on_a_periodic_lattice() {
         (r#""heavy": {"kappa": [0.1]}"#, "measure.heavy: it belongs to the Schrödinger"),
         (r#""both_boundaries": true"#, "both_boundaries: it belongs to the Schrödinger"),
         (r#""sources": 5"#, "5 is more than the 4 time slices"),
+        (r#""sources": 3"#, "3 is not even"),
         (r#""smearings": [2]"#, "they need an action"),
         (r#""static": ["EH"], "smearings": [4, 4]"#, "give rising numbers"),
         (r#""static": ["EH"]"#, "smearings: its default holds for 5.7 ≤ β ≤ 6.92"),
