@@ -18,6 +18,8 @@ mod dirac;
 
 mod solver;
 
+mod hmc;
+
 mod measure;
 
 mod stats;

@@ -5,7 +5,7 @@ mod common;
 use common::{Case, Running, assert_correlators_agree, finish, lhqet_run, read_json, repository};
 use serde_json::{Value, json};
 
-const CASES: [&str; 2] = ["sf_4x4_zero", "sf_6x6_zero"];
+const CASES: [&str; 3] = ["sf_4x4_zero", "sf_6x6_zero", "sf_4x4_pointA"];
 const ALGORITHMS: [&str; 2] = ["bicgstab", "cg"];
 
 fn data(name: &str, ending: &str) -> std::path::PathBuf {
@@ -18,7 +18,7 @@ fn assert_golden(results: &Value, ensemble: &str, case: &str) {
     assert_correlators_agree(found, &expected["correlators"], 1e-9);
 }
 
-/// Both cases with both solvers, each divided among all the ranks.
+/// All cases with both solvers, each divided among all the ranks.
 fn check(ranks: usize, threads: usize, vector_path: &str) {
     let pairs = || CASES.iter().flat_map(|case| ALGORITHMS.map(|algorithm| (case, algorithm)));
     let ensemble = |(case, algorithm): (&&str, &str)| {
@@ -50,7 +50,7 @@ fn vector_paths() -> Vec<&'static str> {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
         paths.push("avx2");
-        paths.extend(is_x86_feature_detected!("avx512f").then_some("avx512"));
+        paths.extend(is_x86_feature_detected!("avx512vl").then_some("avx512"));
     }
     paths
 }
@@ -69,19 +69,6 @@ fn the_reference_inputs_run_as_they_are() {
             .expect_status(0);
         assert_golden(&read_json(&output.join("results.json")), case, case);
     }
-}
-
-#[test]
-fn the_background_field_gives_its_reference_correlators() {
-    let name = "sf_4x4_pointA";
-    let mut input = read_json(&data(name, "input.json"));
-    input["ensembles"][0]["configurations"] = json!([data(name, "cnfg")]);
-    // The coupling is not measured.
-    input["ensembles"][0]["measure"] = json!({});
-    let mut expected = read_json(&data(name, "expected.json"))["correlators"].take();
-    expected.as_object_mut().unwrap().remove("dS_deta");
-    let results = Case::new(&input).run(0, 1);
-    assert_correlators_agree(&results["ensembles"][name]["correlators"], &expected, 1e-9);
 }
 
 #[test]

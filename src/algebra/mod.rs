@@ -1,6 +1,7 @@
 //! SU(3), spinors and γ matrices, generic over the precision and the vector lanes.
 
 mod complex;
+mod exponential;
 mod gamma;
 mod spinor;
 mod su2;
@@ -10,4 +11,4 @@ pub use complex::ComplexExt;
 pub use gamma::SpinMatrix;
 pub use spinor::{Colours, Group, PerSource, Row, SOURCES, SpinAlgebra, Spinors, lane};
 pub use su2::{SUBGROUPS, Su2};
-pub use su3::{Links, Su3};
+pub use su3::{ColourVector, Links, Su3};

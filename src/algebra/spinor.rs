@@ -1,4 +1,4 @@
-//! The Dirac spinors of six sources at one site, and the γ matrices that act on them in registers.
+//! The Dirac spinors of several sources at one site, and the γ matrices that act on them in registers.
 
 use std::marker::PhantomData;
 use std::ops::Add;
@@ -6,32 +6,32 @@ use std::ops::Add;
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use num_complex::{Complex, Complex64};
 
-use crate::simd::{Real, Spins, Vector, prefetch, three};
+use crate::simd::{Packed, Spins, Vector, prefetch, three};
 
 /// Three colours times two spins: the columns of a boundary-to-bulk propagator.
 pub const SOURCES: usize = 6;
 
-pub type PerSource<T> = [T; SOURCES];
+pub type PerSource<T, const N: usize = SOURCES> = [T; N];
 
 /// For each source, the eight lanes that [`Spins`] describes.
 #[derive(Clone, Copy)]
-#[repr(C, align(64))]
-pub struct Row<T>(pub PerSource<[T; 8]>);
+#[repr(C)]
+pub struct Row<T: Packed<N>, const N: usize = SOURCES>(pub PerSource<[T; 8], N>, [T::Alignment; 0]);
 
-// SAFETY: 48 floats fill a whole number of 64-byte lines, so there is no padding.
-unsafe impl<T: Real> Zeroable for Row<T> {}
+// SAFETY: the size of the numbers is a multiple of the alignment, so there is no padding.
+unsafe impl<T: Packed<N>, const N: usize> Zeroable for Row<T, N> {}
 // SAFETY: as above.
-unsafe impl<T: Real> Pod for Row<T> {}
+unsafe impl<T: Packed<N>, const N: usize> Pod for Row<T, N> {}
 
 /// One row for each colour.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub struct Spinors<T>(pub [Row<T>; 3]);
+pub struct Spinors<T: Packed<N>, const N: usize = SOURCES>(pub [Row<T, N>; 3]);
 
 // SAFETY: an array of rows.
-unsafe impl<T: Real> Zeroable for Spinors<T> {}
+unsafe impl<T: Packed<N>, const N: usize> Zeroable for Spinors<T, N> {}
 // SAFETY: as above.
-unsafe impl<T: Real> Pod for Spinors<T> {}
+unsafe impl<T: Packed<N>, const N: usize> Pod for Spinors<T, N> {}
 
 /// The lane of the real part of Dirac component `spin`. The imaginary part lies four further on.
 pub const fn lane(spin: usize) -> usize {
@@ -43,44 +43,47 @@ pub type Colours<S> = [S; 3];
 
 /// Which of the sources a vector holds.
 #[derive(Clone, Copy)]
-pub struct Group<S>(usize, PhantomData<S>);
+pub struct Group<S, const N: usize = SOURCES>(usize, PhantomData<S>);
 
-impl<S: Spins> Group<S> {
+impl<S: Spins, const N: usize> Group<S, N> {
     #[inline(always)]
     pub fn all() -> impl Iterator<Item = Self> {
-        (0..SOURCES / S::SOURCES).map(|index| Self(index, PhantomData))
+        (0..N / S::SOURCES).map(|index| Self(index, PhantomData))
     }
 
     /// Prefetches what this group and `colour` would take of [`Spinors`] that begin at `start`.
     #[inline(always)]
     pub fn prefetch(self, start: *const u8, colour: usize) {
-        let offset = colour * size_of::<Row<S::Real>>() + self.0 * size_of::<S>();
+        let offset = colour * size_of::<[[S::Real; 8]; N]>() + self.0 * size_of::<S>();
         prefetch(start.wrapping_add(offset), size_of::<S>());
     }
 }
 
-impl<T: Real> Row<T> {
-    pub fn repeated(values: PerSource<f64>) -> Self {
-        Self(values.map(|value| [T::splat(value); 8]))
+impl<T: Packed<N>, const N: usize> Row<T, N> {
+    pub fn repeated(values: PerSource<f64, N>) -> Self {
+        Self(values.map(|value| [T::splat(value); 8]), [])
     }
 
     /// The sum of each source's lanes.
-    pub fn per_source(&self) -> PerSource<f64> {
+    pub fn per_source(&self) -> PerSource<f64, N> {
         self.0.map(|lanes| lanes.into_iter().map(T::into).sum())
     }
 
     #[inline(always)]
-    pub fn part<S: Spins<Real = T>>(&self, group: Group<S>) -> S {
+    pub fn part<S: Spins<Real = T>>(&self, group: Group<S, N>) -> S {
         cast_slice(std::slice::from_ref(self))[group.0]
     }
 
     #[inline(always)]
-    pub fn part_mut<S: Spins<Real = T>>(&mut self, group: Group<S>) -> &mut S {
+    pub fn part_mut<S: Spins<Real = T>>(&mut self, group: Group<S, N>) -> &mut S {
         &mut cast_slice_mut(std::slice::from_mut(self))[group.0]
     }
 }
 
-impl Add for Row<f64> {
+impl<const N: usize> Add for Row<f64, N>
+where
+    f64: Packed<N>,
+{
     type Output = Self;
     #[inline(always)]
     fn add(mut self, other: Self) -> Self {
@@ -91,18 +94,17 @@ impl Add for Row<f64> {
     }
 }
 
-impl<T: Real> Spinors<T> {
+impl<T: Packed<N>, const N: usize> Spinors<T, N> {
     #[inline(always)]
-    pub fn load<S: Spins<Real = T>>(&self, group: Group<S>) -> Colours<S> {
+    pub fn load<S: Spins<Real = T>>(&self, group: Group<S, N>) -> Colours<S> {
         three!(colour => self.0[colour].part(group))
     }
 
     #[inline(always)]
-    pub fn store<S: Spins<Real = T>>(&mut self, group: Group<S>, value: Colours<S>) {
+    pub fn store<S: Spins<Real = T>>(&mut self, group: Group<S, N>, value: Colours<S>) {
         three!(colour => *self.0[colour].part_mut(group) = value[colour]);
     }
 
-    #[cfg(test)]
     pub fn get(&self, source: usize, spin: usize, colour: usize) -> Complex64 {
         let lanes = &self.0[colour].0[source];
         Complex64::new(lanes[lane(spin)].into(), lanes[lane(spin) + 4].into())

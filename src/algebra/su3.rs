@@ -13,6 +13,8 @@ use crate::simd::{Lanes, Plain, Vector, Wide, three};
 #[repr(transparent)]
 pub struct Su3<V>(pub [[Complex<V>; 3]; 3]);
 
+pub type ColourVector<V> = [Complex<V>; 3];
+
 /// The links U_0 to U_3 of one site.
 pub type Links = [Su3<f64>; 4];
 
@@ -45,6 +47,21 @@ impl<V: Vector> Su3<V> {
     #[inline(always)]
     pub fn diagonal(entries: [Complex<V>; 3]) -> Self {
         matrix!(i, j => if i == j { entries[i] } else { Complex::zeroed() })
+    }
+
+    /// a b†
+    #[inline(always)]
+    pub fn outer(a: &ColourVector<V>, b: &ColourVector<V>) -> Self {
+        matrix!(i, j => a[i].times(b[j].conjugate()))
+    }
+
+    /// The traceless anti-Hermitian part.
+    #[inline(always)]
+    pub fn in_algebra(&self) -> Self {
+        let mut part = (*self - self.adjoint()).scaled(V::splat(0.5));
+        let mean = part.trace().im * V::splat(1.0 / 3.0);
+        three!(i => part.0[i][i].im = part.0[i][i].im - mean);
+        part
     }
 
     #[inline(always)]
@@ -123,16 +140,14 @@ impl<V: Lanes> Su3<V> {
     }
 }
 
-type Row<V> = [Complex<V>; 3];
-
 #[inline(always)]
-fn row_dot<V: Vector>(a: &Row<V>, b: &Row<V>) -> Complex<V> {
+fn row_dot<V: Vector>(a: &ColourVector<V>, b: &ColourVector<V>) -> Complex<V> {
     let a = three!(j => a[j].conjugate());
     a[0].times(b[0]).plus_product(a[1], b[1]).plus_product(a[2], b[2])
 }
 
 #[inline(always)]
-fn cross<V: Vector>(a: &Row<V>, b: &Row<V>) -> Row<V> {
+fn cross<V: Vector>(a: &ColourVector<V>, b: &ColourVector<V>) -> ColourVector<V> {
     three!(i => {
         let (j, k) = ((i + 1) % 3, (i + 2) % 3);
         a[j].times(b[k]).minus_product(a[k], b[j])
@@ -140,7 +155,7 @@ fn cross<V: Vector>(a: &Row<V>, b: &Row<V>) -> Row<V> {
 }
 
 #[inline(always)]
-fn normalised<V: Lanes>(row: &Row<V>) -> Row<V> {
+fn normalised<V: Lanes>(row: &ColourVector<V>) -> ColourVector<V> {
     let scale = row_dot(row, row).re.sqrt().reciprocal();
     three!(j => row[j].scaled(scale))
 }

@@ -4,18 +4,18 @@ use std::slice;
 
 use super::ledger::{Extrapolation, Origin};
 use super::mass::{Mass, R0_MB};
-use crate::hqet::continuum::{Limit, spacing_squared};
-use crate::input::analysis::Physical;
+use crate::hqet::continuum::{Limit, spacing};
+use crate::input::analysis::Analysis;
 
 /// The paper's Σ_m follows (a/L)² from this L/a on.
 const FINE_STEP: usize = 8;
 /// Above this a m_q, terms beyond (a m_q)² are a percent of the mass.
 const HEAVY: f64 = 0.2;
 
-pub(super) fn of(mass: &Mass, physical: &Physical) -> Vec<String> {
+pub(super) fn of(mass: &Mass, analysis: &Analysis) -> Vec<String> {
     let (omega, sigma_m) = (&mass.matching.spin_average.limits, &mass.steps.couplings);
     let (large, amplitude) = (mass.large_volume.as_ref(), mass.matching.amplitude.as_ref());
-    let exact = if physical.r0_fm_error == 0.0 { "r0 and m_B are" } else { "m_B is" };
+    let exact = if analysis.physical.r0_fm_error == 0.0 { "r0 and m_B are" } else { "m_B is" };
     let caveats = [
         two_points("ω(z)", omega),
         two_points("σ_m(u)", sigma_m),
@@ -23,15 +23,23 @@ pub(super) fn of(mass: &Mass, physical: &Physical) -> Vec<String> {
         amplitude.and_then(|channel| two_points("Φ(z)", &channel.limits)),
         mass.decay.as_ref().and_then(|decay| two_points("σ_X(u)", &decay.couplings)),
         large.and_then(|large| two_points("ρ", slice::from_ref(&large.rho))),
+        mass.first_order
+            .iter()
+            .flat_map(|it| &it.limits)
+            .find_map(|(_, limit)| two_points("a 1/m term", slice::from_ref(limit))),
         large.map(|_| "The large volume's size and the strange quark's κ are not varied.".into()),
         coarse_steps(sigma_m),
         heavy_quarks(mass),
-        Some(literature(mass)),
+        Some(literature(mass, analysis)),
         Some(static_approximation(mass)),
-        Some(format!(
-            "There are no sea quarks. This quenched theory has no unique scale, and {exact} taken \
-             as exact."
-        )),
+        Some(match analysis.flavours {
+            0 => format!(
+                "There are no sea quarks. This quenched theory has no unique scale, and {exact} taken as exact."
+            ),
+            _ => format!(
+                "There is no strange sea quark, and {exact} taken as exact. The paper's values are quenched."
+            ),
+        }),
     ];
     caveats.into_iter().flatten().collect()
 }
@@ -45,7 +53,8 @@ fn two_points(name: &str, all: &[Extrapolation]) -> Option<String> {
         let [coarse, fine] = limit.resolutions[..] else { return None };
         Some(format!(
             "The continuum limit of {name} is a line through only two resolutions, \
-             L/a = {coarse} and {fine}. Nothing tests that the cutoff effects are linear in a²."
+             L/a = {coarse} and {fine}. Nothing tests that the cutoff effects are linear in {}.",
+            if limit.power == 1 { "a" } else { "a²" }
         ))
     })
 }
@@ -64,9 +73,7 @@ fn heavy_quarks(mass: &Mass) -> Option<String> {
     let (l, m_q) = masses.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|(_, m_q)| *m_q > HEAVY)?;
     let step = |limit: &Limit| {
         let finest = *limit.resolutions.last()?;
-        Some(
-            (limit.slopes.first()?.1.value() * spacing_squared(finest) / limit.value.value()).abs(),
-        )
+        Some((limit.slopes.first()?.1.value() * spacing(finest, 2) / limit.value.value()).abs())
     };
     let largest = limits(&mass.matching.spin_average.limits).filter_map(step).reduce(f64::max)?;
     Some(format!(
@@ -76,7 +83,7 @@ fn heavy_quarks(mass: &Mass) -> Option<String> {
     ))
 }
 
-fn literature(mass: &Mass) -> String {
+fn literature(mass: &Mass, analysis: &Analysis) -> String {
     let mut borrowed = Vec::new();
     if mass.matching.origin == Origin::Literature {
         borrowed.push("ω(z)".to_owned());
@@ -87,19 +94,35 @@ fn literature(mass: &Mass) -> String {
         borrowed.push(format!("Σ_m at u = {}", printed.join(", ")));
     }
     if mass.delta_e_origin() == Origin::Literature {
-        borrowed.push("L0 ΔE, which in the paper has no continuum limit".into());
+        borrowed.push(
+            if analysis.flavours == 0 {
+                "L0 ΔE, which in the paper has no continuum limit"
+            } else {
+                "L0 ΔE"
+            }
+            .into(),
+        );
     }
-    borrowed.push("the couplings, ∂ω/∂u, Λ and the factors between κ and z".into());
+    let couplings = if analysis.measures_sigma { "the last coupling" } else { "the couplings" };
+    let factors = if analysis.tuning.masses.is_empty() {
+        "the factors"
+    } else {
+        "Z_A and the other unmeasured factors"
+    };
+    borrowed.push(format!("{couplings}, ∂ω/∂u, Λ and {factors} between κ and z"));
     let mut text =
         format!("Not measured here, but taken from the literature: {}.", borrowed.join("; "));
     if mass.matching.origin.and(mass.steps.origin).and(mass.delta_e_origin()) != Origin::Literature
     {
-        text += " β, κ, c_sw, c_A and the boundary coefficients c_t and c̃_t are taken as exact.";
+        text += " Tabulated β and κ, c_sw, c_A and the boundary coefficients c_t and c̃_t are taken as exact.";
     }
     text
 }
 
 fn static_approximation(mass: &Mass) -> String {
+    if mass.first_order.is_some() {
+        return "Corrections of order 1/m² are left out. In the matching volume they are of order 1/z².".into();
+    }
     let text = "The b quark is static: corrections of order 1/m are left out.";
     match (mass.ledger.get(R0_MB), mass.ledger.get("r0_Mb_ps")) {
         (Ok(average), Ok(pseudoscalar)) => format!(

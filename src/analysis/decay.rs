@@ -1,21 +1,18 @@
 //! Puts the matching, the steps and the large volume together into F_Bs.
 
-use super::ensemble::EnsembleFindings;
+use super::context::Context;
+use super::inputs::{Inputs, Ladder};
 use super::large_volume::RHO;
 use super::ledger::{Extrapolation, Ledger, Origin};
-use super::mass::{Inputs, R0_MB, find};
+use super::mass::R0_MB;
 use super::matching::Matching;
-use super::steps::Step;
+use super::steps::AMPLITUDE;
 use crate::hqet::Outcome;
 use crate::hqet::decay::conversion;
 use crate::hqet::expansion::Expansion;
-use crate::input::analysis::Analysis;
 use crate::stats::Estimate;
 
 pub const F_BS: &str = "F_Bs_MeV";
-
-const STEP: Step =
-    Step { subscript: "X", observable: "X", combine: |_, small, doubled| doubled / small };
 
 pub struct Decay {
     /// The limits of Σ_X, by rising coupling.
@@ -26,14 +23,13 @@ pub struct Decay {
 impl Decay {
     /// The ledger must hold z_b and ρ.
     pub(super) fn of(
-        analysis: &Analysis,
-        found: &[EnsembleFindings],
+        context: &Context,
         matching: &Matching,
         inputs: &Inputs,
         ledger: &mut Ledger,
     ) -> Self {
-        let couplings = STEP.limits(analysis, found, ledger);
-        let sigma_x = STEP.function(&couplings, None, &analysis.settings.literature.u, ledger);
+        let (analysis, couplings) = (context.analysis, AMPLITUDE.limits(context, ledger));
+        let sigma_x = AMPLITUDE.function(&couplings, None, inputs.couplings(), ledger);
         let missing = || "it needs `campaign.matching`".to_owned();
         let channel = ledger.check("Phi_QCD", matching.amplitude.as_ref().ok_or_else(missing));
         let phi_qcd = channel.and_then(|channel| {
@@ -45,21 +41,26 @@ impl Decay {
 
         let phi_hqet = phi_qcd.and_then(|phi_qcd| {
             let sigma_x = sigma_x.as_ref().map_err(String::clone)?;
-            let start = phi_qcd * (1.0 + mistuning(sigma_x, matching.u, inputs));
-            Ok(inputs.couplings.iter().fold(start, |phi, u| phi * sigma_x.at(u)))
+            let start = phi_qcd * (1.0 + mistuning(sigma_x, matching.u, &inputs.ladder.clone()?));
+            Ok(inputs.couplings().iter().fold(start, |phi, u| phi * sigma_x.at(u)))
         });
         ledger.enter("Phi_HQET", Origin::Mixed, phi_hqet.clone());
-        for small in analysis.large_volume.iter().filter_map(|it| find(found, &it.small).ok()) {
+        for small in analysis.large_volume.iter().filter_map(|it| context.find(&it.small).ok()) {
             ledger.enter_actions("Z_A_stat", Origin::Mixed, small.plan.shape.l, small, |action| {
-                Ok(phi_hqet.clone()? / small.get(&format!("X/{action}"))?)
+                Ok(phi_hqet.clone()? / small.get(&format!("X/{}", action.name()))?)
             });
         }
 
-        let largest_box = 2f64.powi(inputs.couplings.len() as i32) * &inputs.l0_over_r0;
-        let phi = phi_hqet.and_then(|phi| Ok(ledger.get(RHO)? * phi * largest_box.powf(-1.5)));
-        let invariant = phi
-            .clone()
-            .and_then(|phi| Ok(phi / conversion(&(ledger.get(R0_MB)? / &inputs.r0_lambda))));
+        let phi = phi_hqet.and_then(|phi| {
+            let largest_box = 2f64.powi(analysis.steps() as i32) * inputs.l0_over_r0.clone()?;
+            Ok(ledger.get(RHO)? * phi * largest_box.powf(-1.5))
+        });
+        let invariant = phi.clone().and_then(|phi| {
+            let conversion = conversion(&(ledger.get(R0_MB)? / inputs.r0_lambda.clone()?));
+            (analysis.flavours == 0)
+                .then(|| phi / conversion)
+                .ok_or("C_PS is known here only without sea quarks".into())
+        });
         ledger.enter("r0_F_sqrt_m", Origin::Mixed, phi.clone());
         ledger.enter("r0_Phi_RGI", Origin::Mixed, invariant);
         let in_mev = 1e3 * inputs.gev.powf(1.5) / analysis.physical.m_b_gev.sqrt();
@@ -72,10 +73,10 @@ impl Decay {
 ///
 /// Its derivative is not measured. A doubling multiplies Φ by σ_X(u_0) and takes ḡ²(L0/2) to u_0,
 /// which gives its size.
-fn mistuning(sigma_x: &Expansion, simulated: f64, inputs: &Inputs) -> Estimate {
-    let Some(u0) = inputs.couplings.first() else { return Estimate::exact(0.0) };
-    let wanted = inputs.u_half.value();
+fn mistuning(sigma_x: &Expansion, simulated: f64, ladder: &Ladder) -> Estimate {
+    let Some(u0) = ladder.couplings.first() else { return Estimate::exact(0.0) };
+    let wanted = ladder.half.value();
     let slope = (sigma_x.at(u0).value() - 1.0) / (u0.value() - wanted);
-    let offset = (wanted - simulated).hypot(inputs.u_half.error().unwrap_or(0.0));
+    let offset = (wanted - simulated).hypot(ladder.half.error().unwrap_or(0.0));
     Estimate::systematic("mistuning", (slope * offset).abs())
 }

@@ -10,6 +10,10 @@ const SHORT_CHAIN: f64 = 40.0;
 const SHORT_REPLICA: f64 = 10.0;
 /// The standard deviations of a drift that chance does not explain, with many observables tried.
 const DRIFT: f64 = 4.0;
+/// A kurtosis above this is far from a Gaussian's 3.
+const LONG_TAILS: f64 = 5.0;
+/// A reversed trajectory should end within this multiple of the force's tolerance of its start.
+const REVERSIBLE: f64 = 10.0;
 
 pub(super) fn warnings(found: &EnsembleFindings) -> Vec<String> {
     let failed = found.observables.iter().filter_map(|observable| {
@@ -25,6 +29,10 @@ pub(super) fn warnings(found: &EnsembleFindings) -> Vec<String> {
         drift,
         slow_solves,
         doubtful_plateaux,
+        long_tails,
+        low_acceptance,
+        biased_energy,
+        irreversible,
     ];
     failed.chain(checks.iter().filter_map(|check| check(found))).collect()
 }
@@ -48,8 +56,11 @@ fn incomplete(found: &EnsembleFindings) -> Option<String> {
 }
 
 fn unknown_errors(found: &EnsembleFindings) -> Option<String> {
-    let names =
-        those(found, |observable| observable.outcome.is_ok() && observable.error().is_none())?;
+    let names = those(found, |observable| {
+        observable.outcome.is_ok()
+            && observable.error().is_none()
+            && observable.name != "acceptance"
+    })?;
     Some(match found.data.measurements() {
         count if count < Autocorrelation::FEWEST_MEASUREMENTS => format!(
             "errors need at least {} measurements, and it has {count}",
@@ -117,7 +128,7 @@ fn drift(found: &EnsembleFindings) -> Option<String> {
 /// A nearly singular Dirac operator shows first in the light quark's iterations.
 fn slow_solves(found: &EnsembleFindings) -> Option<String> {
     let iterations = history(found.data, "iterations", 0)?;
-    let most = iterations.replicas().iter().flatten().copied().fold(0.0, f64::max);
+    let most = iterations.largest();
     (most > 3.0 * iterations.mean()).then(|| {
         format!(
             "one solve took {most:.0} iterations against a mean of {:.0}: \
@@ -125,4 +136,43 @@ fn slow_solves(found: &EnsembleFindings) -> Option<String> {
             iterations.mean()
         )
     })
+}
+
+/// Rare excursions of ∂S/∂η at strong coupling make the variance itself uncertain.
+fn long_tails(found: &EnsembleFindings) -> Option<String> {
+    let (values, tau_int) =
+        (history(found.data, "dS_deta", 0)?, found.observable("gbar2")?.tau_int()?);
+    let kurtosis = values.kurtosis();
+    let uncertainty = 0.5 * ((kurtosis - 1.0) * 2.0 * tau_int / values.count() as f64).sqrt();
+    (kurtosis > LONG_TAILS && uncertainty > 0.1).then(|| {
+        format!(
+            "∂S/∂η has long tails (kurtosis {kurtosis:.0}), so the error of gbar2 is uncertain by {:.0}%: measure more",
+            100.0 * uncertainty
+        )
+    })
+}
+
+fn low_acceptance(found: &EnsembleFindings) -> Option<String> {
+    let (settings, acceptance) = (found.plan.hmc()?, found.observable("acceptance")?);
+    let (value, error) = (acceptance.value()?, acceptance.error().unwrap_or(0.0));
+    (value + 2.0 * error < settings.acceptance.min(0.7) - 0.1).then(|| {
+        format!(
+            "only {:.0}% of the trajectories are accepted: take more steps, or thermalise longer",
+            100.0 * value
+        )
+    })
+}
+
+fn biased_energy(found: &EnsembleFindings) -> Option<String> {
+    let mean = found.observable("exp_minus_dH")?;
+    let (value, error) = (mean.value()?, mean.error()?);
+    ((value - 1.0).abs() > DRIFT * error).then(|| {
+        format!("⟨exp(−ΔH)⟩ = {value:.3} ± {error:.3} and not 1: the chain is not in equilibrium, or the solves are too rough")
+    })
+}
+
+fn irreversible(found: &EnsembleFindings) -> Option<String> {
+    let distance = history(found.data, "hmc/reversibility", 0)?.largest();
+    (distance > (REVERSIBLE * found.plan.hmc()?.force_tolerance).max(1e-10))
+        .then(|| format!("a reversed trajectory missed its start by {distance:.1e}: the integrator is unstable, so take more steps"))
 }

@@ -5,9 +5,12 @@ use super::systematics::Truncation;
 use crate::gauge::Background;
 use crate::hqet::Outcome;
 use crate::hqet::correlator::Correlator;
+use crate::hqet::coupling::coupling;
+use crate::hqet::matching::subtracted_mass;
 use crate::hqet::observables::{
     amplitude, energy, pcac_mass, pseudoscalar_renormalisation, spin_average,
 };
+use crate::hqet::renormalisation::NonDegenerate;
 use crate::input::Ensemble;
 use crate::input::analysis::Window;
 use crate::measure::{Quarks, StaticAction};
@@ -69,9 +72,22 @@ impl<'a> EnsembleFindings<'a> {
             return found;
         }
         found.add("plaquette".into(), found.mean("plaquette", 0));
+        for name in ["acceptance", "exp_minus_dH"].into_iter().filter(|_| plan.hmc().is_some()) {
+            found.add(name.into(), found.mean(&format!("hmc/{name}"), 0));
+        }
+        if plan.request.coupling {
+            found.add(
+                "gbar2".into(),
+                found.mean("dS_deta", 0).map(|mean| coupling(plan.shape.l, &mean)),
+            );
+        }
         if let Some(quarks) = &plan.request.quarks {
-            if plan.shape.has_boundaries() {
+            // A flat box with two θ serves for f1 and k1 alone.
+            if plan.shape.has_boundaries()
+                && (quarks.theta2.is_none() || plan.shape.t >= plan.shape.l)
+            {
                 found.add_light(quarks);
+                quarks.kappa2.into_iter().for_each(|it| found.add_mass_factors(quarks.kappa, it));
                 quarks.static_actions.iter().for_each(|&it| found.add_static(it, truncation));
                 (0..quarks.heavy_kappas.len()).for_each(|it| found.add_heavy(it, truncation));
             }
@@ -104,13 +120,34 @@ impl<'a> EnsembleFindings<'a> {
 
     fn add_light(&mut self, quarks: &Quarks) {
         let f_p = self.correlator("fP");
-        let mass = || pcac_mass(&self.correlator("fA")?, &f_p.clone()?, self.plan.improvement.c_a);
-        self.add("pcac_mass".into(), mass());
+        self.add("pcac_mass".into(), self.pcac_mass(""));
         if self.plan.background == Background::Zero {
             let l = self.plan.shape.l;
             let z_p = || pseudoscalar_renormalisation(&f_p?, &self.mean("f1", 0)?, l, quarks.theta);
             self.add("Z_P".into(), z_p());
         }
+    }
+
+    /// Of the pair of quarks whose correlators end in `pair`.
+    fn pcac_mass(&self, pair: &str) -> Outcome<Estimate> {
+        let [f_a, f_p] = ["fA", "fP"].map(|name| self.correlator(&format!("{name}{pair}")));
+        pcac_mass(&f_a?, &f_p?, self.plan.improvement.c_a)
+    }
+
+    fn add_mass_factors(&mut self, kappa: f64, kappa2: f64) {
+        let [m11, m12, m22, m33] = ["", "/12", "/22", "/33"].map(|pair| self.pcac_mass(pair));
+        let bare_difference = subtracted_mass(kappa, kappa2);
+        let masses =
+            (|| Ok(NonDegenerate { m11: m11?, m12: m12?, m22: m22?, m33: m33?, bare_difference }))(
+            );
+        let formulae = [NonDegenerate::b_m, NonDegenerate::z, NonDegenerate::b_a_minus_b_p];
+        for (name, formula) in ["b_m", "Z", "b_A_minus_b_P"].into_iter().zip(formulae) {
+            self.add(name.into(), masses.as_ref().map(formula).map_err(String::clone));
+        }
+    }
+
+    pub(super) fn static_actions(&self) -> impl Iterator<Item = StaticAction> + use<'a> {
+        self.plan.request.quarks.iter().flat_map(|quarks| quarks.static_actions.iter().copied())
     }
 
     pub(super) fn c_a_stat(&self, action: StaticAction, errors: &Truncation) -> Outcome<Estimate> {

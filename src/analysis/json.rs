@@ -4,9 +4,11 @@ use serde_json::{Map, Value, json};
 
 use super::Findings;
 use super::ensemble::{EnsembleFindings, Observable, history};
+use super::first_order::Parameters;
 use super::ledger::Quantity;
 use super::mass::Mass;
-use crate::stats::Kind;
+use crate::hqet::scheme::OBSERVABLES;
+use crate::stats::{Estimate, Kind, full_covariance};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -32,6 +34,9 @@ impl Findings<'_> {
             file["ingredients"] =
                 object(mass.ingredients().map(|(name, origin)| (name, json!(origin.name()))));
             file["caveats"] = json!(mass.caveats);
+            if let Some(first_order) = &mass.first_order {
+                file["parameters"] = first_order.parameters.iter().map(parameters).collect();
+            }
             file["physical"] = json!(analysis.physical);
             file["analysis"] = json!(analysis.settings);
         }
@@ -43,9 +48,13 @@ fn ensemble(found: &EnsembleFindings) -> Value {
     let means = |name: &str, width: usize| -> Value {
         (0..width).map(|entry| history(found.data, name, entry).map(|all| all.mean())).collect()
     };
-    let correlators = found.columns().filter(|(name, _)| !BOOKKEEPING.contains(name));
+    let correlators = found
+        .columns()
+        .filter(|(name, _)| !BOOKKEEPING.contains(name) && !name.starts_with("hmc/"));
     let solves = found.columns().find(|(name, _)| *name == "iterations");
     let mut entry = json!({
+        "beta": found.plan.request.beta,
+        "kappa": found.plan.request.quarks.as_ref().map(|quarks| quarks.kappa),
         "measurements": found.data.measurements(),
         "replicas": found.data.replicas.iter().map(|replica| replica.len()).collect::<Vec<_>>(),
         "gauge_checksum": found.data.gauge_checksum,
@@ -54,6 +63,16 @@ fn ensemble(found: &EnsembleFindings) -> Value {
         "correlators": object(correlators.map(|(name, width)| (name, means(name, width)))),
         "observables": object(found.observables.iter().map(|one| (&one.name, observable(one)))),
     });
+    if found.plan.hmc().is_some() {
+        let summary = |name: &str| {
+            let all = history(found.data, name, 0)?;
+            Some((
+                name.strip_prefix("hmc/")?.to_owned(),
+                json!({ "mean": all.mean(), "largest": all.largest() }),
+            ))
+        };
+        entry["hmc"] = object(found.columns().filter_map(|(name, _)| summary(name)));
+    }
     if let Some(point) = &found.plan.scan {
         let at = object(point.coordinates.iter().map(|(key, value)| (key, json!(value))));
         entry["scan"] = json!({ "name": point.name, "at": at });
@@ -71,6 +90,17 @@ fn observable(found: &Observable) -> Value {
         entry["failure"] = json!(reason);
     }
     entry
+}
+
+fn parameters(found: &Parameters) -> Value {
+    json!({
+        "L": found.l,
+        "beta": found.beta,
+        "static": found.action,
+        "names": OBSERVABLES.map(|observable| observable.fixes.1),
+        "values": found.values.iter().map(Estimate::value).collect::<Vec<_>>(),
+        "covariance": full_covariance(&found.values),
+    })
 }
 
 fn results(mass: &Mass) -> Value {

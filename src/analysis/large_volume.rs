@@ -1,14 +1,17 @@
 //! From the box L_2 to a large volume: L0 ΔE and ρ, and the checks on their lattices.
 
+use super::context::Context;
 use super::ensemble::EnsembleFindings;
+use super::inputs::Inputs;
 use super::ledger::{Extrapolation, Ledger, Origin};
-use super::mass::find;
-use super::systematics::Truncation;
+use super::steps::{AMPLITUDE, MASS, REACH};
 use crate::hqet::Outcome;
 use crate::hqet::continuum::Point;
 use crate::hqet::decay::volume_ratio;
 use crate::hqet::matching::subtracted_mass;
-use crate::input::analysis::{Analysis, LargeLattices};
+use crate::hqet::response::Response;
+use crate::hqet::scheme::{CURRENT, ENERGY};
+use crate::input::analysis::LargeLattices;
 use crate::stats::Estimate;
 
 pub const DELTA_E: &str = "L0_delta_E";
@@ -25,37 +28,44 @@ pub struct LargeVolume {
 
 impl LargeVolume {
     /// `None` if the plan has none.
-    pub(super) fn of(
-        analysis: &Analysis,
-        found: &[EnsembleFindings],
-        truncation: &Truncation,
-        ledger: &mut Ledger,
-    ) -> Option<Self> {
+    pub(super) fn of(context: &Context, inputs: &Inputs, ledger: &mut Ledger) -> Option<Self> {
+        let (analysis, truncation) = (context.analysis, context.truncation);
         analysis.large_volume.first()?;
-        let literature = &analysis.settings.literature;
         let (mut energies, mut ratios) = (Vec::new(), Vec::new());
         for lattices in &analysis.large_volume {
-            let both = literature.reaches_large_volume().and_then(|()| {
-                Ok((find(found, &lattices.small)?, find(found, &lattices.periodic)?))
+            let both = last_box_offset(lattices, context, inputs).and_then(|offset| {
+                Ok((offset, context.samples(&lattices.small)?, context.find(&lattices.periodic)?))
             });
-            let Ok((small, large)) = ledger.check("the large volume", both) else { continue };
-            let l = small.plan.shape.l;
-            let l0 = l as f64 / 2f64.powi(literature.u.len() as i32);
+            let Ok((offset, small, large)) = ledger.check("the large volume", both) else {
+                continue;
+            };
+            let (l, doublings) = (small.extent(), 2f64.powi(analysis.steps() as i32));
+            let step = |action, observable, to| {
+                Response::of(&small.effective(action, truncation, false)?, [observable])?.step(&to)
+            };
+            // Growing the box takes from the rest of the way what a step would gain.
+            let correction = |[per_coupling, per_mass]: [f64; 2]| {
+                context.retuned(&lattices.line, [-per_coupling, per_mass]) + per_coupling * &offset
+            };
             energies.extend(ledger.enter_actions(DELTA_E, Origin::Measured, l, large, |action| {
-                let energy = large.get(&format!("E_stat/{action}"))?;
-                Ok(l0 * (energy - small.get(&format!("gamma_stat/{action}"))?))
+                let step = step(action, ENERGY, l as f64 * large.meson(action, false)?.mass())?;
+                Ok((step + correction(MASS.slopes)) / doublings)
             }));
-            let b_a_stat = truncation.b_a_stat(lattices.b_a_stat, small.plan.request.beta);
+            let b_a_stat = truncation.b_a_stat(lattices.b_a_stat, small.main.plan.request.beta);
             ratios.extend(ledger.enter_actions(RHO, Origin::Measured, l, large, |action| {
-                let m_q = subtracted_mass(kappa(large)?, kappa(small)?);
-                let element = large.get(&format!("M_stat/{action}"))?;
-                Ok(volume_ratio(l, &element, &small.get(&format!("X/{action}"))?, &b_a_stat, m_q))
+                let m_q = subtracted_mass(kappa(large)?, kappa(small.main)?);
+                let step = step(action, CURRENT, large.meson(action, false)?.ln_decay_constant())?;
+                Ok(volume_ratio(l, &(step + correction(AMPLITUDE.slopes)), &b_a_stat, m_q))
             }));
-            check_strange_mass(large, l as f64 / literature.largest_box(), ledger);
-            check_long_box(lattices, large, found, ledger);
+            analysis
+                .largest_box()
+                .into_iter()
+                .for_each(|size| check_strange_mass(large, l as f64 / size, ledger));
+            check_long_box(lattices, large, context, ledger);
         }
         let mut limit = |name: &str, points: Vec<Point>| {
-            let limit = ledger.extrapolate_actions(name, &points, &analysis.settings.fits, |_| 0);
+            let limit =
+                ledger.extrapolate_actions(name, &points, &analysis.settings.fits, |_| 0, 2);
             Extrapolation { at: 0.0, origin: Origin::Measured, points, limit }
         };
         // The plan decides, not the data, so a failed measurement is never replaced in silence.
@@ -67,6 +77,22 @@ impl LargeVolume {
         };
         Some(Self { delta_e, rho: limit(RHO, ratios) })
     }
+}
+
+/// How far the coupling of a tuned box lies above that at which the steps end.
+fn last_box_offset(
+    lattices: &LargeLattices,
+    context: &Context,
+    inputs: &Inputs,
+) -> Outcome<Estimate> {
+    let Some(u) = lattices.u else {
+        return context.analysis.reaches_tabulated_box().map(|()| Estimate::exact(0.0));
+    };
+    let end = inputs.ladder.clone()?.end?;
+    let is_near = (u - end.value()).abs() < REACH * u + 2.0 * end.error().unwrap_or(0.0);
+    is_near
+        .then(|| u - &end)
+        .ok_or(format!("it starts from ḡ² = {u}, but the steps end at {:.3}", end.value()))
 }
 
 fn kappa(found: &EnsembleFindings) -> Outcome<f64> {
@@ -92,10 +118,12 @@ fn check_strange_mass(large: &EnsembleFindings, r0: f64, ledger: &mut Ledger) {
 fn check_long_box(
     lattices: &LargeLattices,
     large: &EnsembleFindings,
-    found: &[EnsembleFindings],
+    context: &Context,
     ledger: &mut Ledger,
 ) {
-    let Some(long) = lattices.long.as_ref().and_then(|name| find(found, name).ok()) else { return };
+    let Some(long) = lattices.long.as_ref().and_then(|name| context.find(name).ok()) else {
+        return;
+    };
     for name in long.observables.iter().filter(|one| one.plateau.is_some()).map(|one| &one.name) {
         let (Ok(ours), Ok(theirs)) = (long.get(name), large.get(name)) else { continue };
         if excess(&(&ours - &theirs)) > 0.0 {

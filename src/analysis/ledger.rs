@@ -6,6 +6,7 @@ use super::ensemble::EnsembleFindings;
 use crate::hqet::Outcome;
 use crate::hqet::continuum::{self, Limit, Point};
 use crate::input::analysis::Fits;
+use crate::measure::StaticAction;
 use crate::stats::{Estimate, Quality};
 
 /// A fit less likely than this is reported.
@@ -88,6 +89,14 @@ impl Ledger {
         });
     }
 
+    /// Keeps a result as `name_static`, and enters its `correction` as `name_1m` and their sum.
+    pub(super) fn correct(&mut self, name: &str, correction: Outcome<Estimate>) {
+        let total = self.get(name).and_then(|value| Ok(value + correction.clone()?));
+        self.quantities.iter_mut().filter(|it| it.name == name).for_each(|it| it.name += "_static");
+        self.enter(&format!("{name}_1m"), Origin::Mixed, correction);
+        self.enter(name, Origin::Mixed, total);
+    }
+
     /// Enters `name/L=<l>/<action>` for each static action of a lattice, and gives those that exist.
     pub(super) fn enter_actions(
         &mut self,
@@ -95,15 +104,14 @@ impl Ledger {
         origin: Origin,
         l: usize,
         lattice: &EnsembleFindings,
-        value: impl Fn(&str) -> Outcome<Estimate>,
+        value: impl Fn(StaticAction) -> Outcome<Estimate>,
     ) -> Vec<Point> {
-        let actions = lattice.plan.request.quarks.iter().flat_map(|quarks| &quarks.static_actions);
-        let point = |action: &str| {
-            let value = value(action);
+        let point = |action: StaticAction| {
+            let (value, action) = (value(action), action.name());
             self.enter(&format!("{name}/L={l}/{action}"), origin, value.clone());
             Some(Point { l, discretisation: action.into(), value: value.ok()? })
         };
-        actions.map(|action| action.name()).filter_map(point).collect()
+        lattice.static_actions().filter_map(point).collect()
     }
 
     /// Reports a failure under the name of its quantity.
@@ -131,18 +139,22 @@ impl Ledger {
         points: &[Point],
         fits: &Fits,
         min_l: impl Fn(&[Point]) -> usize,
+        power: i32,
     ) -> Option<Limit> {
         let is_chosen = |point: &&Point| {
             let chosen = fits.static_actions.as_ref();
-            chosen.is_none_or(|all| all.iter().any(|action| action.name() == point.discretisation))
+            point.discretisation.is_empty()
+                || chosen.is_none_or(|all| {
+                    all.iter().any(|action| action.name() == point.discretisation)
+                })
         };
         let chosen: Vec<_> = points.iter().filter(is_chosen).cloned().collect();
         let min_l = min_l(&chosen);
-        let limit = self.extrapolate(name, Origin::Measured, &chosen, min_l)?;
+        let limit = self.extrapolate(name, Origin::Measured, &chosen, min_l, power)?;
         for (action, _) in limit.slopes.iter().filter(|_| limit.slopes.len() > 1) {
             let own = chosen.iter().filter(|point| point.discretisation == *action);
             let own: Vec<_> = own.cloned().collect();
-            self.extrapolate(&format!("{name}/{action}"), Origin::Measured, &own, min_l);
+            self.extrapolate(&format!("{name}/{action}"), Origin::Measured, &own, min_l, power);
         }
         Some(limit)
     }
@@ -154,8 +166,9 @@ impl Ledger {
         origin: Origin,
         points: &[Point],
         min_l: usize,
+        power: i32,
     ) -> Option<Limit> {
-        let limit = continuum::limit(points, min_l).and_then(|mut limit| {
+        let limit = continuum::limit(points, min_l, power).and_then(|mut limit| {
             if origin == Origin::Measured {
                 let choice = self.choices.entry(name.split('/').take(1).collect());
                 let choice = choice.or_insert_with(|| Estimate::systematic("continuum fit", 1.0));

@@ -3,11 +3,15 @@
 //! [`Findings::of`] never fails. A quantity that the data do not allow is recorded by name with
 //! its reason, and all that does not depend on it is still computed.
 
+mod boxes;
 mod caveats;
+mod context;
 mod decay;
 mod diagnosis;
 mod ensemble;
+mod first_order;
 mod ground_state;
+mod inputs;
 mod json;
 mod large_volume;
 mod ledger;
@@ -20,18 +24,22 @@ pub mod synthetic;
 mod systematics;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 use std::collections::BTreeMap;
 
 pub use decay::{Decay, F_BS};
 pub use ensemble::{EnsembleFindings, Observable, history};
+pub use first_order::SPLITTING;
 pub use ledger::{Extrapolation, Origin, Quantity};
 pub use mass::{Mass, R0_MB};
 pub use scan::Scan;
 
+use self::context::Context;
 use self::systematics::Truncation;
 use crate::error::{Error, Result};
 use crate::input::analysis::Analysis;
+use crate::input::tuning::Tuning;
 use crate::stats::Kind;
 use crate::store::Run;
 
@@ -52,8 +60,11 @@ impl<'a> Findings<'a> {
         let ensembles: Vec<_> = pairs
             .map(|(plan, data)| EnsembleFindings::of(plan, data, &truncation, windows))
             .collect();
-        let mass =
-            run.plan.analysis.as_ref().map(|analysis| Mass::of(analysis, &ensembles, &truncation));
+        let mass = run
+            .plan
+            .analysis
+            .as_ref()
+            .map(|analysis| Mass::of(Context::new(analysis, &ensembles, &truncation)));
         Self { run, ensembles, mass }
     }
 
@@ -81,7 +92,38 @@ impl<'a> Findings<'a> {
 
 /// The analysis of the paper's printed numbers, to set beside a run's own.
 pub fn paper() -> Mass {
-    Mass::of(&Analysis::default(), &[], &Truncation::new())
+    Mass::of(Context::new(&Analysis::paper(), &[], &Truncation::new()))
+}
+
+/// The tuning's next state, once all that the plan asks for is measured. `None` if it is complete.
+pub fn next_tuning(run: &Run) -> Result<Option<Tuning>> {
+    let Some(analysis) = run.plan.analysis.as_ref().filter(|_| !run.plan.pending.is_empty()) else {
+        return Ok(None);
+    };
+    let (Findings { ensembles, mass, .. }, truncation) = (Findings::of(run), Truncation::new());
+    let (context, mut next) =
+        (Context::new(analysis, &ensembles, &truncation), analysis.tuning.clone());
+    let failed = |name: &str, reason| Error::Failed(format!("{name} cannot be tuned: {reason}"));
+    for line in next.lines.iter_mut().filter(|line| line.result.is_none()) {
+        tuning::advance(line, &context).map_err(|reason| failed(&line.name, reason))?;
+        let last = line.pilots[line.pilots.len() - 1].bare;
+        let (verb, bare) = line.result.map_or(("goes on", last), |result| ("is done", result));
+        log::info!("{}: the tuning {verb} at β = {}, κ = {}", line.name, bare.beta, bare.kappa);
+    }
+    // The factors are measured at the final β and κ.
+    if let Some(mass) = mass.filter(|_| next == analysis.tuning) {
+        for (factors, known) in next.masses.iter_mut().zip(&analysis.tuning.masses) {
+            for (&name, value) in factors.values.iter_mut().filter(|(_, value)| value.is_none()) {
+                let measured = matching::measured_factor(known, name, &context, &mass.ledger);
+                *value = Some(
+                    (1e4 * measured.map_err(|reason| failed(&known.lattice, reason))?.value())
+                        .round()
+                        / 1e4,
+                );
+            }
+        }
+    }
+    Ok((next != analysis.tuning).then_some(next))
 }
 
 /// r0 M_b, and what each ensemble's statistics add to its variance.

@@ -1,20 +1,50 @@
 //! Step scaling functions from a plan's pairs of lattices, and σ_m(u) from a printed table too.
 
-use super::ensemble::EnsembleFindings;
+use super::context::Context;
 use super::ledger::{Extrapolation, Ledger, Origin};
-use super::mass::find;
 use crate::hqet::Outcome;
 use crate::hqet::continuum::Point;
 use crate::hqet::expansion::Expansion;
-use crate::hqet::step_scaling::{default_min_l, mass_step, polynomial};
-use crate::input::analysis::{Analysis, Fits, Quoted, StepPair, StepRow, Tables};
+use crate::hqet::response::Response;
+use crate::hqet::scheme::{CURRENT, ENERGY, Observable};
+use crate::hqet::step_scaling::{default_min_l, polynomial};
+use crate::input::analysis::{Analysis, Fits, StepPair, StepRow, Tables};
 use crate::stats::Estimate;
 
-/// How far, relative to u, σ_m(u) is trusted beyond its outermost couplings.
-const REACH: f64 = 0.05;
+/// How far, relative to u, a function is trusted beyond its outermost couplings.
+pub(super) const REACH: f64 = 0.05;
 /// A printed coupling this close to a measured one, relative to it, is the same.
 const SAME_U: f64 = 0.01;
 
+/// A step scaling function.
+pub(super) struct Step {
+    /// What follows `sigma` in its name.
+    suffix: &'static str,
+    kind: Kind,
+    /// Rough derivatives with respect to u and L m. They size the errors of mistuning.
+    pub slopes: [f64; 2],
+}
+
+enum Kind {
+    /// The step of an observable of the static theory, in the form that is extrapolated.
+    Static(&'static Observable, fn(&Estimate) -> Estimate),
+    /// Z_P(2L)/Z_P(L)
+    Pseudoscalar,
+    /// ḡ²(2L)
+    Coupling,
+}
+
+/// Σ_m = 2L [Γ_stat(2L) − Γ_stat(L)]
+pub(super) const MASS: Step =
+    Step { suffix: "_m", kind: Kind::Static(ENERGY, Estimate::clone), slopes: [0.24, 1.0] };
+/// Σ_X = X(2L)/X(L)
+pub(super) const AMPLITUDE: Step =
+    Step { suffix: "_X", kind: Kind::Static(CURRENT, Estimate::exp), slopes: [0.05, 0.5] };
+pub(super) const PSEUDOSCALAR: Step =
+    Step { suffix: "_P", kind: Kind::Pseudoscalar, slopes: [-0.05, 0.5] };
+pub(super) const COUPLING: Step = Step { suffix: "", kind: Kind::Coupling, slopes: [1.7, 0.1] };
+
+/// σ_m(u).
 pub struct Steps {
     /// By rising coupling.
     pub couplings: Vec<Extrapolation>,
@@ -23,12 +53,11 @@ pub struct Steps {
 }
 
 impl Steps {
-    pub(super) fn of(analysis: &Analysis, found: &[EnsembleFindings], ledger: &mut Ledger) -> Self {
-        let fits = &analysis.settings.fits;
-        let step = Step { subscript: "m", observable: "gamma_stat", combine: mass_step };
-        let mut couplings = step.limits(analysis, found, ledger);
+    pub(super) fn of(context: &Context, needed: &[Estimate], ledger: &mut Ledger) -> Self {
+        let fits = &context.analysis.settings.fits;
+        let mut couplings = MASS.limits(context, ledger);
         let measured: Vec<_> = couplings.iter().map(|coupling| coupling.at).collect();
-        let rows = printed_rows(analysis, &measured);
+        let rows = printed_rows(context.analysis, &measured, needed);
         for u in distinct(rows.iter().map(|row| row.u)) {
             let point = |row: &StepRow| Point {
                 l: row.l,
@@ -37,13 +66,12 @@ impl Steps {
             };
             let points: Vec<_> = rows.iter().filter(|row| row.u == u).map(point).collect();
             let (name, origin) = (format!("sigma_m/u={u}"), Origin::Literature);
-            let limit = ledger.extrapolate(&name, origin, &points, min_l(&points, fits));
+            let limit = ledger.extrapolate(&name, origin, &points, min_l(&points, fits), 2);
             couplings.push(Extrapolation { at: u, origin, points, limit });
         }
         couplings.sort_by(|a, b| a.at.total_cmp(&b.at));
 
-        let needed = &analysis.settings.literature.u;
-        let sigma_m = step.function(&couplings, fits.sigma_m_degree, needed, ledger);
+        let sigma_m = MASS.function(&couplings, fits.sigma_m_degree, needed, ledger);
         let origin = couplings.iter().map(|coupling| coupling.origin).reduce(Origin::and);
         Self { couplings, sigma_m, origin: origin.unwrap_or(Origin::Literature) }
     }
@@ -56,94 +84,115 @@ fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
     values
 }
 
-fn covers([low, high]: [f64; 2], u: f64) -> bool {
-    (low * (1.0 - REACH)..=high * (1.0 + REACH)).contains(&u)
+/// Whether some couplings, which rise, reach as far as `u`.
+fn covers(couplings: &[f64], u: &Estimate) -> bool {
+    let ends = couplings.first().zip(couplings.last());
+    ends.is_some_and(|(low, high)| {
+        (low * (1.0 - REACH)..=high * (1.0 + REACH)).contains(&u.value())
+    })
 }
 
-/// The input's table, or the paper's if the planned couplings do not span the recursion.
+pub(super) fn check_reach(
+    name: &str,
+    limits: &[(f64, Estimate)],
+    u: &Estimate,
+    ledger: &mut Ledger,
+) {
+    let couplings: Vec<_> = limits.iter().map(|limit| limit.0).collect();
+    if !covers(&couplings, u) {
+        ledger
+            .warnings
+            .push(format!("{name}: u = {:.3} is extrapolated from u = {couplings:?}", u.value()));
+    }
+}
+
+/// The input's table, or the paper's quenched one if the planned couplings do not span the recursion.
 ///
 /// The plan decides, not the data, so a failed measurement is never replaced in silence.
-fn printed_rows(analysis: &Analysis, measured: &[f64]) -> Vec<StepRow> {
-    let needed = &analysis.settings.literature.u;
-    let spanned = match *measured {
-        [low, .., high] => needed.iter().all(|u| covers([low, high], u.value)),
-        _ => false,
-    };
-    let default = || if spanned { Vec::new() } else { Tables::paper().0 };
+fn printed_rows(analysis: &Analysis, measured: &[f64], needed: &[Estimate]) -> Vec<StepRow> {
+    let is_spanned = needed.iter().all(|u| covers(measured, u));
+    let default =
+        || if is_spanned || analysis.flavours > 0 { Vec::new() } else { Tables::paper().0 };
     let mut rows = analysis.settings.tables.sigma_m.clone().unwrap_or_else(default);
     rows.retain(|row| measured.iter().all(|u| (row.u / u - 1.0).abs() > SAME_U));
     rows
 }
 
-/// A step scaling function, by the subscript of its name.
-pub(super) struct Step {
-    pub subscript: &'static str,
-    pub observable: &'static str,
-    /// From L/a and the observable on the small and the doubled lattice.
-    pub combine: fn(usize, &Estimate, &Estimate) -> Estimate,
-}
-
 impl Step {
     /// The continuum limit at each simulated coupling, rising.
-    pub fn limits(
-        &self,
-        analysis: &Analysis,
-        found: &[EnsembleFindings],
-        ledger: &mut Ledger,
-    ) -> Vec<Extrapolation> {
-        let fits = &analysis.settings.fits;
+    pub fn limits(&self, context: &Context, ledger: &mut Ledger) -> Vec<Extrapolation> {
+        let fits = &context.analysis.settings.fits;
+        let has_it =
+            |pair: &&StepPair| pair.coupling.is_some() || !matches!(self.kind, Kind::Coupling);
+        let pairs = || context.analysis.steps.iter().filter(has_it);
         let limit = |u: f64| {
-            let pairs = analysis.steps.iter().filter(|pair| pair.u == u);
-            let points: Vec<_> = pairs.flat_map(|pair| self.measure(pair, found, ledger)).collect();
-            let name = format!("sigma_{}/u={u}", self.subscript);
-            let limit = ledger.extrapolate_actions(&name, &points, fits, |it| min_l(it, fits));
+            let points: Vec<_> = pairs()
+                .filter(|pair| pair.u == u)
+                .flat_map(|pair| self.measure(pair, context, ledger))
+                .collect();
+            let name = format!("sigma{}/u={u}", self.suffix);
+            let limit = ledger.extrapolate_actions(&name, &points, fits, |it| min_l(it, fits), 2);
             Extrapolation { at: u, origin: Origin::Measured, points, limit }
         };
-        distinct(analysis.steps.iter().map(|pair| pair.u)).into_iter().map(limit).collect()
+        distinct(pairs().map(|pair| pair.u)).into_iter().map(limit).collect()
     }
 
-    /// The polynomial in u through the limits.
+    /// The polynomial in u through the limits. A single one gets the rough slope, with an equal error.
     pub fn function(
         &self,
         limits: &[Extrapolation],
         degree: Option<usize>,
-        needed: &[Quoted],
+        needed: &[Estimate],
         ledger: &mut Ledger,
     ) -> Outcome<Expansion> {
-        let name = format!("sigma_{}(u)", self.subscript);
-        let curve = ledger.check(&name, polynomial(&Extrapolation::values(limits), degree))?;
+        let (name, values) = (format!("sigma{}(u)", self.suffix), Extrapolation::values(limits));
+        let curve = match (limits, &values[..], degree) {
+            ([], ..) if needed.is_empty() => {
+                Expansion { terms: Vec::new(), range: [0.0; 2], quality: None }
+            }
+            ([_], &[(u, ref value)], None) => {
+                let slope = self.slopes[0] * (1.0 + Estimate::systematic("mistuning", 1.0));
+                Expansion {
+                    terms: vec![(0, value - u * &slope), (1, slope)],
+                    range: [u; 2],
+                    quality: None,
+                }
+            }
+            _ => ledger.check(&name, polynomial(&values, degree))?,
+        };
         ledger.judge(&name, curve.quality);
-        let [low, high] = curve.range;
-        for u in needed.iter().map(|u| u.value).filter(|&u| !covers(curve.range, u)) {
-            ledger
-                .warnings
-                .push(format!("{name}: u = {u} is extrapolated from u = {low} to {high}"));
-        }
+        needed.iter().for_each(|u| check_reach(&name, &values, u, ledger));
         Ok(curve)
     }
 
-    /// The lattice step with each static action of a pair.
-    fn measure(
-        &self,
-        pair: &StepPair,
-        found: &[EnsembleFindings],
-        ledger: &mut Ledger,
-    ) -> Vec<Point> {
-        let name = format!("Sigma_{}", self.subscript);
-        let both =
-            find(found, &pair.small).and_then(|small| Ok((small, find(found, &pair.doubled)?)));
+    /// The lattice step of a pair, with each static action if it has one.
+    fn measure(&self, pair: &StepPair, context: &Context, ledger: &mut Ledger) -> Vec<Point> {
+        let name = format!("Sigma{}/u={}", self.suffix, pair.u);
+        let both = context
+            .samples(&pair.small)
+            .and_then(|small| Ok((small, context.samples(&pair.doubled)?)));
         let Ok((small, doubled)) = ledger.check(&name, both) else { return Vec::new() };
-        let l = small.plan.shape.l;
-        ledger.enter_actions(
-            &format!("{name}/u={}", pair.u),
-            Origin::Measured,
-            l,
-            small,
-            |action| {
-                let observable = format!("{}/{action}", self.observable);
-                Ok((self.combine)(l, &small.get(&observable)?, &doubled.get(&observable)?))
-            },
-        )
+        let (l, correction) = (small.extent(), context.retuned(&pair.line, self.slopes));
+        let value = match self.kind {
+            Kind::Static(observable, form) => {
+                return ledger.enter_actions(&name, Origin::Measured, l, small.main, |action| {
+                    let [small, doubled] =
+                        [small, doubled].map(|it| it.effective(action, context.truncation, false));
+                    let step = Response::of(&small?, [observable])?
+                        .step(&(observable.formula)(&doubled?)?)?;
+                    Ok(form(&step) + &correction)
+                });
+            }
+            Kind::Pseudoscalar => {
+                doubled.main.get("Z_P").and_then(|z_p| Ok(z_p / small.main.get("Z_P")?))
+            }
+            Kind::Coupling => context
+                .find(pair.coupling.as_deref().unwrap_or_default())
+                .and_then(|it| it.get("gbar2")),
+        };
+        let value = value.map(|value| value + correction);
+        ledger.enter(&format!("{name}/L={l}"), Origin::Measured, value.clone());
+        value.into_iter().map(|value| Point { l, discretisation: String::new(), value }).collect()
     }
 }
 

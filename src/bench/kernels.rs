@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use super::Table;
 use super::table::median;
-use super::{Table, machine};
 use crate::algebra::SOURCES;
 use crate::dirac::{Dirac, EvenOdd, Mass, Parameters, QuarkField};
 use crate::error::Result;
@@ -11,6 +11,7 @@ use crate::formats::Reader;
 use crate::gauge::{Background, GaugeField, Heatbath};
 use crate::lattice::{EVEN, Lattice, ODD, Streams};
 use crate::measure::{Quarks, Request, StaticAction, Wall, measure};
+use crate::parallel::peak_bytes;
 use crate::solver::{Settings, Solver};
 
 pub const CHAIN: Heatbath = Heatbath { beta: 7.0197, ct: 0.902449, overrelaxations: 3 };
@@ -47,7 +48,7 @@ pub fn hopping(table: &mut Table, lattice: &Lattice) {
     CHAIN.heat(&mut field, &streams());
     let dirac = Dirac::new(&field, QUARKS);
     let links = dirac.links::<f32>();
-    let mut operator = EvenOdd::new(&dirac, &links, LIGHT);
+    let mut operator: EvenOdd<f32> = EvenOdd::new(&dirac, &links, LIGHT);
     let [mut even, mut odd] = [EVEN, ODD].map(|parity| QuarkField::zero(lattice.board(), parity));
     let mut random = streams().stream(0);
     bytemuck::cast_slice_mut(odd.sites_mut()).fill_with(|| random.uniform() as f32);
@@ -101,11 +102,11 @@ pub fn measurement(table: &mut Table, field: &GaugeField) -> Result<()> {
         ct_tilde,
         heavy_kappas: [2.8, 3.4, 4.0].map(heavy).to_vec(),
         static_actions: vec![StaticAction::Hyp2],
-        both_boundaries: false,
         solver: Settings::default(),
-        two_point: None,
+        ..Quarks::default()
     };
-    let request = Request { beta: CHAIN.beta, ct: CHAIN.ct, quarks: Some(quarks) };
+    let request =
+        Request { beta: CHAIN.beta, ct: CHAIN.ct, quarks: Some(quarks), ..Request::default() };
     let runs = (0..table.repeats)
         .map(|_| measure(field, &request, &streams()))
         .collect::<Result<Vec<_>>>()?;
@@ -123,9 +124,9 @@ pub fn measurement(table: &mut Table, field: &GaugeField) -> Result<()> {
         "s",
     );
     table.add("measurement_iterations", l, runs[0].record["iterations"].iter().sum(), "");
-    if let Some(bytes) = machine::peak_bytes() {
+    if let Some(bytes) = peak_bytes() {
         let sites = shape.volume() / field.lattice().group().size();
-        table.add("peak_memory", l, bytes / sites as f64 / 1024.0, "KiB a site");
+        table.add("peak_memory", l, bytes as f64 / sites as f64 / 1024.0, "KiB a site");
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 use std::hint::black_box;
 
 use super::Table;
+use crate::algebra::Row;
 use crate::lattice::buffer;
 use crate::simd::{Isa, Lanes, vectorized};
 
@@ -31,16 +32,9 @@ fn multiply_add<V: Lanes>() -> f64 {
 }
 
 fn vectorized_read(table: &Table, bytes: usize) -> f64 {
-    let memory: Vec<crate::algebra::Row<f64>> = buffer(bytes / 384);
+    let memory: Vec<Row<f64>> = buffer(bytes / size_of::<Row<f64>>());
     let words: &[u64] = bytemuck::cast_slice(&memory);
     table.time(|| {
         black_box(vectorized!(_I => black_box(words).iter().fold(0, |bits, word| bits ^ word)));
     })
-}
-
-/// The most memory that this process has held, if the system tells.
-pub fn peak_bytes() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(1024.0 * kibibytes.split_whitespace().next()?.parse::<f64>().ok()?)
 }

@@ -4,6 +4,7 @@ mod kernels;
 mod machine;
 mod table;
 mod traffic;
+mod trajectory;
 
 use std::path::PathBuf;
 
@@ -48,6 +49,8 @@ enum Work {
     Sweeps,
     /// A whole measurement with three heavy masses, and the peak memory so far
     Measurement,
+    /// A two-flavour HMC trajectory at β = 6.5, κ = 0.1345, with 90% accepted
+    Trajectory,
     /// With --mpi, the messages of an iteration and a sweep, as counted and as modelled
     Traffic,
 }
@@ -74,14 +77,15 @@ pub fn run(args: Args) -> Result<()> {
         if args.work.contains(&Work::Hopping) {
             kernels::hopping(&mut table, &lattice(Boundary::Periodic)?);
         }
+        if args.work.contains(&Work::Trajectory) {
+            trajectory::time(&mut table, &lattice(Boundary::Sf)?)?;
+        }
         if args.work.contains(&Work::Traffic) {
             traffic::compare(&mut table, &lattice(Boundary::Periodic)?)?;
         }
-        if args
-            .work
-            .iter()
-            .all(|work| matches!(work, Work::Machine | Work::Hopping | Work::Traffic))
-        {
+        if args.work.iter().all(|work| {
+            matches!(work, Work::Machine | Work::Hopping | Work::Traffic | Work::Trajectory)
+        }) {
             continue;
         }
         let field = kernels::thermalised(&lattice(Boundary::Sf)?, args.gauge.as_deref())?;
@@ -90,7 +94,7 @@ pub fn run(args: Args) -> Result<()> {
                 Work::Solves => kernels::solves(&mut table, &field)?,
                 Work::Sweeps => kernels::sweeps(&mut table, &field),
                 Work::Measurement => kernels::measurement(&mut table, &field)?,
-                Work::Machine | Work::Hopping | Work::Traffic => {}
+                Work::Machine | Work::Hopping | Work::Traffic | Work::Trajectory => {}
             }
         }
     }

@@ -5,8 +5,10 @@
 //! `lhqet bench` on the machine of docs/performance.md.
 
 use super::traffic::{iteration_traffic, sweep_traffic};
+use crate::algebra::SOURCES;
+use crate::hmc::Term;
 use crate::input::{Ensemble, Network, Source};
-use crate::lattice::Grid;
+use crate::lattice::{Grid, Shape};
 use crate::measure::{Quarks, StaticAction, TwoPoint};
 use crate::parallel::Traffic;
 use crate::solver::Algorithm;
@@ -26,7 +28,15 @@ const OPERATOR: Rate = Rate([0.8, 1.2]);
 const MASS: Rate = Rate([1.8, 2.8]);
 const STATIC_ACTION: Rate = Rate([0.9, 1.4]);
 const SMEARING: Rate = Rate([2.0, 2.6]);
-const GAUSSIAN_STEP: Rate = Rate([0.08, 0.12]);
+/// One term of a Gaussian smearing, and the static quark of one action and smearing.
+const GAUSSIAN_TERM: Rate = Rate([0.1, 0.17]);
+const STATIC_LINE: Rate = Rate([0.6, 1.0]);
+/// The gauge force with the drift after it.
+const GAUGE_STEP: Rate = Rate([0.45, 0.9]);
+/// The operator and the quarks' force, without the solves.
+const QUARK_FORCE: Rate = Rate([3.5, 6.0]);
+/// One BiCGStab iteration for a pseudofermion.
+const LONE_ITERATION: Rate = Rate([0.06, 0.13]);
 
 /// Packing and unpacking one byte of a message.
 const PACKING_SECONDS: f64 = 1.5e-10;
@@ -44,12 +54,39 @@ pub struct Model<'a> {
 }
 
 impl Model<'_> {
-    /// The wall time of one update: a heatbath sweep and its overrelaxations.
+    /// The wall time of one update: a heatbath sweep and its overrelaxations, or a trajectory.
     pub fn update_seconds(&self) -> f64 {
         let Source::Chain(chain) = &self.ensemble.source else { return 0.0 };
         let traffic = sweep_traffic(self.ensemble.shape, self.grid);
         let sweep = |rate| self.with_messages(self.arithmetic(rate), traffic, 8.0);
-        sweep(HEATBATH) + chain.overrelaxations as f64 * sweep(OVERRELAXATION)
+        let Some(settings) = &chain.hmc else {
+            return sweep(HEATBATH) + chain.overrelaxations as f64 * sweep(OVERRELAXATION);
+        };
+        // At a fixed acceptance the forces for each unit of time grow about like √L.
+        let outer = settings.levels[0].integrator.stages() as f64;
+        let tuned = (4.0 * settings.trajectory_length * (self.ensemble.shape.l as f64).sqrt()
+            / outer)
+            .ceil();
+        let (mut forces, mut seconds) = (1.0, 0.0);
+        for level in &settings.levels {
+            forces *=
+                level.steps.map_or(tuned, |steps| steps as f64) * level.integrator.stages() as f64;
+            let quarks = level.terms.iter().filter(|term| matches!(term, Term::Quarks(_))).count();
+            seconds += (forces + 2.0)
+                * quarks as f64
+                * self.pseudofermion_seconds(settings.force_tolerance);
+        }
+        seconds + forces * sweep(GAUGE_STEP)
+    }
+
+    /// One pseudofermion's force, with its two solves.
+    fn pseudofermion_seconds(&self, tolerance: f64) -> f64 {
+        let (shape, traffic) =
+            (self.ensemble.shape, iteration_traffic(self.ensemble.shape, self.grid));
+        let traffic = Traffic { bytes: traffic.bytes / SOURCES, ..traffic };
+        let iteration = self.with_messages(self.arithmetic(LONE_ITERATION), traffic, 4.0);
+        2.0 * digits(tolerance) * massless_iterations(shape.t) * iteration
+            + self.arithmetic(QUARK_FORCE)
     }
 
     /// The wall time of measuring one configuration, which includes reading it if it is a file.
@@ -60,6 +97,8 @@ impl Model<'_> {
         };
         let quarks = self.ensemble.request.quarks.as_ref();
         let gauge = self.arithmetic(PLAQUETTE) + self.reduction_seconds();
+        let has_sea_term = self.ensemble.request.coupling && self.ensemble.request.sea.is_some();
+        let gauge = gauge + if has_sea_term { self.pseudofermion_seconds(1e-8) } else { 0.0 };
         reading + gauge + quarks.map_or(0.0, |quarks| self.quark_seconds(quarks))
     }
 
@@ -67,23 +106,33 @@ impl Model<'_> {
         let (shape, actions) = (self.ensemble.shape, &quarks.static_actions);
         let traffic = iteration_traffic(shape, self.grid);
         let iteration = self.with_messages(self.arithmetic(ITERATION), traffic, 4.0);
-        let one_source = iterations(shape.t, quarks) * iteration
-            + (1 + quarks.heavy_kappas.len()) as f64 * self.arithmetic(MASS)
-            + actions.len() as f64 * self.arithmetic(STATIC_ACTION);
-        let (sources, steps) = match &quarks.two_point {
-            Some(TwoPoint { sources, smearings }) => (*sources, *smearings.last().unwrap_or(&0)),
-            None => (1 + usize::from(quarks.both_boundaries), 0),
+        let solves = iterations(shape, quarks) * iteration + masses(quarks) * self.arithmetic(MASS);
+        let (rounds, contractions) = match &quarks.two_point {
+            Some(TwoPoint { sources, smearings }) => {
+                let terms = 3.0 * (*smearings.last().unwrap_or(&0) as f64).sqrt();
+                let lines = (actions.len() * smearings.len().max(1)) as f64;
+                (
+                    sources / 2,
+                    terms * self.arithmetic(GAUSSIAN_TERM) + lines * self.arithmetic(STATIC_LINE),
+                )
+            }
+            None => (
+                1 + usize::from(quarks.both_boundaries),
+                actions.len() as f64 * self.arithmetic(STATIC_ACTION),
+            ),
         };
         let smeared = actions.iter().filter(|&&action| action != StaticAction::Eh).count();
-        self.arithmetic(OPERATOR)
-            + smeared as f64 * self.arithmetic(SMEARING)
-            + sources as f64 * (one_source + steps as f64 * self.arithmetic(GAUSSIAN_STEP))
+        let set_up = self.arithmetic(OPERATOR) + smeared as f64 * self.arithmetic(SMEARING);
+        (1 + usize::from(quarks.theta2.is_some())) as f64
+            * (set_up + rounds as f64 * (solves + contractions))
     }
 
     /// The peak memory of the rank that needs most.
     pub fn bytes_per_rank(&self) -> f64 {
         let (shape, has_quarks) = (self.ensemble.shape, self.ensemble.request.quarks.is_some());
-        let per_site = if has_quarks { 8192.0 } else { 2.0 * LINK_BYTES };
+        let has_quarks = has_quarks || self.ensemble.request.sea.is_some();
+        let per_site = if has_quarks { 8192.0 } else { 2.0 * LINK_BYTES }
+            + if self.ensemble.hmc().is_some() { 4.0 * LINK_BYTES } else { 0.0 };
         let ghosts = self.grid.faces(shape).sum::<usize>() as f64;
         let streamed_slices = 3.0 * LINK_BYTES * shape.spatial_volume() as f64;
         per_site * (self.sites() + ghosts) + streamed_slices + 3e7
@@ -123,18 +172,33 @@ impl Model<'_> {
     }
 }
 
-/// The BiCGStab iterations, or their equivalent, for all masses from one boundary.
-fn iterations(time_extent: usize, quarks: &Quarks) -> f64 {
+fn masses(quarks: &Quarks) -> f64 {
+    (1 + quarks.heavy_kappas.len() + 2 * usize::from(quarks.kappa2.is_some())) as f64
+}
+
+/// The BiCGStab iterations, or their equivalent, for all masses from one source.
+fn iterations(shape: Shape, quarks: &Quarks) -> f64 {
     let method = match quarks.solver.algorithm {
         Algorithm::Bicgstab => 1.0,
         Algorithm::Cg => 3.0,
     };
-    let digits = 0.6 - quarks.solver.tolerance.log10().min(-1.0);
-    // A massless quark gains a digit in about T iterations, and a heavy one much sooner.
-    let massless = (1.15 * time_extent as f64 - 2.0).max(2.0);
-    // A strange quark in a large volume takes about 25, whatever T.
-    let light = if quarks.two_point.is_some() { massless.min(25.0) } else { massless };
-    method * digits * light * (1.0 + 0.3 * quarks.heavy_kappas.len() as f64)
+    // A strange quark in a volume of 1.4 fm gains a digit in 1.25 L iterations, whatever T.
+    let light = if quarks.two_point.is_some() {
+        1.25 * shape.l as f64
+    } else {
+        massless_iterations(shape.t)
+    };
+    // A heavy quark converges much sooner.
+    method * digits(quarks.solver.tolerance) * light * (0.7 + 0.3 * masses(quarks))
+}
+
+fn digits(tolerance: f64) -> f64 {
+    0.6 - tolerance.log10().min(-1.0)
+}
+
+/// A massless quark gains a digit in about T iterations.
+fn massless_iterations(time_extent: usize) -> f64 {
+    (1.15 * time_extent as f64 - 2.0).max(2.0)
 }
 
 /// The wall time of writing a checkpoint, or of reading one.

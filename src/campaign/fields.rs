@@ -5,41 +5,54 @@
 
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 use crate::algebra::Links;
 use crate::error::{Error, Result};
 use crate::formats::{Format, Reader, Writer};
 use crate::gauge::GaugeField;
+use crate::hmc;
 use crate::input::Ensemble;
 use crate::store::{CheckpointReader, CheckpointWriter, ReplicaFolder};
 
+/// What a checkpoint holds besides the field.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Position {
+    pub updates: usize,
+    /// Spent on the field since the last measurement.
+    pub unbooked_seconds: f64,
+    pub state: hmc::State,
+}
+
 /// Loads the latest checkpoint after at most `limit` updates, or leaves the field as it is.
-///
-/// Gives the updates behind the field and, on the leader, their seconds that no record holds.
-pub fn restore(
-    field: &mut GaugeField,
-    folder: &ReplicaFolder,
-    limit: usize,
-) -> Result<(usize, f64)> {
+pub fn restore(field: &mut GaugeField, folder: &ReplicaFolder, limit: usize) -> Result<Position> {
     let reader = on_leader(field, || CheckpointReader::latest(folder, limit))?.flatten();
-    let mut updates = reader.as_ref().map_or(0, |reader| reader.updates).to_le_bytes();
-    field.lattice().group().broadcast(&mut updates);
-    let updates = usize::from_le_bytes(updates);
-    if updates > 0 {
+    let position = reader.as_ref().map_or(Position::default(), |it| Position {
+        updates: it.updates,
+        unbooked_seconds: it.unbooked_seconds,
+        state: it.state.clone(),
+    });
+    let (group, mut text) =
+        (field.lattice().group(), serde_json::json!(position).to_string().into_bytes());
+    let mut length = text.len().to_le_bytes();
+    group.broadcast(&mut length);
+    text.resize(usize::from_le_bytes(length), 0);
+    group.broadcast(&mut text);
+    let position: Position =
+        serde_json::from_slice(&text).map_err(|reason| Error::Failed(reason.to_string()))?;
+    if position.updates > 0 {
         fill(field, |x0| {
             reader.as_ref().map(|it| Ok(bytemuck::cast_vec(it.read_slice(x0)?))).transpose()
         })?;
     }
-    Ok((updates, reader.map_or(0.0, |reader| reader.unbooked_seconds)))
+    Ok(position)
 }
 
 /// Writes what [`restore`] reads.
-pub fn checkpoint(
-    field: &GaugeField,
-    folder: &ReplicaFolder,
-    updates: usize,
-    unbooked_seconds: f64,
-) -> Result<()> {
-    let mut writer = on_leader(field, || CheckpointWriter::new(folder, updates, unbooked_seconds))?;
+pub fn checkpoint(field: &GaugeField, folder: &ReplicaFolder, position: &Position) -> Result<()> {
+    let Position { updates, unbooked_seconds, ref state } = *position;
+    let mut writer =
+        on_leader(field, || CheckpointWriter::new(folder, updates, unbooked_seconds, state))?;
     drain(field, |x0, slice| {
         writer.as_mut().map_or(Ok(()), |it| it.write_slice(x0, bytemuck::cast_slice(slice)))
     })?;

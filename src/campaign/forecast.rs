@@ -18,6 +18,7 @@ pub struct Forecast {
     machine: Machine,
     ensembles: Vec<Row>,
     outcome: Simulation,
+    is_tuned: bool,
     is_pilot: bool,
 }
 
@@ -32,6 +33,8 @@ struct Row {
 pub fn forecast(plan: &Plan, ranks: usize, threads: usize) -> Result<Forecast> {
     // The machine that will run it need not be this one, so only the input limits the memory.
     let machine = Machine { ranks, threads, bytes_per_rank: None };
+    let is_tuned = !plan.pending.is_empty();
+    let plan = &Plan { ensembles: [&plan.ensembles[..], &plan.pending].concat(), ..plan.clone() };
     let mut planner = Planner::new(plan, machine);
     let manifest = Manifest::new(plan.clone(), None, Vec::new());
     let (mut layouts, mut work, mut ensembles) = (Vec::new(), Vec::new(), Vec::new());
@@ -45,7 +48,7 @@ pub fn forecast(plan: &Plan, ranks: usize, threads: usize) -> Result<Forecast> {
         ensembles.push(Row { name, lattice, measurements, strands: strands.len() });
     }
     let outcome = simulate(&layouts, work, ranks);
-    Ok(Forecast { machine, ensembles, outcome, is_pilot: plan.run.target.is_some() })
+    Ok(Forecast { machine, ensembles, outcome, is_tuned, is_pilot: plan.run.target.is_some() })
 }
 
 #[derive(Debug)]
@@ -177,6 +180,12 @@ impl fmt::Display for Forecast {
         writeln!(out, "memory per rank  {:.2} GiB (modelled)", most_bytes / GIB)?;
         if idle_ranks > 0 {
             writeln!(out, "idle ranks       {idle_ranks}: more replicas would give them work")?;
+        }
+        if self.is_tuned {
+            writeln!(
+                out,
+                "Of the tuning this has the first pilots alone. Their errors decide what follows."
+            )?;
         }
         if self.is_pilot {
             writeln!(out, "This is the pilot alone. Its variances decide what follows.")?;

@@ -9,21 +9,23 @@ use super::allocation::next_decision;
 use super::coordinator::{Setting, coordinate};
 use super::follower::follow;
 use super::messages::{Order, Stop};
-use super::planner::{Machine, Planner};
+use super::planner::{Layout, Machine, Planner};
 use super::progress::count;
 use super::shard::Shard;
 use super::signals::Signals;
 use super::strand::{Strand, strands};
 use super::tally::Tally;
+use crate::analysis::next_tuning;
 use crate::error::{Error, Result};
-use crate::input::Plan;
+use crate::input::tuning::Tuning;
+use crate::input::{Input, Plan};
 use crate::parallel::{self, World};
 use crate::report;
 use crate::store::{self, Claim, Holdings, Manifest};
 
 /// What a job is asked to do.
 pub struct Launch {
-    pub plan: Plan,
+    pub input: Input,
     pub output: PathBuf,
     /// Work on this part of the ensembles alone.
     pub shard: Option<Shard>,
@@ -61,32 +63,41 @@ fn announce(error: &Error) -> u8 {
 
 /// Rank 0's part. Whenever this returns, the other ranks are idle.
 fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> Result<()> {
-    let Launch { plan, output, shard, wall_seconds } = launch;
+    let Launch { input, output, shard, wall_seconds } = launch;
     let machine = Machine {
         ranks: world.size(),
         threads: parallel::thread_count(),
         bytes_per_rank: world.bytes_per_rank().map(|bytes| bytes as f64),
     };
-    let shard = shard.map(|shard| shard.names(&plan)).transpose()?;
-    let mut manifest = Manifest::new(plan.clone(), shard, Vec::new());
-    let mut planner = Planner::new(&plan, machine);
-    let layouts = (plan.ensembles.iter())
-        .map(|it| if manifest.owns(it) { planner.layouts(it) } else { Ok(Vec::new()) })
-        .collect::<Result<Vec<_>>>()?;
+    let stage = |known: &Tuning, decisions| -> Result<_> {
+        let plan = input.plan(known)?;
+        let shard = shard.map(|shard| shard.names(&plan)).transpose()?;
+        let manifest = Manifest::new(plan, shard, decisions);
+        Ok((layouts(&manifest, machine)?, manifest))
+    };
+    // Bad input is refused before the folder is touched.
+    let (mut layouts, mut manifest) = stage(&Tuning::default(), Vec::new())?;
 
     let mut tally = Tally::new(machine, started, wall_seconds);
     // Other ranks may have another working directory.
     let root = std::path::absolute(&output).map_err(|reason| Error::file(&output, reason))?;
     let claim = Claim::take(&root, tally.job(None))?;
-    manifest.decisions = Manifest::read(&root)?.map_or(Vec::new(), |earlier| earlier.decisions);
+    if let Some(Manifest { plan, decisions, .. }) = Manifest::read(&root)? {
+        match plan.analysis.filter(|earlier| !earlier.tuning.is_empty()) {
+            Some(earlier) => (layouts, manifest) = stage(&earlier.tuning, decisions)?,
+            None => manifest.decisions = decisions,
+        }
+    }
     let (ranks, threads) = (count(machine.ranks, "rank"), count(machine.threads, "thread"));
     log::info!(
         "lhqet {} on {ranks} of {threads}, in {}",
         env!("CARGO_PKG_VERSION"),
         output.display()
     );
+    if let Some(shortfall) = manifest.plan.analysis.as_ref().and_then(|it| it.shortfall()) {
+        log::warn!("there will be no M_b, as {shortfall}");
+    }
 
-    let setting = Setting { world, signals, claim: &claim, plan: &plan, layouts: &layouts };
     let mut last_round = Vec::new();
     loop {
         // The survey refuses changed physics, so the stored plan is replaced only after it.
@@ -96,9 +107,17 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
             claim.report(tally.job(None));
             claim.save()?;
             let run = store::read(std::slice::from_ref(&root))?;
+            // Whatever goes wrong from here on, what has been measured is reported.
+            let tuned = next_tuning(&run)
+                .and_then(|next| next.map(|it| stage(&it, manifest.decisions.clone())).transpose());
+            if let Some(next) =
+                tuned.or_else(|error| report::finish(&run, &output).and(Err(error)))?
+            {
+                ((layouts, manifest), last_round) = (next, Vec::new());
+                continue;
+            }
             match next_decision(&manifest, &run) {
                 Ok(Some(decision)) => manifest.decisions.push(decision),
-                // Even if the target cannot be pursued, what has been measured is reported.
                 other => return report::finish(&run, &output).and(other.map(drop)),
             }
             continue;
@@ -107,6 +126,8 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
             return Err(Error::file(&output, "the disk does not keep what is written to it"));
         }
         last_round.clone_from(&strands);
+        let setting =
+            Setting { world, signals, claim: &claim, plan: &manifest.plan, layouts: &layouts };
         match coordinate(setting, &mut tally, strands, &measured) {
             Ok(None) => {}
             Ok(Some(stop)) => return Err(stopped(stop)),
@@ -114,6 +135,17 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
             Err(error) => return Err(error),
         }
     }
+}
+
+/// For each ensemble that the folder works on. Those that wait for the tuning must fit too.
+fn layouts(manifest: &Manifest, machine: Machine) -> Result<Vec<Vec<Layout>>> {
+    let Plan { ensembles, pending, .. } = &manifest.plan;
+    let mut planner = Planner::new(&manifest.plan, machine);
+    pending.iter().try_for_each(|it| planner.layouts(it).map(drop))?;
+    ensembles
+        .iter()
+        .map(|it| if manifest.owns(it) { planner.layouts(it) } else { Ok(Vec::new()) })
+        .collect()
 }
 
 /// The work that the run folder lacks, and the measurements that it has of each ensemble.

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use super::cost;
 use super::progress::count;
-use super::strand::Work;
+use super::strand::{Work, updates_before};
 use crate::error::{Error, Result};
-use crate::input::{Ensemble, Network, Plan, Source};
+use crate::input::{Chain, Ensemble, Network, Plan, Source};
 use crate::lattice::{Boundary, Grid, Shape};
 
 /// A larger group must keep this share of the smallest group's speed per rank.
@@ -69,6 +69,8 @@ pub struct Planner {
     machine: Machine,
     network: Network,
     ranks_per_group: Option<usize>,
+    /// The modelled time of the whole plan on one rank.
+    total_seconds: f64,
     /// For each shape, the grids of each group size, by ascending size.
     grids: HashMap<(usize, usize, bool), Vec<Vec<Grid>>>,
 }
@@ -81,12 +83,16 @@ impl Planner {
             machine,
             network: plan.run.network,
             ranks_per_group: plan.run.ranks_per_group,
+            total_seconds: plan.ensembles.iter().flat_map(replica_seconds).sum(),
             grids: HashMap::new(),
         }
     }
 
     /// The layouts that fit in memory, at least one. Each has more ranks than the one before
     /// and is faster.
+    ///
+    /// HMC gets exactly one, from the plan and the launch alone: its sums round differently on
+    /// another grid, so regrouping by the clock would change the chain.
     pub fn layouts(&mut self, ensemble: &Ensemble) -> Result<Vec<Layout>> {
         let Machine { threads, bytes_per_rank, .. } = self.machine;
         let network = self.network;
@@ -124,6 +130,12 @@ impl Planner {
                 bytes / GIB,
             )));
         }
+        if ensemble.hmc().is_some() {
+            let share = replica_seconds(ensemble).fold(0.0, f64::max) / self.total_seconds;
+            let fitting = layouts
+                .partition_point(|it| it.ranks as f64 <= share * self.machine.ranks as f64 + 0.25);
+            return Ok(vec![layouts[fitting.max(1) - 1]]);
+        }
         Ok(layouts)
     }
 
@@ -149,6 +161,23 @@ impl Planner {
         let sizes = (1..=most_ranks(shape, ranks)).filter(|&size| is_round(size));
         Ok(self.grids.entry(key).or_insert_with(|| sizes.filter_map(of_size).collect()).clone())
     }
+}
+
+/// The modelled time of each of a chain's replicas on one core.
+fn replica_seconds(ensemble: &Ensemble) -> impl Iterator<Item = f64> {
+    let layout = Layout::new(ensemble, Grid::SINGLE, 1, Network::default());
+    let seconds = move |chain: &Chain| {
+        let work = |length| Work {
+            updates: updates_before(chain, length) as f64,
+            measurements: length as f64,
+        };
+        chain
+            .replica_lengths(chain.measurements)
+            .into_iter()
+            .map(|length| layout.seconds(work(length)))
+            .collect::<Vec<_>>()
+    };
+    ensemble.chain().into_iter().flat_map(seconds)
 }
 
 /// Fewer than 2⁴ sites never repay a rank.

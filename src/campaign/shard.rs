@@ -18,6 +18,11 @@ impl Shard {
             let reason = "--shard: `run.target` weighs all ensembles together, so it needs one job";
             return Err(Error::Input(reason.into()));
         }
+        if plan.analysis.as_ref().is_some_and(|analysis| !analysis.tuning.is_empty()) {
+            return Err(Error::Input(
+                "--shard: this campaign tunes itself, so it needs one job".into(),
+            ));
+        }
         let owned = plan.ensembles.iter().skip(self.index).step_by(self.count);
         Ok(owned.map(|ensemble| ensemble.name.clone()).collect())
     }

@@ -28,11 +28,18 @@ pub fn progress(run: &Run, folders: &[PathBuf]) -> String {
         lines.push(format!("{folder}: running on {ranks}{}.", left.unwrap_or_default()));
     }
     if running.is_empty() {
-        let is_complete = run.ensembles.iter().all(|data| data.measurements() >= data.wanted);
+        let is_complete = run.plan.pending.is_empty()
+            && run.ensembles.iter().all(|data| data.measurements() >= data.wanted);
         lines.push(match is_complete {
             true => "No job is running, and every measurement asked for is there.".into(),
             false => "No job is running. The same lhqet-run command continues the run.".into(),
         });
+    }
+    if !run.plan.pending.is_empty() {
+        lines.push(format!(
+            "Still waiting for the tuning: {}.",
+            count(run.plan.pending.len(), "ensemble")
+        ));
     }
     if run.plan.run.target.is_some() && run.decisions.is_empty() {
         lines.push("These are the pilot's numbers: no more have been allotted.".into());

@@ -7,12 +7,13 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::clock::Clock;
-use super::fields;
+use super::fields::{self, Position};
 use super::messages::{Ending, Report, Stop, Task};
 use super::signals::Signals;
 use super::strand::updates_before;
 use crate::error::{Error, Result};
 use crate::gauge::{GaugeField, Heatbath};
+use crate::hmc::Hmc;
 use crate::input::{Chain, Source};
 use crate::lattice::{Grid, Lattice, Streams};
 use crate::measure::measure;
@@ -49,7 +50,7 @@ pub fn work(
         field: GaugeField::classical(&lattice, task.ensemble.background),
         segments,
         report: Report::at_start(task),
-        unbooked_seconds: 0.0,
+        position: Position::default(),
         just_measured: false,
         clock,
     };
@@ -78,8 +79,7 @@ struct Worker<'a> {
     /// The leader's.
     segments: Option<SegmentWriter<'a>>,
     report: Report,
-    /// Spent on the field since the last measurement.
-    unbooked_seconds: f64,
+    position: Position,
     /// The field is that of the last measurement.
     just_measured: bool,
     clock: Clock,
@@ -91,21 +91,34 @@ impl Worker<'_> {
         let streams = Streams::new(*seed, &ensemble.name, strand.replica);
         let (beta, ct) = (ensemble.request.beta, ensemble.request.ct);
         let heatbath = Heatbath { beta, ct, overrelaxations: chain.overrelaxations };
+        let (action, &Chain { thermalisation, separation, .. }) =
+            (ensemble.request.action(), chain);
+        let hmc =
+            chain.hmc.as_ref().map(|settings| Hmc { action, settings, thermalisation, separation });
 
         // Measurements may be ahead of the checkpoint. The chain then passes them unmeasured.
         let first = strand.configurations.start;
         let limit = updates_before(chain, first);
-        let (updates, unbooked) = fields::restore(&mut self.field, self.folder, limit)?;
-        self.report.strand.updates = updates;
-        if first == 1 || updates > updates_before(chain, first - 1) {
-            self.unbooked_seconds = unbooked;
+        self.position = fields::restore(&mut self.field, self.folder, limit)?;
+        self.report.strand.updates = self.position.updates;
+        if first > 1 && self.position.updates <= updates_before(chain, first - 1) {
+            self.position.unbooked_seconds = 0.0;
         }
 
         self.take_steps(|worker, next| {
             let updates = worker.report.strand.updates;
             if updates < updates_before(chain, next) {
                 let start = Instant::now();
-                heatbath.update(&mut worker.field, &streams, updates as u64);
+                match &hmc {
+                    None => heatbath.update(&mut worker.field, &streams, updates as u64),
+                    Some(hmc) => {
+                        let outcome = hmc.update(&mut worker.field, &mut worker.position.state, &streams, updates);
+                        outcome.map_err(|reason| {
+                            let (name, replica) = (&ensemble.name, strand.replica);
+                            Error::Failed(format!("ensemble `{name}`, trajectory {updates} of replica {replica}: {reason}"))
+                        })?;
+                    }
+                }
                 worker.book_update(start.elapsed().as_secs_f64());
                 return Ok(());
             }
@@ -121,7 +134,7 @@ impl Worker<'_> {
         self.take_steps(|worker, next| {
             let (start, path) = (Instant::now(), &files[next - 1]);
             fields::import(&mut worker.field, &worker.task.ensemble, path)?;
-            worker.unbooked_seconds = start.elapsed().as_secs_f64();
+            worker.position.unbooked_seconds = start.elapsed().as_secs_f64();
             worker.measure(start, Some(path))
         })
     }
@@ -152,7 +165,8 @@ impl Worker<'_> {
         self.report.strand.updates += 1;
         self.report.done.updates += 1.0;
         self.report.seconds[0] += seconds;
-        self.unbooked_seconds += seconds;
+        self.position.updates += 1;
+        self.position.unbooked_seconds += seconds;
         self.just_measured = false;
     }
 
@@ -161,14 +175,19 @@ impl Worker<'_> {
         // The chain's updates are the other children of these streams, and count up from zero.
         let noise = Streams::new(*seed, &ensemble.name, strand.replica).child(u64::MAX);
         let noise = noise.child(strand.configurations.start as u64);
-        let measurement = measure(&self.field, &ensemble.request, &noise).map_err(|reason| {
-            let (replica, number) = (strand.replica, strand.configurations.start);
-            let place = file.map_or(format!("replica {replica}"), |it| it.display().to_string());
-            let name = &self.task.ensemble.name;
-            Error::Failed(format!("ensemble `{name}`, configuration {number} ({place}): {reason}"))
-        })?;
+        let mut measurement =
+            measure(&self.field, &ensemble.request, &noise).map_err(|reason| {
+                let (replica, number) = (strand.replica, strand.configurations.start);
+                let place =
+                    file.map_or(format!("replica {replica}"), |it| it.display().to_string());
+                let name = &self.task.ensemble.name;
+                Error::Failed(format!(
+                    "ensemble `{name}`, configuration {number} ({place}): {reason}"
+                ))
+            })?;
+        measurement.record.extend(self.position.state.record.clone());
         let seconds = Seconds {
-            update: std::mem::take(&mut self.unbooked_seconds),
+            update: std::mem::take(&mut self.position.unbooked_seconds),
             solve: measurement.solve_seconds,
             measure: measurement.measure_seconds,
         };
@@ -214,8 +233,7 @@ impl Worker<'_> {
         }
         self.save_measurements()?;
         if matches!(self.task.ensemble.source, Source::Chain(_)) {
-            let updates = self.report.strand.updates;
-            fields::checkpoint(&self.field, self.folder, updates, self.unbooked_seconds)?;
+            fields::checkpoint(&self.field, self.folder, &self.position)?;
         }
         self.clock.note_checkpoint(start);
         Ok(())

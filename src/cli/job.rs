@@ -7,7 +7,7 @@ use clap::Parser;
 
 use super::{AFTER_HELP, guarded};
 use crate::campaign::{self, Launch, Shard};
-use crate::input;
+use crate::input::Input;
 
 /// Generates gauge fields, measures them, and computes the b-quark mass in lattice HQET.
 ///
@@ -35,9 +35,9 @@ pub fn job_main() -> ExitCode {
     let job = Job::parse();
     guarded(|| {
         campaign::run(|| {
-            let plan = input::read(&job.input)?;
+            let input = Input::open(&job.input)?;
             let output = job.output.clone().unwrap_or_else(|| job.default_output());
-            Ok(Launch { plan, output, shard: job.shard, wall_seconds: job.wall_time })
+            Ok(Launch { input, output, shard: job.shard, wall_seconds: job.wall_time })
         })
     })
 }

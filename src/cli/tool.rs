@@ -96,7 +96,13 @@ impl Check {
             return print(text.map_err(|error| Error::file(&self.input, error))?);
         }
         let forecast = campaign::forecast(&plan, self.ranks as usize, self.threads.get() as usize)?;
-        print(format_args!("{} is valid.\n\n{forecast}", self.input.display()))
+        let shortfall = plan.analysis.and_then(|analysis| analysis.shortfall());
+        let shortfall = shortfall.map(|reason| format!("\nThere will be no M_b, as {reason}."));
+        print(format_args!(
+            "{} is valid.\n\n{forecast}{}",
+            self.input.display(),
+            shortfall.unwrap_or_default()
+        ))
     }
 }
 

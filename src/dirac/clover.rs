@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use num_complex::{Complex, Complex64};
 
-use crate::algebra::{Colours, ComplexExt, SpinAlgebra, SpinMatrix, Su3};
+use crate::algebra::{ColourVector, Colours, ComplexExt, SpinAlgebra, SpinMatrix, Su3};
 use crate::gauge::{LinkField, PLANES, field_strength};
 use crate::lattice::Sites;
 use crate::simd::{Lanes, Plain, Real, Spins, Wide, three};
@@ -20,11 +20,35 @@ impl<V: Lanes> Chiral<V> {
     /// (A + shift)⁻¹, through the Schur complement of `up`.
     #[inline(always)]
     fn inverse(&self, shift: V) -> Self {
-        let up = self.up.shifted(shift).hermitian_inverse();
-        let ratio = up * self.mixed;
-        let down = (self.down.shifted(shift) - self.mixed.adjoint() * ratio).hermitian_inverse();
+        let (up, ratio, complement) = self.factors(shift);
+        let down = complement.hermitian_inverse();
         let mixed = Su3::zero() - ratio * down;
         Self { up: up - mixed * ratio.adjoint(), mixed, down }
+    }
+
+    #[inline(always)]
+    fn determinant(&self, shift: V) -> V {
+        self.up.shifted(shift).determinant().re * self.factors(shift).2.determinant().re
+    }
+
+    /// up⁻¹, up⁻¹ mixed, and the Schur complement, all of A + shift.
+    #[inline(always)]
+    fn factors(&self, shift: V) -> (Su3<V>, Su3<V>, Su3<V>) {
+        let up = self.up.shifted(shift).hermitian_inverse();
+        let ratio = up * self.mixed;
+        (up, ratio, self.down.shifted(shift) - self.mixed.adjoint() * ratio)
+    }
+
+    /// The Hermitian part of x y†, for two spins.
+    #[inline(always)]
+    pub fn outer(x: [ColourVector<V>; 2], y: [ColourVector<V>; 2]) -> Self {
+        let half = V::splat(0.5);
+        let (up, down) = (Su3::outer(&x[0], &y[0]), Su3::outer(&x[1], &y[1]));
+        Self {
+            up: (up + up.adjoint()).scaled(half),
+            mixed: (Su3::outer(&x[0], &y[1]) + Su3::outer(&y[0], &x[1])).scaled(half),
+            down: (down + down.adjoint()).scaled(half),
+        }
     }
 }
 
@@ -57,6 +81,25 @@ impl Pauli {
             block.up = block.up.shifted(diagonal);
         }
         Clover::packed(&blocks)
+    }
+
+    /// The Λ_μν of tr(W δA) = Σ tr(Λ_μν δF_μν), for a Hermitian W. They are anti-Hermitian.
+    #[inline(always)]
+    pub fn tensor<V: Lanes>(&self, w: &[Chiral<V>; 2], weight: f64) -> [Su3<V>; 6] {
+        let mut tensor = [Su3::zero(); 6];
+        for (sum, sigma) in tensor.iter_mut().zip(&self.0) {
+            for (block, spin) in w.iter().zip([0, 2]) {
+                let (up, flip) = (sigma.0[spin][spin], sigma.0[spin + 1][spin]);
+                *sum = *sum
+                    + if up == Complex64::ZERO {
+                        let term = block.mixed.times(Complex::splat(weight * flip));
+                        term - term.adjoint()
+                    } else {
+                        (block.up - block.down).times(Complex::splat(weight * up))
+                    };
+            }
+        }
+        tensor
     }
 }
 
@@ -104,7 +147,7 @@ impl<V: Lanes> Clover<V> {
     }
 
     #[inline(always)]
-    fn chiral(&self, chirality: usize) -> Chiral<V> {
+    pub fn chiral(&self, chirality: usize) -> Chiral<V> {
         let (up, down) = (chirality, chirality + 2);
         let mixed = three!(i => three!(j => {
             if i <= j { entry(&self.flip[pair(i, j)], up) } else { entry(&self.flip[pair(j, i)], down).conjugate() }
@@ -119,6 +162,12 @@ impl<V: Lanes> Clover<V> {
             std::cmp::Ordering::Equal => Complex::new(self.diagonal[i][lane], V::zeroed()),
             std::cmp::Ordering::Greater => entry(&self.same[pair(j, i)], lane).conjugate(),
         })))
+    }
+
+    /// det(A + shift)
+    #[inline(always)]
+    pub fn determinant(&self, shift: f64) -> V {
+        self.chiral(0).determinant(V::splat(shift)) * self.chiral(1).determinant(V::splat(shift))
     }
 
     /// (A + shift)⁻¹

@@ -1,17 +1,20 @@
-//! The Schur complement M = 1 − A⁻¹ K A⁻¹ K on the even sites.
+//! The Schur complement M = 1 + ρ − A⁻¹ K A⁻¹ K on the even sites. The shift ρ is zero but for
+//! Hasenbusch's heavier partners.
 
 use std::ops::{Add, Range};
 
 use bytemuck::Zeroable;
 
 use super::clover::Clover;
+use super::field::sitewise;
 use super::halo::Halo;
 use super::hopping::{Neighbourhood, SiteLinks};
+use super::operator::rounded;
 use super::{Dirac, Mass, QuarkField};
-use crate::algebra::{Group, SpinAlgebra, Spinors};
+use crate::algebra::{Group, Row, SOURCES, SpinAlgebra, Spinors};
 use crate::lattice::{EVEN, Lattice, ODD, Parity};
 use crate::parallel::share;
-use crate::simd::{Real, Spins, address, three, vectorized};
+use crate::simd::{Packed, Spins, address, three, vectorized};
 
 /// The longest run of sites. So many of a few fields stay close to the core, and sums over so few
 /// lose nothing in single precision.
@@ -19,40 +22,87 @@ pub const RUN: usize = 32;
 
 /// Adds to its sums from a run of sites that has just been computed, and is still in the cache.
 /// It is given their places, the operator's output there, and its input.
-pub type Inspect<'a, T, R> = dyn Fn(Range<usize>, &[Spinors<T>], &[Spinors<T>], &mut R) + Sync + 'a;
+pub type Inspect<'a, T, const N: usize, R> =
+    dyn Fn(Range<usize>, &[Spinors<T, N>], &[Spinors<T, N>], &mut R) + Sync + 'a;
 
-pub struct EvenOdd<'a, T> {
-    hops: Hops<'a, T>,
-    odd: QuarkField<T>,
+pub struct EvenOdd<'a, T: Packed<N>, const N: usize = SOURCES> {
+    hops: Hops<'a, T, N>,
+    odd: QuarkField<T, N>,
+    /// 1 + ρ
+    diagonal: f64,
 }
 
-struct Hops<'a, T> {
+struct Hops<'a, T: Packed<N>, const N: usize> {
     lattice: &'a Lattice,
     links: &'a [Vec<SiteLinks<T>>; 2],
     inverse: [Vec<Clover<T>>; 2],
     tilt: [T; 2],
-    halo: Halo<T>,
+    halo: Halo<T, N>,
 }
 
 /// What a sweep makes of h = K ψ.
 #[derive(Clone, Copy)]
-enum Output<'a, T> {
+enum Output<'a, T: Packed<N>, const N: usize> {
     /// h
     Bare,
     /// A⁻¹ h
     Inverted,
     /// The output's old value plus A⁻¹ h
     Added,
-    /// The given field minus A⁻¹ h
-    SubtractedFrom(&'a [Spinors<T>]),
+    /// A multiple of the given field, minus A⁻¹ h
+    SubtractedFrom(f64, &'a [Spinors<T, N>]),
 }
 
-impl<'a, T: Real> EvenOdd<'a, T> {
+impl<'a, T: Packed<N>, const N: usize> EvenOdd<'a, T, N> {
     /// `links` come from [`Dirac::links`], and serve every mass.
     pub fn new(dirac: &Dirac<'a>, links: &'a [Vec<SiteLinks<T>>; 2], mass: Mass) -> Self {
-        let (lattice, inverse, tilt) = (dirac.lattice(), dirac.inverse(mass), mass.weights());
+        Self::with_inverse(dirac.lattice(), links, dirac.inverse(mass), mass.weights())
+    }
+
+    fn with_inverse(
+        lattice: &'a Lattice,
+        links: &'a [Vec<SiteLinks<T>>; 2],
+        inverse: [Vec<Clover<T>>; 2],
+        tilt: [T; 2],
+    ) -> Self {
         let hops = Hops { lattice, links, inverse, tilt, halo: Halo::new(lattice.board()) };
-        Self { hops, odd: QuarkField::zero(lattice.board(), ODD) }
+        Self { hops, odd: QuarkField::zero(lattice.board(), ODD), diagonal: 1.0 }
+    }
+
+    /// The same operator in the precision of `links`.
+    pub fn rounded<U: Packed<N>>(&self, links: &'a [Vec<SiteLinks<U>>; 2]) -> EvenOdd<'a, U, N> {
+        let inverse = self.hops.inverse.each_ref().map(|sites| rounded::<T, U, _, _>(sites));
+        EvenOdd::with_inverse(
+            self.lattice(),
+            links,
+            inverse,
+            self.hops.tilt.map(|it| U::splat(it.into())),
+        )
+    }
+
+    pub fn set_shift(&mut self, shift: f64) {
+        self.diagonal = 1.0 + shift;
+    }
+
+    /// A⁻¹ on the sites of both parities.
+    pub fn inverse(&self) -> &[Vec<Clover<T>>; 2] {
+        &self.hops.inverse
+    }
+
+    /// A⁻¹ K `input`, on the sites of `parity`.
+    pub fn hopped(&mut self, parity: Parity, input: &mut QuarkField<T, N>) -> QuarkField<T, N> {
+        let mut output = QuarkField::zero(self.lattice().board(), parity);
+        self.hops.hop(parity, &mut output, input, Output::Inverted);
+        output
+    }
+
+    /// output = A⁻¹ γ5 input, on the even sites. As M† = γ5 A M A⁻¹ γ5, this turns M† into M.
+    pub fn invert_turned(&self, output: &mut QuarkField<T, N>, input: &QuarkField<T, N>) {
+        let (inverse, input) = (&self.hops.inverse[EVEN], input.sites());
+        sitewise!(T, N, output, |_, place, group| {
+            let psi = input[place].load(group);
+            inverse[place].apply(three!(i => psi[i].gamma5()))
+        });
     }
 
     pub fn lattice(&self) -> &'a Lattice {
@@ -62,59 +112,57 @@ impl<'a, T: Real> EvenOdd<'a, T> {
     /// output = M input. Returns this rank's sums.
     pub fn apply<R: Zeroable + Add<Output = R> + Send>(
         &mut self,
-        output: &mut QuarkField<T>,
-        input: &mut QuarkField<T>,
-        inspect: &Inspect<T, R>,
+        output: &mut QuarkField<T, N>,
+        input: &mut QuarkField<T, N>,
+        inspect: &Inspect<T, N, R>,
     ) -> R {
         self.hops.hop(ODD, &mut self.odd, input, Output::Inverted);
-        self.hops.sweep(EVEN, output, &mut self.odd, Output::SubtractedFrom(input.sites()), inspect)
+        let how = Output::SubtractedFrom(self.diagonal, input.sites());
+        self.hops.sweep(EVEN, output, &mut self.odd, how, inspect)
     }
 
-    /// output = M† input = input − γ5 K' A⁻¹ K' A⁻¹ γ5 input, where K' has the opposite tilt.
-    pub fn apply_adjoint(&mut self, output: &mut QuarkField<T>, input: &QuarkField<T>) {
+    /// output = M† input = (1 + ρ) input − γ5 K' A⁻¹ K' A⁻¹ γ5 input, where K' has the opposite tilt.
+    pub fn apply_adjoint(&mut self, output: &mut QuarkField<T, N>, input: &QuarkField<T, N>) {
+        self.invert_turned(output, input);
         let (hops, input) = (&mut self.hops, input.sites());
-        let inverse = &hops.inverse[EVEN];
-        sitewise!(T, output, |_, place, group| {
-            let psi = input[place].load(group);
-            inverse[place].apply(three!(i => psi[i].gamma5()))
-        });
+        let diagonal = Row::<T, N>::repeated([self.diagonal; N]);
         hops.tilt.reverse();
         hops.hop(ODD, &mut self.odd, output, Output::Inverted);
         hops.hop(EVEN, output, &mut self.odd, Output::Bare);
         hops.tilt.reverse();
-        sitewise!(T, output, |hopped, place, group| {
+        sitewise!(T, N, output, |hopped, place, group| {
             let psi = input[place].load(group);
-            three!(i => psi[i] - hopped[i].gamma5())
+            three!(i => diagonal.part(group) * psi[i] - hopped[i].gamma5())
         });
     }
 
     /// Turns the right-hand side of D into that of M on the even sites, and A⁻¹ of it on the odd.
-    pub fn reduce(&mut self, source: &mut [QuarkField<T>; 2]) {
+    pub fn reduce(&mut self, source: &mut [QuarkField<T, N>; 2]) {
         for (part, inverse) in source.iter_mut().zip(&self.hops.inverse) {
-            sitewise!(T, part, |psi, place, _| inverse[place].apply(psi));
+            sitewise!(T, N, part, |psi, place, _| inverse[place].apply(psi));
         }
         let [even, odd] = source;
         self.hops.hop(EVEN, even, odd, Output::Added);
     }
 
     /// Turns the `odd` part that `reduce` left into the odd part of the solution.
-    pub fn complete(&mut self, even: &mut QuarkField<T>, odd: &mut QuarkField<T>) {
+    pub fn complete(&mut self, even: &mut QuarkField<T, N>, odd: &mut QuarkField<T, N>) {
         self.hops.hop(ODD, odd, even, Output::Added);
     }
 
     /// The bare hopping term from the odd sites to the even.
-    pub fn hop(&mut self, even: &mut QuarkField<T>, odd: &mut QuarkField<T>) {
+    pub fn hop(&mut self, even: &mut QuarkField<T, N>, odd: &mut QuarkField<T, N>) {
         self.hops.hop(EVEN, even, odd, Output::Bare);
     }
 }
 
-impl<T: Real> Hops<'_, T> {
+impl<T: Packed<N>, const N: usize> Hops<'_, T, N> {
     fn hop(
         &mut self,
         parity: Parity,
-        output: &mut QuarkField<T>,
-        input: &mut QuarkField<T>,
-        how: Output<T>,
+        output: &mut QuarkField<T, N>,
+        input: &mut QuarkField<T, N>,
+        how: Output<T, N>,
     ) {
         self.sweep::<u8>(parity, output, input, how, &|_, _, _, _| ());
     }
@@ -123,10 +171,10 @@ impl<T: Real> Hops<'_, T> {
     fn sweep<R: Zeroable + Add<Output = R> + Send>(
         &mut self,
         parity: Parity,
-        output: &mut QuarkField<T>,
-        input: &mut QuarkField<T>,
-        how: Output<T>,
-        inspect: &Inspect<T, R>,
+        output: &mut QuarkField<T, N>,
+        input: &mut QuarkField<T, N>,
+        how: Output<T, N>,
+        inspect: &Inspect<T, N, R>,
     ) -> R {
         let (board, output) = (self.lattice.board(), output.sites_mut());
         let (links, inverse, tilt) =
@@ -135,13 +183,13 @@ impl<T: Real> Hops<'_, T> {
         self.halo.overlap((self.lattice.group(), board), 1 - parity, input, |input, sites| {
             let neighbours = &board.neighbours[parity];
             let kernel = Kernel { links, inverse, tilt, neighbours, input, how };
-            let work = |part: Range<usize>, [output]: [&mut [Spinors<T>]; 1]| {
+            let work = |part: Range<usize>, [output]: [&mut [Spinors<T, N>]; 1]| {
                 let mut sums = R::zeroed();
                 for (run, first) in
                     output.chunks_mut(RUN).zip((sites.start + part.start..).step_by(RUN))
                 {
                     kernel.dispatch(first, run);
-                    if let Output::SubtractedFrom(minuend) = how {
+                    if let Output::SubtractedFrom(_, minuend) = how {
                         let places = first..first + run.len();
                         inspect(places.clone(), run, &minuend[places], &mut sums);
                     }
@@ -155,17 +203,17 @@ impl<T: Real> Hops<'_, T> {
     }
 }
 
-struct Kernel<'a, T> {
+struct Kernel<'a, T: Packed<N>, const N: usize> {
     links: &'a [SiteLinks<T>],
     inverse: &'a [Clover<T>],
     tilt: [T; 2],
     neighbours: &'a [[u32; 8]],
-    input: &'a [Spinors<T>],
-    how: Output<'a, T>,
+    input: &'a [Spinors<T, N>],
+    how: Output<'a, T, N>,
 }
 
-impl<T: Real> Kernel<'_, T> {
-    fn dispatch(&self, first: usize, output: &mut [Spinors<T>]) {
+impl<T: Packed<N>, const N: usize> Kernel<'_, T, N> {
+    fn dispatch(&self, first: usize, output: &mut [Spinors<T, N>]) {
         vectorized!(I => self.run::<T::Spins<I>>(first, output));
     }
 
@@ -175,12 +223,15 @@ impl<T: Real> Kernel<'_, T> {
         /// Up to so many sites, the fields stay in the last-level cache.
         const CACHED: usize = 2500;
         let later = place + 6;
-        let next = self.neighbours.get(later).filter(|_| self.neighbours.len() > CACHED)?;
-        let output = outputs.wrapping_add(later * size_of::<Spinors<T>>());
+        let next = self
+            .neighbours
+            .get(later)
+            .filter(|_| N == SOURCES && self.neighbours.len() > CACHED)?;
+        let output = outputs.wrapping_add(later * size_of::<Spinors<T, N>>());
         let (inverse, minuend) = match self.how {
             Output::Bare => (output, output),
             Output::Inverted | Output::Added => (address(self.inverse, later), output),
-            Output::SubtractedFrom(minuend) => {
+            Output::SubtractedFrom(_, minuend) => {
                 (address(self.inverse, later), address(minuend, later))
             }
         };
@@ -190,8 +241,8 @@ impl<T: Real> Kernel<'_, T> {
     }
 
     #[inline(always)]
-    fn run<S: Spins<Real = T>>(&self, first: usize, output: &mut [Spinors<T>]) {
-        let outputs = address(output, 0).wrapping_sub(first * size_of::<Spinors<T>>());
+    fn run<S: Spins<Real = T>>(&self, first: usize, output: &mut [Spinors<T, N>]) {
+        let outputs = address(output, 0).wrapping_sub(first * size_of::<Spinors<T, N>>());
         for (output, place) in output.iter_mut().zip(first..) {
             let mut around = Neighbourhood::new(
                 &self.links[place],
@@ -200,14 +251,14 @@ impl<T: Real> Kernel<'_, T> {
                 &self.neighbours[place],
             );
             around.upcoming = self.upcoming(place, outputs);
-            for group in Group::<S>::all() {
+            for group in Group::<S, N>::all() {
                 let mut psi = around.hop(group);
                 if !matches!(self.how, Output::Bare) {
                     psi = self.inverse[place].apply(psi);
                 }
-                if let Output::SubtractedFrom(minuend) = self.how {
+                if let Output::SubtractedFrom(factor, minuend) = self.how {
                     let minuend = minuend[place].load(group);
-                    psi = three!(i => minuend[i] - psi[i]);
+                    psi = three!(i => S::splat(factor).mul_add(minuend[i], -psi[i]));
                 } else if let Output::Added = self.how {
                     let old = output.load(group);
                     psi = three!(i => old[i] + psi[i]);
@@ -217,20 +268,3 @@ impl<T: Real> Kernel<'_, T> {
         }
     }
 }
-
-/// Replaces each site of a field by a formula of its old value, its place and the sources' group.
-macro_rules! sitewise {
-    ($real:ident, $field:expr, |$old:pat_param, $place:ident, $group:pat_param| $new:expr) => {{
-        let work = |places: Range<usize>, [sites]: [&mut [Spinors<$real>]; 1]| {
-            vectorized!(I => for (site, $place) in sites.iter_mut().zip(places) {
-                for group in Group::<$real::Spins<I>>::all() {
-                    let ($old, $group) = (site.load(group), group);
-                    site.store(group, $new);
-                }
-            });
-        };
-        let length = $field.sites().len();
-        share([$field.sites_mut()], length, &work, |(), ()| ());
-    }};
-}
-use sitewise;

@@ -1,22 +1,40 @@
-//! Quark fields of six sources.
+//! Quark fields.
 
 use std::sync::Arc;
 
 use bytemuck::{Zeroable, cast_ref};
 use num_complex::Complex;
 
-use crate::algebra::{PerSource, SOURCES, Spinors, Su3, lane};
+use crate::algebra::{PerSource, Row, SOURCES, Spinors, Su3, lane};
 use crate::lattice::{Checkerboard, EVEN, Geometry, ODD, Parity, Site, Sites, buffer};
 use crate::parallel::Group;
-use crate::simd::{Lanes, Real, three};
+use crate::simd::{Lanes, Packed, Vector, converted, three};
+
+/// Replaces each site of a field by a formula of its old value, its place and the sources' group.
+macro_rules! sitewise {
+    ($real:ident, $n:ident, $field:expr, |$old:pat_param, $place:ident, $group:pat_param| $new:expr) => {{
+        let work = |places: std::ops::Range<usize>, [sites]: [&mut [Spinors<$real, $n>]; 1]| {
+            $crate::simd::vectorized!(I => for (site, $place) in sites.iter_mut().zip(places) {
+                for group in $crate::algebra::Group::<$real::Spins<I>, $n>::all() {
+                    let ($old, $group) = (site.load(group), group);
+                    site.store(group, $new);
+                }
+            });
+        };
+        let length = $field.sites().len();
+        $crate::parallel::share([$field.sites_mut()], length, &work, |(), ()| ());
+    }};
+}
+pub(super) use sitewise;
 
 /// A field on the sites of one parity, followed by its ghosts.
-pub struct QuarkField<T> {
-    pub(super) stored: Vec<Spinors<T>>,
+#[derive(Clone)]
+pub struct QuarkField<T: Packed<N>, const N: usize = SOURCES> {
+    pub(super) stored: Vec<Spinors<T, N>>,
     owned: usize,
 }
 
-impl<T: Real> QuarkField<T> {
+impl<T: Packed<N>, const N: usize> QuarkField<T, N> {
     pub fn zero(board: &Checkerboard, parity: Parity) -> Self {
         Self { stored: buffer(board.lengths[parity]), owned: board.sites[parity].len() }
     }
@@ -25,13 +43,42 @@ impl<T: Real> QuarkField<T> {
         Self { stored: buffer(self.stored.len()), owned: self.owned }
     }
 
-    pub fn sites(&self) -> &[Spinors<T>] {
+    pub fn sites(&self) -> &[Spinors<T, N>] {
         &self.stored[..self.owned]
     }
 
-    pub fn sites_mut(&mut self) -> &mut [Spinors<T>] {
+    pub fn sites_mut(&mut self) -> &mut [Spinors<T, N>] {
         &mut self.stored[..self.owned]
     }
+
+    /// Adds `term`, which may have another precision, with a factor for each source.
+    pub fn add_scaled<U: Packed<N>>(&mut self, factor: PerSource<f64, N>, term: &QuarkField<U, N>) {
+        let (factor, term) = (Row::<T, N>::repeated(factor), term.sites());
+        sitewise!(T, N, self, |old, place, group| {
+            let term = converted::<U, T, _, Spinors<T, N>>(&term[place]).load(group);
+            three!(i => factor.part(group).mul_add(term[i], old[i]))
+        });
+    }
+
+    /// Each source's squared norm, over all ranks.
+    pub fn squares(&self, ranks: &Group) -> PerSource<f64, N> {
+        squares(self.sites(), ranks)
+    }
+}
+
+fn squares<T: Packed<N>, const N: usize>(
+    sites: &[Spinors<T, N>],
+    ranks: &Group,
+) -> PerSource<f64, N> {
+    let mut sums = [[0.0; 8]; N];
+    for row in sites.iter().flat_map(|site| &site.0) {
+        for (sum, &number) in sums.as_flattened_mut().iter_mut().zip(row.0.as_flattened()) {
+            *sum += number.into().powi(2);
+        }
+    }
+    let mut squares = sums.map(|lanes| lanes.iter().sum());
+    ranks.sum(&mut squares);
+    squares
 }
 
 /// Six sources as colour matrices. Entry 2α + s has the Dirac component α of the sources
@@ -104,14 +151,7 @@ impl Source {
     }
 
     pub fn norms(&self, group: &Group) -> PerSource<f64> {
-        let mut squares = [0.0; SOURCES];
-        for row in self.values.iter().flat_map(|site| &site.0) {
-            for (square, lanes) in squares.iter_mut().zip(&row.0) {
-                *square += lanes.iter().map(|number| number * number).sum::<f64>();
-            }
-        }
-        group.sum(&mut squares);
-        squares.map(f64::sqrt)
+        squares(&self.values, group).map(f64::sqrt)
     }
 
     #[inline(always)]

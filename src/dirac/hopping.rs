@@ -3,10 +3,10 @@
 use bytemuck::Zeroable;
 use num_complex::{Complex, Complex64};
 
-use crate::algebra::{Colours, ComplexExt, Group, SOURCES, SpinAlgebra, Spinors};
+use crate::algebra::{Colours, ComplexExt, Group, SpinAlgebra, Spinors};
 use crate::gauge::LinkField;
 use crate::lattice::{Geometry, Shape, Site, Sites, Stencil, stencil};
-use crate::simd::{Lanes, Real, Spins, three};
+use crate::simd::{Lanes, Packed, Spins, three};
 
 /// For each direction, ½ λ U_μ(x) and ½ λ* U_μ(x − μ)†, interleaved number by number.
 ///
@@ -54,7 +54,7 @@ impl Phases {
     }
 
     #[inline(always)]
-    fn factor<V: Lanes>(&self, mu: usize, x: Sites<V>) -> Complex<V> {
+    pub fn factor<V: Lanes>(&self, mu: usize, x: Sites<V>) -> Complex<V> {
         match mu {
             0 => Complex::new(x.in_time(&self.temporal), V::zeroed()),
             _ => Complex::splat(self.spatial),
@@ -63,23 +63,23 @@ impl Phases {
 }
 
 /// All that the hopping term reads at one site.
-pub struct Neighbourhood<'a, T> {
+pub struct Neighbourhood<'a, T: Packed<N>, const N: usize> {
     links: &'a SiteLinks<T>,
     /// The weights of the temporal hops from ahead and from behind.
     tilt: &'a [T; 2],
     /// The neighbours ahead, then those behind.
-    psi: [&'a Spinors<T>; 8],
+    psi: [&'a Spinors<T, N>; 8],
     /// What a later site will need from memory. The requests are spread over this site's work, as
     /// a burst of them would stall it.
     pub upcoming: Option<[*const u8; 8]>,
 }
 
-impl<'a, T: Real> Neighbourhood<'a, T> {
+impl<'a, T: Packed<N>, const N: usize> Neighbourhood<'a, T, N> {
     #[inline(always)]
     pub fn new(
         links: &'a SiteLinks<T>,
         tilt: &'a [T; 2],
-        field: &'a [Spinors<T>],
+        field: &'a [Spinors<T, N>],
         places: &[u32; 8],
     ) -> Self {
         let mut psi = [&field[0]; 8];
@@ -91,10 +91,9 @@ impl<'a, T: Real> Neighbourhood<'a, T> {
 
     /// K ψ
     #[inline(always)]
-    pub fn hop<S: Spins<Real = T>>(&self, group: Group<S>) -> Colours<S> {
+    pub fn hop<S: Spins<Real = T>>(&self, group: Group<S, N>) -> Colours<S> {
         // Keeps the compiler from loading all links once for several groups, and spilling them.
-        let links =
-            if S::SOURCES < SOURCES { std::hint::black_box(self.links) } else { self.links };
+        let links = if S::SOURCES < N { std::hint::black_box(self.links) } else { self.links };
         let sum = self.add_direction(0, links, group, [S::splat(-0.0); 3]);
         let sum = self.add_direction(1, links, group, sum);
         let sum = self.add_direction(2, links, group, sum);
@@ -106,7 +105,7 @@ impl<'a, T: Real> Neighbourhood<'a, T> {
         &self,
         mu: usize,
         links: &SiteLinks<T>,
-        group: Group<S>,
+        group: Group<S, N>,
         sum: Colours<S>,
     ) -> Colours<S> {
         let (ahead, behind) = (self.psi[mu].load(group), self.psi[4 + mu].load(group));

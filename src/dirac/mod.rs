@@ -1,4 +1,4 @@
-//! The clover-improved Wilson-Dirac operator D = A − K, on six sources at once.
+//! The clover-improved Wilson-Dirac operator D = A − K, on six sources at once or on one.
 //!
 //! A holds the mass and the clover term. K hops: it is half the sum of (1 ∓ γ_μ) λ U ψ(x ± μ).
 //! [`Dirac`] is exact and gives true residuals. [`EvenOdd`] is what the solvers iterate on.
@@ -6,6 +6,7 @@
 mod clover;
 mod even_odd;
 mod field;
+mod force;
 mod halo;
 mod hopping;
 mod operator;
@@ -16,5 +17,6 @@ mod tests;
 
 pub use even_odd::{EvenOdd, Inspect, RUN};
 pub use field::{Propagator, QuarkField, Source, SpinBlock};
+pub use force::QuarkForce;
 pub use hopping::SiteLinks;
-pub use operator::{Dirac, Mass, Parameters};
+pub use operator::{Dirac, Mass, Parameters, rounded};

@@ -3,22 +3,23 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use bytemuck::Zeroable;
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use serde::{Deserialize, Serialize};
 
 use super::clover::{Clover, Pauli};
 use super::halo::Halo;
 use super::hopping::{Neighbourhood, Phases, SiteLinks};
 use super::{Propagator, QuarkField, Source};
-use crate::algebra::{Group, PerSource, Row, Spinors};
+use crate::algebra::{Group, PerSource, Row, SOURCES, Spinors};
 use crate::gauge::GaugeField;
 use crate::lattice::{
     Checkerboard, EVEN, Geometry, Lattice, ODD, Parity, RUN, Stencil, buffer, stencil,
 };
 use crate::parallel::share;
-use crate::simd::{Real, Spins, address, converted, three, vectorized};
+use crate::simd::{Packed, Real, Spins, address, converted, three, vectorized};
 
 /// What all quark masses share.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Parameters {
     pub theta: f64,
     pub csw: f64,
@@ -99,9 +100,25 @@ impl<'a> Dirac<'a> {
         })
     }
 
+    /// Σ_x ln |det 2κA(x)| over the whole lattice.
+    pub fn log_determinant(&self, mass: Mass) -> f64 {
+        let (lattice, shift) = (self.lattice(), mass.diagonal());
+        let (board, mut sum) = (&**lattice.board(), [0.0]);
+        for (sites, clover) in board.sites.iter().zip(&self.clover) {
+            let (term, mut logarithms) =
+                (|site| &clover[board.place(site)], vec![0.0; sites.len()]);
+            let determinant = stencil!(|x| x.gather(term).determinant(shift));
+            let logarithm = |value: &f64| libm::log(value.abs() / shift.powi(12));
+            lattice.map_into(sites, &mut logarithms, determinant, logarithm);
+            sum[0] += logarithms.iter().sum::<f64>();
+        }
+        lattice.group().sum(&mut sum);
+        sum[0]
+    }
+
     /// Sets `residual` to `scale` · (source − D ψ), and returns the norms of source − D ψ.
     /// Without a `solution`, ψ is zero.
-    pub fn residual<T: Real>(
+    pub fn residual<T: Packed<SOURCES>>(
         &self,
         mass: Mass,
         source: &Source,
@@ -128,7 +145,7 @@ impl<'a> Dirac<'a> {
             let mut sweep = |psi: Option<[&[Spinors<f64>]; 2]>, sites: Range<usize>| {
                 let work = |part: Range<usize>, [residual]: [&mut [Spinors<T>]; 1]| {
                     let first = sites.start + part.start;
-                    vectorized!(I => kernel.run::<<f64 as Real>::Spins<I>, T>(psi, first, residual))
+                    vectorized!(I => kernel.run::<<f64 as Packed<SOURCES>>::Spins<I>, T>(psi, first, residual))
                 };
                 squares = squares
                     + share([&mut residual[sites.clone()]], sites.len(), &work, |a, b| a + b);
@@ -149,6 +166,19 @@ impl<'a> Dirac<'a> {
     }
 }
 
+/// The values of all sites in another precision.
+pub fn rounded<A: Real, B: Real, From: Pod + Sync, To: Pod + Send>(sites: &[From]) -> Vec<To> {
+    let mut result = buffer(sites.len());
+    let work = |places: Range<usize>, [result]: [&mut [To]; 1]| {
+        let (from, to): (&[A], &mut [B]) = (cast_slice(&sites[places]), cast_slice_mut(result));
+        vectorized!(_I => for (to, &from) in to.iter_mut().zip(from) {
+            *to = B::splat(from.into());
+        });
+    };
+    share([&mut result], sites.len(), &work, |(), ()| ());
+    result
+}
+
 /// The residual on the sites of one parity. It needs no stored copy of the links.
 struct Residual<'a> {
     geometry: &'a Geometry,
@@ -163,7 +193,7 @@ struct Residual<'a> {
 
 impl Residual<'_> {
     #[inline(always)]
-    fn run<S: Spins<Real = f64>, T: Real>(
+    fn run<S: Spins<Real = f64>, T: Packed<SOURCES>>(
         &self,
         psi: Option<[&[Spinors<f64>]; 2]>,
         first: usize,

@@ -98,7 +98,7 @@ fn near_unity(random: &mut Stream, alpha: f64) -> [f64; 4] {
     let a0 = loop {
         let (a0, acceptance_squared) = if alpha > 2.0 {
             // Kennedy and Pendleton. A point in the disc gives a uniform number and a cos².
-            let (u, _, radius_squared) = point_in_disc(random);
+            let (u, _, radius_squared) = random.point_in_disc();
             let gaussian_part = u * u / radius_squared * libm::log(radius_squared);
             let a0 = 1.0 + (libm::log(random.uniform()) + gaussian_part) / alpha;
             (a0, (1.0 + a0) / 2.0)
@@ -114,21 +114,10 @@ fn near_unity(random: &mut Stream, alpha: f64) -> [f64; 4] {
         }
     };
     // Marsaglia's uniform point on the sphere.
-    let (u, v, s) = point_in_disc(random);
+    let (u, v, s) = random.point_in_disc();
     let radius = (1.0 - a0 * a0).sqrt();
     let across = 2.0 * radius * (1.0 - s).sqrt();
     [a0, across * u, across * v, radius * (1.0 - 2.0 * s)]
-}
-
-/// Its two coordinates and its squared radius.
-#[inline]
-fn point_in_disc(random: &mut Stream) -> (f64, f64, f64) {
-    loop {
-        let (u, v) = (2.0 * random.uniform() - 1.0, 2.0 * random.uniform() - 1.0);
-        if u * u + v * v < 1.0 {
-            return (u, v, u * u + v * v);
-        }
-    }
 }
 
 #[cfg(test)]

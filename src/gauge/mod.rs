@@ -1,9 +1,11 @@
-//! The gauge field: boundaries, action, updates and smearing.
+//! The gauge field: boundaries, action, updates, forces and smearing.
 
 mod action;
 mod background;
 mod field;
+mod force;
 mod heatbath;
+mod momenta;
 mod paths;
 mod smearing;
 #[cfg(test)]
@@ -12,6 +14,8 @@ pub mod testing;
 pub use action::Plaquettes;
 pub use background::Background;
 pub use field::{GaugeField, LinkField};
+pub use force::{add_clover_force, add_wilson_force};
 pub use heatbath::Heatbath;
+pub use momenta::{Momenta, kick};
 pub use paths::{PLANES, field_strength};
 pub use smearing::{Hypercubic, ape_smeared};

@@ -1,6 +1,7 @@
 //! Fields for the tests of this and later modules.
 
 use super::{Background, GaugeField, Heatbath};
+use crate::algebra::Su3;
 use crate::lattice::{Boundary, Lattice, Shape, Streams};
 
 pub fn sf(l: usize, t: usize) -> Shape {
@@ -26,6 +27,15 @@ pub fn transformed(field: &GaugeField) -> GaugeField {
         for &x in lattice.sites(0..lattice.shape().t) {
             links[x] = rotation[x] * links[x] * rotation[geometry.ahead(x, mu)].adjoint();
         }
+    }
+    result
+}
+
+/// The field with other spatial links at x0 = 0 and T.
+pub fn with_boundaries(field: &GaugeField, links: [Su3<f64>; 2]) -> GaugeField {
+    let (lattice, mut result) = (field.lattice(), field.clone());
+    for (time, link) in [0, lattice.shape().t].into_iter().zip(links) {
+        result.links[1..].iter_mut().for_each(|u| u.fill(lattice.sites(time..time + 1), link));
     }
     result
 }

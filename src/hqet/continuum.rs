@@ -1,4 +1,4 @@
-//! Continuum limits, linear in (a/L)².
+//! Continuum limits, linear in (a/L)², or in a/L for the terms of order 1/m.
 
 use std::collections::BTreeSet;
 
@@ -18,15 +18,18 @@ pub struct Point {
 #[derive(Clone, Debug)]
 pub struct Limit {
     pub value: Estimate,
-    /// For each discretisation in the fit, the coefficient of (a/L)².
+    /// Of a/L in the fit.
+    pub power: i32,
+    /// For each discretisation in the fit, the coefficient of that power.
     pub slopes: Vec<(String, Estimate)>,
     /// The L/a in the fit, rising.
     pub resolutions: Vec<usize>,
     pub quality: Option<Quality>,
 }
 
-pub fn spacing_squared(l: usize) -> f64 {
-    (l as f64).powi(-2)
+/// (a/L)^power
+pub fn spacing(l: usize, power: i32) -> f64 {
+    (l as f64).powi(-power)
 }
 
 /// The distinct L/a among some points, rising.
@@ -34,20 +37,16 @@ pub fn resolutions<'a>(points: impl IntoIterator<Item = &'a Point>) -> Vec<usize
     points.into_iter().map(|point| point.l).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
-/// Fits value = limit + slope (a/L)² to the points with L/a ≥ `min_l`.
-pub fn limit(points: &[Point], min_l: usize) -> Outcome<Limit> {
-    limit_with_power(points, min_l, 2)
-}
-
 /// How far another fit moves a limit: that without the coarsest resolution, or, if only two are
-/// there, that in (a/L)³.
+/// there, that in the next power.
 pub fn variation(points: &[Point], found: &Limit) -> Outcome<f64> {
-    let finer = limit(points, found.resolutions[0] + 1);
-    let other = finer.or_else(|_| limit_with_power(points, found.resolutions[0], 3))?;
+    let finer = limit(points, found.resolutions[0] + 1, found.power);
+    let other = finer.or_else(|_| limit(points, found.resolutions[0], found.power + 1))?;
     Ok(other.value.value() - found.value.value())
 }
 
-fn limit_with_power(points: &[Point], min_l: usize, power: i32) -> Outcome<Limit> {
+/// Fits value = limit + slope (a/L)^power to the points with L/a ≥ `min_l`.
+pub fn limit(points: &[Point], min_l: usize, power: i32) -> Outcome<Limit> {
     let fine: Vec<_> = points.iter().filter(|point| point.l >= min_l).collect();
     let mut kinds: Vec<_> = fine.iter().map(|point| &point.discretisation).collect();
     kinds.sort();
@@ -63,7 +62,7 @@ fn limit_with_power(points: &[Point], min_l: usize, power: i32) -> Outcome<Limit
     let used: Vec<_> = fine.into_iter().filter(|p| kinds.contains(&&p.discretisation)).collect();
     let row = |point: &&Point| {
         let own = |kind: &&String| f64::from(**kind == point.discretisation);
-        let slopes = kinds.iter().map(|kind| own(kind) * (point.l as f64).powi(-power));
+        let slopes = kinds.iter().map(|kind| own(kind) * spacing(point.l, power));
         std::iter::once(1.0).chain(slopes).collect()
     };
     let design: Vec<_> = used.iter().map(row).collect();
@@ -71,6 +70,7 @@ fn limit_with_power(points: &[Point], min_l: usize, power: i32) -> Outcome<Limit
     let mut found = fit(&design, &data, Weights::Correlated)?;
     Ok(Limit {
         value: found.parameters.remove(0),
+        power,
         slopes: kinds.into_iter().cloned().zip(found.parameters).collect(),
         resolutions: resolutions(used),
         quality: found.quality,

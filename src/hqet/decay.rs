@@ -7,15 +7,9 @@ pub fn renormalised_amplitude(y: &Estimate, z_a: f64, b_a: &Estimate, m_q: f64) 
     z_a * (1.0 + b_a * (0.5 * m_q)) * y
 }
 
-/// L^(3/2) 𝓜 (1 + b_A^stat m_q) / X(L), whose continuum limit is ρ in units of the box.
-pub fn volume_ratio(
-    l: usize,
-    matrix_element: &Estimate,
-    x: &Estimate,
-    b_a_stat: &Estimate,
-    m_q: f64,
-) -> Estimate {
-    (l as f64).powf(1.5) * matrix_element * (1.0 + b_a_stat * m_q) / x
+/// ρ = L^(3/2) 𝓜 (1 + b_A^stat m_q) / X(L), from the step ln 𝓜 − ln(−X) to the large volume.
+pub fn volume_ratio(l: usize, step: &Estimate, b_a_stat: &Estimate, m_q: f64) -> Estimate {
+    -(l as f64).powf(1.5) * step.exp() * (1.0 + b_a_stat * m_q)
 }
 
 /// C_PS(M/Λ) without sea quarks: F_B √m_B over the renormalisation group invariant.

@@ -1,119 +1,163 @@
-//! The ground state in a large volume, as series in time that approach E_stat, 𝓜 and m_PS.
+//! The ground state in a large volume, as functions of time that approach its energy and ln 𝓜.
 //!
-//! A series ends where its signal does.
+//! Each ends where its signal does.
 
 use super::Outcome;
 use super::correlator::Correlator;
+use super::scheme::{Effective, Parameter, Sample, Theory};
+use super::series::Series;
 use crate::stats::{Eigenpair, Estimate, generalised_eigenpairs};
 
 /// The standard deviations by which the smallest eigenvalue must be positive.
 const RESOLVED: f64 = 3.0;
 
-pub type Series = Vec<(usize, Estimate)>;
-pub type Matrix = Vec<Vec<Estimate>>;
+pub type InTime<T> = Vec<(usize, T)>;
+pub type Matrix = Vec<Vec<Series>>;
 
-fn series(times: impl Iterator<Item = usize>, f: impl Fn(usize) -> Estimate) -> Series {
-    times.map(|t| (t, f(t))).take_while(|(_, value)| value.is_finite()).collect()
+fn in_time<T>(times: impl Iterator<Item = usize>, f: impl Fn(usize) -> Outcome<T>) -> InTime<T> {
+    times.map_while(|t| Some((t, f(t).ok()?))).collect()
 }
 
-fn magnitude(x: Estimate) -> Estimate {
-    x.value().signum() * x
+fn dot(v: &[Estimate], row: &[Series]) -> Series {
+    v.iter().zip(row).map(|(v, entry)| v * entry.clone()).sum()
 }
 
-fn dot(a: &[Estimate], b: &[Estimate]) -> Estimate {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+fn between(left: &[Estimate], matrix: &Matrix, right: &[Estimate]) -> Series {
+    dot(left, &matrix.iter().map(|row| dot(right, row)).collect::<Vec<_>>())
 }
 
 /// A source of the two effective quantities.
 pub trait GroundState {
-    fn energies(&self) -> Series;
-    /// In the normalisation C_AA → ½ 𝓜² exp(−E t).
-    fn matrix_elements(&self, energy: &Estimate) -> Series;
+    fn energies(&self) -> InTime<Series>;
+    /// ln 𝓜, in the normalisation C_AA → ½ 𝓜² exp(−E t).
+    fn matrix_elements(&self, energy: &Series) -> InTime<Series>;
 }
 
-/// The correlators over t = 1..T/2 of the combination of operators that is best for the ground state.
+/// The correlators from t = 1 on of the combination of operators that is best for the ground state.
 pub struct Projected {
-    with_itself: Vec<Estimate>,
-    with_current: Vec<Estimate>,
+    with_itself: Vec<Series>,
+    with_current: Vec<Series>,
 }
 
 impl Projected {
     /// Takes the symmetric matrix of some operators, and their correlators with the current.
-    pub fn new(matrices: &[Matrix], currents: &[Vec<Estimate>]) -> Outcome<Self> {
-        let v =
-            ground_state(matrices).ok_or("the correlators are not positive: the signal is lost")?;
-        let project = |c: &Matrix| dot(&v, &c.iter().map(|row| dot(row, &v)).collect::<Vec<_>>());
+    pub fn new(matrices: &[Matrix], currents: &[Vec<Series>]) -> Outcome<Self> {
+        let (t0, states) =
+            states(matrices).ok_or("the correlators are not positive: the signal is lost")?;
+        let Eigenpair { value: lambda, vector: v } = &states[0];
+        // The insertions mix each excited state into the ground state.
+        let admixture = |state: &Eigenpair| {
+            let element = |t: usize| between(&state.vector, &matrices[t - 1], v);
+            &(1.0 / (lambda - &state.value)) * (element(t0 + 1) - lambda * element(t0))
+        };
+        let admixtures: Vec<_> =
+            states[1..].iter().map(|state| (&state.vector, admixture(state))).collect();
+        let mixed = |correlator: &dyn Fn(&[Estimate]) -> Series, sides: f64| {
+            let terms = admixtures
+                .iter()
+                .map(|(vector, share)| &(sides * correlator(vector).leading) * share.clone());
+            correlator(v) + terms.sum()
+        };
         Ok(Self {
-            with_itself: matrices.iter().map(project).collect(),
-            with_current: currents.iter().map(|row| dot(row, &v)).collect(),
+            with_itself: matrices.iter().map(|c| mixed(&|left| between(left, c, v), 2.0)).collect(),
+            with_current: currents.iter().map(|row| mixed(&|left| dot(left, row), 1.0)).collect(),
         })
     }
 }
 
-/// The leading solution of C(t0 + 1) v = λ C(t0) v, at the latest t0 ≤ T/8 that resolves every
-/// eigenvalue. If none does, the last operator is left out.
-fn ground_state(matrices: &[Matrix]) -> Option<Vec<Estimate>> {
+/// The solutions of C(t0 + 1) v = λ C(t0) v in the static theory, at the latest t0 within the first
+/// quarter of the data that resolves every eigenvalue. If none does, the last operator is left out.
+fn states(matrices: &[Matrix]) -> Option<(usize, Vec<Eigenpair>)> {
     let solve = |size: usize, t0: usize| {
-        let [before, after] = [t0 - 1, t0].map(|index| -> Matrix {
-            matrices[index][..size].iter().map(|row| row[..size].to_vec()).collect()
-        });
-        let mut pairs = generalised_eigenpairs(&after, &before)?;
+        let block = |t: usize| -> Option<Vec<Vec<_>>> {
+            let row = |row: &Vec<Series>| row[..size].iter().map(|it| it.leading.clone()).collect();
+            Some(matrices.get(t - 1)?[..size].iter().map(row).collect())
+        };
+        let pairs = generalised_eigenpairs(&block(t0 + 1)?, &block(t0)?)?;
         let Eigenpair { value: smallest, .. } = pairs.last()?;
         let noise = if size > 1 { smallest.statistical_error().unwrap_or(0.0) } else { 0.0 };
-        (smallest.value() > RESOLVED * noise).then(|| pairs.remove(0).vector)
+        (smallest.value() > RESOLVED * noise).then_some((t0, pairs))
     };
     let latest = (matrices.len() / 4).max(1);
     (1..=matrices[0].len()).rev().find_map(|size| (1..=latest).rev().find_map(|t0| solve(size, t0)))
 }
 
 impl GroundState for Projected {
-    fn energies(&self) -> Series {
+    fn energies(&self) -> InTime<Series> {
         let c = &self.with_itself;
-        series(1..c.len(), |t| c[t - 1].ln() - c[t].ln())
+        in_time(1..c.len(), |t| Ok(c[t - 1].ln()? - c[t].ln()?))
     }
 
-    fn matrix_elements(&self, energy: &Estimate) -> Series {
-        series(1..self.with_itself.len() + 1, |t| {
-            let overlap = &self.with_current[t - 1] / (0.5 * &self.with_itself[t - 1]).sqrt();
-            magnitude(overlap) * (energy * (0.5 * t as f64)).exp()
+    fn matrix_elements(&self, energy: &Series) -> InTime<Series> {
+        // An eigenvector has no sign of its own.
+        let sign = self.with_current[0].leading.value().signum();
+        in_time(1..self.with_itself.len() + 1, |t| {
+            let (current, own) =
+                (sign * self.with_current[t - 1].clone(), 0.5 * self.with_itself[t - 1].clone());
+            Ok(current.ln()? - 0.5 * own.ln()? + 0.5 * t as f64 * energy.clone())
         })
     }
 }
 
-/// The improved fA_stat and f1_stat of a long Schrödinger functional box of spatial extent `l`.
-pub struct LongBox {
-    pub f_a: Correlator,
-    pub f1: Estimate,
-    pub l: usize,
-}
+/// A Schrödinger functional that is long in time.
+pub struct LongBox<'a>(pub Effective<'a>);
 
-impl LongBox {
+impl LongBox<'_> {
     /// The last quarter is too near the far boundary.
     fn times(&self) -> impl Iterator<Item = usize> + use<> {
-        let t = self.f_a.extent();
-        2..=(3 * t / 4).min(t - 2)
+        2..=(3 * self.0.t / 4).min(self.0.t - 2)
     }
 }
 
-impl GroundState for LongBox {
-    fn energies(&self) -> Series {
-        self.times().map_while(|x0| Some((x0, self.f_a.effective_energy(x0).ok()?))).collect()
+impl GroundState for LongBox<'_> {
+    fn energies(&self) -> InTime<Series> {
+        let ln_f_a = |x0| self.0.ln_f_a(Sample::Main, x0);
+        in_time(self.times(), |x0| Ok(0.5 * (ln_f_a(x0 - 1)? - ln_f_a(x0 + 1)?)))
     }
 
-    fn matrix_elements(&self, energy: &Estimate) -> Series {
-        let norm = 2.0 * (self.l as f64).powf(-1.5) / self.f1.sqrt();
-        let centre = 0.5 * self.f_a.extent() as f64;
-        series(self.times(), |x0| {
-            magnitude(&norm * self.f_a.at(x0)) * (energy * (x0 as f64 - centre)).exp()
+    fn matrix_elements(&self, energy: &Series) -> InTime<Series> {
+        let Effective { l, t, .. } = self.0;
+        let norm = Series::from(Estimate::exact((2.0 * (l as f64).powf(-1.5)).ln()));
+        in_time(self.times(), |x0| {
+            let ratio = self.0.ln_f_a(Sample::Main, x0)? - 0.5 * self.0.ln_f1(Sample::Main)?;
+            Ok(norm.clone() + ratio + (x0 as f64 - 0.5 * t as f64) * energy.clone())
         })
+    }
+}
+
+/// The meson, from the plateaux of its energy and of ln 𝓜.
+pub struct Meson {
+    pub energy: Series,
+    pub ln_element: Series,
+}
+
+impl Meson {
+    /// The spin average (m_B + 3 m_B*)/4.
+    pub fn mass(&self) -> Series {
+        let kinetic = Series::term(Parameter::Kinetic, self.energy.slope(Parameter::Kinetic));
+        Series::from(self.energy.leading.clone())
+            + Series::term(Parameter::Mass, Estimate::exact(1.0))
+            + kinetic
+    }
+
+    /// m_B* − m_B
+    pub fn splitting(&self) -> Series {
+        Series::term(Parameter::Spin, -4.0 / 3.0 * self.energy.slope(Parameter::Spin))
+    }
+
+    /// ln(F_B √m_B), without the light quark's b_A^stat.
+    pub fn ln_decay_constant(&self) -> Series {
+        self.ln_element.clone() + Series::term(Parameter::Normalisation, Estimate::exact(1.0))
     }
 }
 
 /// The m for which a periodic correlator is locally cosh m (t − T/2), for t = 2..T/2.
-pub fn periodic_masses(c: &Correlator) -> Series {
-    series(2..c.extent() / 2 + 1, |t| {
+pub fn periodic_masses(c: &Correlator) -> InTime<Estimate> {
+    in_time(2..c.extent() / 2 + 1, |t| {
         let cosh = (c.at(t - 1) + c.at(t + 1)) / (2.0 * c.at(t));
-        (&cosh + (&cosh * &cosh - 1.0).sqrt()).ln()
+        Some((&cosh + (&cosh * &cosh - 1.0).sqrt()).ln())
+            .filter(Estimate::is_finite)
+            .ok_or_else(String::new)
     })
 }
 
@@ -126,9 +170,19 @@ mod tests {
     const OVERLAPS: [[f64; 3]; 3] = [[1.0, 0.8, 0.5], [0.9, 0.3, -0.2], [0.7, -0.2, 0.1]];
     const CURRENT: [f64; 3] = [0.2, 0.3, 0.5];
 
+    /// The insertion moves the energies by these, and the overlaps by their own cyclic shift.
+    const SHIFTS: [f64; 3] = [-0.7, 0.4, 0.9];
+
     fn projected(operators: &[[f64; 3]]) -> Projected {
-        let c = |a: &[f64; 3], b: &[f64; 3], t: u32| {
-            Estimate::exact((0..3).map(|n| a[n] * b[n] * (-ENERGIES[n] * f64::from(t)).exp()).sum())
+        let c = |a: &[f64; 3], b: &[f64; 3], t: u32| -> Series {
+            let state = |n: usize| {
+                let (t, next) = (f64::from(t), (n + 1) % 3);
+                let slope = a[next] * b[n] + a[n] * b[next] - a[n] * b[n] * SHIFTS[n] * t;
+                let [leading, slope] = [a[n] * b[n], slope].map(Estimate::exact);
+                (-ENERGIES[n] * t).exp()
+                    * (Series::from(leading) + Series::term(Parameter::Kinetic, slope))
+            };
+            (0..3).map(state).sum()
         };
         let row = |a, t| operators.iter().map(|b| c(a, b, t)).collect::<Vec<_>>();
         let matrices: Vec<Matrix> =
@@ -137,18 +191,25 @@ mod tests {
     }
 
     #[test]
-    fn three_operators_isolate_the_lowest_of_three_states_at_all_times() {
+    fn three_operators_isolate_the_lowest_of_three_states_at_all_times_and_both_orders() {
         let found = projected(&OVERLAPS);
-        let (energies, elements) = (found.energies(), found.matrix_elements(&Estimate::exact(0.4)));
+        let energies = found.energies();
+        let elements = found.matrix_elements(&energies[0].1);
         assert_eq!((energies.len(), elements.len()), (11, 12));
-        energies.iter().for_each(|(_, energy)| assert_close(energy.value(), 0.4, 1e-10));
-        elements.iter().for_each(|(_, m)| assert_close(m.value(), 2f64.sqrt() * 0.2, 1e-10));
-        assert!(projected(&OVERLAPS[..1]).energies()[0].1.value() > 0.45);
+        for (series, leading, slope) in
+            [(energies, 0.4, -0.7), (elements, (2f64.sqrt() * 0.2).ln(), 0.3 / 0.2)]
+        {
+            for (_, value) in series {
+                assert_close(value.leading.value(), leading, 1e-9);
+                assert_close(value.slope(Parameter::Kinetic).value(), slope, 1e-8);
+            }
+        }
+        assert!(projected(&OVERLAPS[..1]).energies()[0].1.leading.value() > 0.45);
     }
 
     #[test]
     fn an_empty_operator_is_left_out() {
         let found = projected(&[OVERLAPS[0], OVERLAPS[1], OVERLAPS[2], [0.0; 3]]);
-        assert_close(found.energies()[0].1.value(), 0.4, 1e-10);
+        assert_close(found.energies()[0].1.leading.value(), 0.4, 1e-10);
     }
 }

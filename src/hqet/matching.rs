@@ -19,8 +19,8 @@ const SAME_Z: f64 = 1e-6;
 pub struct Lattice {
     /// L/a.
     pub l: usize,
-    /// Each z, with the error that it has on this lattice, and its Ω.
-    pub masses: Vec<(Estimate, Estimate)>,
+    /// Each nominal z, the true one on this lattice, and its Ω.
+    pub masses: Vec<(f64, Estimate, Estimate)>,
 }
 
 /// The m_q = (1/κ_h − 1/κ_c)/2 of a heavy quark.
@@ -28,19 +28,12 @@ pub fn subtracted_mass(kappa: f64, kappa_critical: f64) -> f64 {
     0.5 * (1.0 / kappa - 1.0 / kappa_critical)
 }
 
-/// z ∝ m_q (1 + b_m m_q) / Z_P, at its nominal value but with the errors of b_m and Z_P.
-pub fn uncertain_z(z: f64, m_q: f64, b_m: &Estimate, z_p: &Estimate) -> Estimate {
-    let factor = (1.0 + b_m * m_q) / z_p;
-    z / factor.value() * factor
-}
-
 /// Every z that some lattice has, rising.
 pub fn simulated_z(lattices: &[Lattice]) -> Vec<f64> {
     let mut all: Vec<_> = lattices.iter().flat_map(Lattice::z_values).collect();
     all.sort_by(f64::total_cmp);
     all.dedup_by(|a, b| (*a - *b).abs() < SAME_Z);
-    // Undo the rounding of `uncertain_z`, as these values name results.
-    all.iter().map(|z| (z * 1e9).round() / 1e9).collect()
+    all
 }
 
 /// Ω at exactly this z, on each lattice that reaches it.
@@ -70,13 +63,14 @@ pub fn omega(limits: &[(f64, Estimate)]) -> Outcome<Expansion> {
 
 impl Lattice {
     fn z_values(&self) -> impl Iterator<Item = f64> {
-        self.masses.iter().map(|(z, _)| z.value())
+        self.masses.iter().map(|(z, ..)| *z)
     }
 
     /// Ω at the nominal z of the three masses nearest to `z`.
     fn nearest(&self, z: f64, slope: f64) -> Vec<(f64, Estimate)> {
-        let nominal =
-            |(z, omega): &(Estimate, Estimate)| (z.value(), omega - slope * (z - z.value()));
+        let nominal = |&(nominal, ref z, ref omega): &(f64, Estimate, Estimate)| {
+            (nominal, omega - slope * (z - nominal))
+        };
         let mut points: Vec<_> = self.masses.iter().map(nominal).collect();
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
         points.dedup_by(|a, b| (a.0 - b.0).abs() < SAME_Z);

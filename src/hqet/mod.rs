@@ -1,28 +1,32 @@
-//! Section 5 of Heitger and Sommer, hep-lat/0310035, as pure functions of estimates.
+//! Heitger and Sommer, hep-lat/0310035, as pure functions of estimates, in lattice units.
 //!
-//! Everything is in lattice units. The chain of the calculation is
-//!
-//! 1. [`correlator`] and [`observables`]: from the means of one ensemble to its energies Γ;
-//! 2. [`matching`]: ω(z), the continuum limit of L0 Γ in QCD;
-//! 3. [`step_scaling`]: σ_m(u), which carries the static energy from L0 to 2^K L0;
-//! 4. [`large_volume`]: the static energy E_stat and the matrix element 𝓜 of the meson itself;
-//! 5. [`quark_mass`]: the z_b = L0 M_b at which they add up to the meson's mass;
-//! 6. [`running`]: from M_b to the MS-bar mass;
-//! 7. [`decay`]: the same chain for the axial current, which ends in F_Bs.
+//! | The paper | Here |
+//! |---|---|
+//! | Section 3, matching | [`scheme`]: the parameters and the observables Φ, as a [`series`] in the parameters |
+//! | Section 4, step scaling | [`response`]: Φ = η + φ w, solved on one lattice and carried to the next |
+//! | Section 5.1, the b-quark mass | [`observables`], [`matching`], [`step_scaling`], [`large_volume`], [`quark_mass`] and [`running`], in this order |
+//! | Section 5.2, the decay constant | [`decay`] |
+//! | Its input from earlier work | [`coupling`], [`renormalisation`] and [`tuning`] |
 //!
 //! What the data do not allow is an `Err` with the reason. The caller names the quantity.
 
 pub mod continuum;
 pub mod correlator;
+pub mod coupling;
 pub mod decay;
 pub mod expansion;
 pub mod large_volume;
 pub mod matching;
 pub mod observables;
 pub mod quark_mass;
+pub mod renormalisation;
+pub mod response;
 pub mod running;
+pub mod scheme;
+pub mod series;
 pub mod step_scaling;
 #[cfg(test)]
 mod tests;
+pub mod tuning;
 
 pub type Outcome<T> = Result<T, String>;

@@ -1,14 +1,9 @@
-//! The static energy's change from a box to its double, and the sum over K doublings.
+//! Step scaling functions of the coupling, and the static energy's sum over K doublings.
 
 use super::Outcome;
 use super::continuum::{Point, resolutions};
 use super::expansion::Expansion;
 use crate::stats::{Estimate, Weights};
-
-/// Σ_m(u, a/L) = 2L [Γ_stat(2L) − Γ_stat(L)]. The static self-energy cancels.
-pub fn mass_step(l: usize, small: &Estimate, doubled: &Estimate) -> Estimate {
-    2.0 * l as f64 * (doubled - small)
-}
 
 /// The paper leaves L/a = 6 out of σ_m. So do we, if the line can still be tested without it.
 pub fn default_min_l(points: &[Point]) -> usize {

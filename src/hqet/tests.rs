@@ -1,7 +1,11 @@
+mod classical;
+
 use super::continuum::{self, Point};
 use super::correlator::Correlator;
+use super::coupling::CouplingStep;
 use super::expansion::Expansion;
 use super::observables::{self, FreeQuark};
+use super::renormalisation::NonDegenerate;
 use super::{matching, quark_mass, running, step_scaling};
 use crate::stats::Estimate;
 use crate::stats::synthetic::assert_close;
@@ -56,7 +60,7 @@ fn discretisations_share_a_limit_but_not_a_slope() {
     let lone = Point { value: Estimate::quoted("table", 9.0, 0.01), ..point(12, "C", 0.0) };
     let points =
         [point(6, "A", 5.0), point(8, "A", 5.0), point(6, "B", -2.0), point(8, "B", -2.0), lone];
-    let limit = continuum::limit(&points, 0).unwrap();
+    let limit = continuum::limit(&points, 0, 2).unwrap();
     assert_close(limit.value.value(), 0.3, 1e-13);
     assert_close(limit.slopes[1].1.value(), -2.0, 1e-11);
     assert_close(
@@ -65,7 +69,7 @@ fn discretisations_share_a_limit_but_not_a_slope() {
         1e-13,
     );
     assert_eq!((limit.resolutions, limit.quality.unwrap().dof), (vec![6, 8], 1));
-    assert!(continuum::limit(&points, 8).unwrap_err().contains("too few points"));
+    assert!(continuum::limit(&points, 8, 2).unwrap_err().contains("too few points"));
 }
 
 #[test]
@@ -76,7 +80,7 @@ fn a_limit_is_varied_by_the_coarsest_lattice_or_else_by_the_power() {
         value: Estimate::quoted("table", 0.3 + 50.0 / (l as f64).powi(3), 0.01),
     };
     let points = [6, 8, 12].map(point);
-    let [all, two] = [0, 8].map(|min_l| continuum::limit(&points, min_l).unwrap());
+    let [all, two] = [0, 8].map(|min_l| continuum::limit(&points, min_l, 2).unwrap());
     let varied = |limit| continuum::variation(&points, limit).unwrap() + limit.value.value();
     assert_close(varied(&all), two.value.value(), 1e-13);
     assert_close(varied(&two), 0.3, 1e-13);
@@ -89,7 +93,7 @@ fn lattices_with_different_z_meet_only_where_they_overlap() {
         l,
         masses: zs
             .iter()
-            .map(|&z| (Estimate::quoted("z", z, 0.1), Estimate::exact(omega(z, l))))
+            .map(|&z| (z, Estimate::quoted("z", z, 0.1), Estimate::exact(omega(z, l))))
             .collect(),
     };
     let lattices =
@@ -97,7 +101,7 @@ fn lattices_with_different_z_meet_only_where_they_overlap() {
     let reach = |z| continuum::resolutions(&matching::at_fixed_z(&lattices, z));
     assert_eq!([reach(5.0), reach(5.5), reach(9.0)], [vec![8, 12, 16], vec![12, 16], vec![16]]);
     for z in [4.5, 5.0, 5.5, 6.5] {
-        let limit = continuum::limit(&matching::at_fixed_z(&lattices, z), 0).unwrap();
+        let limit = continuum::limit(&matching::at_fixed_z(&lattices, z), 0, 2).unwrap();
         assert_close(limit.value.value(), 0.6 * z + 1.2 - 0.4 / z, 1e-11);
     }
     let lone_mass = &matching::at_fixed_z(&lattices, 5.0)[0];
@@ -130,7 +134,7 @@ fn z_b_solves_the_quadratic_or_is_refused() {
 fn the_msbar_mass_has_the_reference_value_and_its_own_derivatives() {
     let scale = quark_mass::inverse_r0(0.5);
     let msbar = |mass: Estimate, lambda: Estimate| {
-        running::scale_invariant_mass(&mass, &lambda).map(|found| found * scale)
+        running::Running::new(0).scale_invariant_mass(&mass, &lambda).map(|found| found * scale)
     };
     let at = |mass, lambda| msbar(Estimate::exact(mass), Estimate::exact(lambda)).unwrap().value();
     assert_close(at(16.12, 0.602), 4.1186, 1e-4);
@@ -140,4 +144,53 @@ fn the_msbar_mass_has_the_reference_value_and_its_own_derivatives() {
     assert_close(errors[0], (at(16.121, 0.602) - at(16.119, 0.602)) / 0.002, 1e-7);
     assert_close(errors[1], 0.01 * (at(16.12, 0.6021) - at(16.12, 0.6019)) / 0.0002, 1e-7);
     assert!(msbar(Estimate::exact(0.5), Estimate::exact(0.602)).is_err());
+}
+
+#[test]
+fn the_running_has_the_reference_coefficients() {
+    let running::Running { b, d } = running::Running::new(0);
+    let reference = [
+        6.96583e-2, 4.09035e-3, 3.62761e-4, 4.70265e-5, 5.06606e-2, 5.40033e-3, 6.34356e-4,
+        8.14663e-5,
+    ];
+    b.iter()
+        .chain(&d)
+        .zip(reference)
+        .for_each(|(found, expected)| assert_close(found / expected, 1.0, 3e-6));
+    // Four loops and five flavours take α_s(M_Z) = 0.118 to Λ = 0.209 GeV, and m̄(m̄) = 4.18 GeV has
+    // α_s = 0.2245. In our normalisation that is M = m̄ (2 b0 ḡ²)^(−12/23) / 1.091.
+    let five = running::Running::new(5);
+    let mass =
+        4.18 * (2.0 * five.b[0] * 4.0 * std::f64::consts::PI * 0.2245).powf(-12.0 / 23.0) / 1.091;
+    let found = five.scale_invariant_mass(&Estimate::exact(mass), &Estimate::exact(0.209)).unwrap();
+    assert_close(found.value(), 4.18, 0.02);
+}
+
+#[test]
+fn the_couplings_step_passes_through_its_data_and_has_an_inverse() {
+    let step = CouplingStep::new(0, &[(2.0, Estimate::quoted("σ", 2.6, 0.02))]).unwrap();
+    assert_close(step.at(&Estimate::exact(2.0)).error().unwrap(), 0.02, 1e-12);
+    assert_close(step.inverse(&Estimate::exact(2.6)).unwrap().value(), 2.0, 1e-12);
+    // Without data, the paper's ladder is met within the error.
+    let below = CouplingStep::new(0, &[]).unwrap().inverse(&Estimate::exact(2.455)).unwrap();
+    assert_close(below.value(), 1.918, below.error().unwrap().hypot(0.02));
+}
+
+#[test]
+fn non_degenerate_masses_give_the_coefficients_that_made_them() {
+    let (z, b_m, b_ap, first, second) = (1.1, -0.6, 0.05, 0.0, 0.002);
+    let mass = |a: f64, b: f64| {
+        let improved = |m: f64| m * (1.0 + b_m * m);
+        Estimate::exact(z * (improved(a) + improved(b)) / 2.0 / (1.0 + b_ap * (a + b) / 2.0))
+    };
+    let found = NonDegenerate {
+        m11: mass(first, first),
+        m12: mass(first, second),
+        m22: mass(second, second),
+        m33: mass(second / 2.0, second / 2.0),
+        bare_difference: first - second,
+    };
+    assert_close(found.b_m().value(), b_m, 2e-3);
+    assert_close(found.b_a_minus_b_p().value(), b_ap, 2e-3);
+    assert_close(found.z().value(), z, 1e-5);
 }

@@ -5,7 +5,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::tables::LARGEST_BOX;
+pub use super::literature::{Literature, Quoted};
+use super::tuning::Tuning;
 use crate::measure::StaticAction;
 
 /// Everything that turns a plan's ensembles into M_b. It may change between the jobs of a run.
@@ -20,6 +21,35 @@ pub struct Analysis {
     pub steps: Vec<StepPair>,
     /// Without any, there is no decay constant. With fewer than two, ΔE comes from the literature.
     pub large_volume: Vec<LargeLattices>,
+    pub flavours: usize,
+    pub order: Order,
+    /// Whether a pair of lattices measures the coupling.
+    pub measures_sigma: bool,
+    pub tuning: Tuning,
+}
+
+impl Analysis {
+    /// K, the number of doublings from the matching volume to the last box.
+    pub fn steps(&self) -> usize {
+        self.settings.steps.or(self.settings.literature.u.as_ref().map(Vec::len)).unwrap_or(2)
+    }
+}
+
+/// How far the effective theory is expanded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub enum Order {
+    /// The b quark is infinitely heavy.
+    #[default]
+    #[serde(rename = "static")]
+    Static,
+    /// With all terms of first order in 1/m.
+    #[serde(rename = "1/m")]
+    First,
+}
+
+/// The ensembles with both θ that order 1/m adds to a box: with T = L, and with T = L/2.
+pub fn two_theta_names(name: &str) -> [String; 2] {
+    ["full", "half"].map(|kind| format!("{name}_1m_{kind}"))
 }
 
 /// An ensemble with L = L0, each of whose heavy masses has its z.
@@ -33,6 +63,9 @@ pub struct MatchingLattice {
     /// Z_A and b_A, which plans stored without a large volume may lack.
     #[serde(default)]
     pub axial: Option<[f64; 2]>,
+    /// The line that gave β and κ, if they were tuned.
+    #[serde(default)]
+    pub line: Option<String>,
 }
 
 /// The ensembles at one β that lead from the box L_2 to a large volume.
@@ -45,6 +78,11 @@ pub struct LargeLattices {
     /// A long Schrödinger functional box that checks it.
     pub long: Option<String>,
     pub b_a_stat: f64,
+    /// ḡ² in the box, unless that is the tabulated one.
+    #[serde(default)]
+    pub u: Option<f64>,
+    #[serde(default)]
+    pub line: Option<String>,
 }
 
 /// Two ensembles at equal β and κ, with extents L and 2L.
@@ -54,6 +92,11 @@ pub struct StepPair {
     pub u: f64,
     pub small: String,
     pub doubled: String,
+    /// The doubled lattice with the background field.
+    #[serde(default)]
+    pub coupling: Option<String>,
+    #[serde(default)]
+    pub line: Option<String>,
 }
 
 /// What experiment contributes.
@@ -80,6 +123,10 @@ impl Default for Physical {
 #[serde(default, deny_unknown_fields)]
 #[schemars(rename = "Analysis")]
 pub struct Settings {
+    /// The doublings from the matching volume to the last box. By default as many as `literature.u` has, or 2.
+    #[serde(rename = "K")]
+    #[schemars(range(max = 16))]
+    pub steps: Option<usize>,
     pub fits: Fits,
     pub literature: Literature,
     pub tables: Tables,
@@ -111,93 +158,6 @@ pub struct Window {
     pub ensemble: String,
     pub from: usize,
     pub to: usize,
-}
-
-/// A published number.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Quoted {
-    pub value: f64,
-    pub error: f64,
-}
-
-/// The numbers that no run measures.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub struct Literature {
-    /// The couplings u_k = ḡ²(2^k L0), one for each of the K steps.
-    pub u: Vec<Quoted>,
-    /// ḡ²(L0/2).
-    pub u_half: Quoted,
-    /// The extent of the matching volume.
-    #[serde(rename = "L0_over_r0")]
-    pub l0_over_r0: Quoted,
-    /// L0 [E_stat − Γ_stat(2^K L0)].
-    #[serde(rename = "L0_delta_E")]
-    pub l0_delta_e: Quoted,
-    /// The derivative of ω with respect to ḡ²(L0/2).
-    pub domega_du: Quoted,
-    /// The Λ parameter of the MS-bar scheme, in units of 1/r0.
-    #[serde(rename = "r0_Lambda")]
-    pub r0_lambda: Quoted,
-    pub z_errors: MassErrors,
-}
-
-impl Default for Literature {
-    fn default() -> Self {
-        let quoted = |value, error| Quoted { value, error };
-        Self {
-            u: vec![quoted(2.455, 0.028), quoted(3.48, 0.05)],
-            u_half: quoted(1.918, 0.020),
-            l0_over_r0: quoted(0.359, 0.0),
-            l0_delta_e: quoted(0.46, 0.05),
-            domega_du: quoted(0.70, 0.01),
-            r0_lambda: quoted(0.602, 0.048),
-            z_errors: MassErrors::default(),
-        }
-    }
-}
-
-impl Literature {
-    /// 2^K L0/r0.
-    pub fn largest_box(&self) -> f64 {
-        self.l0_over_r0.value * 2f64.powi(self.u.len() as i32)
-    }
-
-    /// Whether the steps end in the box from which the large volumes start.
-    pub fn reaches_large_volume(&self) -> Result<(), String> {
-        let end = self.largest_box();
-        if (end / LARGEST_BOX - 1.0).abs() < 0.01 {
-            return Ok(());
-        }
-        Err(format!("it starts from L = {LARGEST_BOX} r0, but the steps end at {end:.3} r0"))
-    }
-}
-
-/// The errors of the factors in z = L h (Z Z_A / Z_P) m_q (1 + b_m m_q).
-/// That of h is the paper's. The others are assumed, and apply only to a measured ω(z).
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub struct MassErrors {
-    /// Relative, and common to all lattices.
-    pub h: f64,
-    /// Relative, and common to all lattices.
-    #[serde(rename = "Z")]
-    pub z: f64,
-    /// Relative, and common to all lattices.
-    #[serde(rename = "Z_A")]
-    pub z_a: f64,
-    /// Relative, and independent on each lattice.
-    #[serde(rename = "Z_P")]
-    pub z_p: f64,
-    /// Absolute, and common to all lattices.
-    pub b_m: f64,
-}
-
-impl Default for MassErrors {
-    fn default() -> Self {
-        Self { h: 0.009, z: 0.002, z_a: 0.005, z_p: 0.0015, b_m: 0.01 }
-    }
 }
 
 /// Printed results that stand in for what is not measured. By default those of the paper.

@@ -37,7 +37,7 @@ impl Physical {
 impl Settings {
     pub fn check(&self) -> Checked {
         self.fits.check()?;
-        self.literature.check()?;
+        self.literature.check(self.steps)?;
         self.tables.check()
     }
 }
@@ -60,28 +60,31 @@ impl Fits {
 }
 
 impl Literature {
-    fn check(&self) -> Checked {
+    fn check(&self, steps: Option<usize>) -> Checked {
         let path = |key: &str| format!("analysis.literature.{key}");
-        let reason = format!("at most {MAX_STEPS} steps are allowed");
-        require(self.u.len() <= MAX_STEPS, &path("u"), &reason)?;
-        for (k, u) in self.u.iter().enumerate() {
+        let (couplings, steps) =
+            (self.u.as_deref().unwrap_or_default(), steps.unwrap_or(MAX_STEPS));
+        require(
+            couplings.len() <= steps,
+            &path("u"),
+            &format!("give at most {steps}, one for each step"),
+        )?;
+        for (k, u) in couplings.iter().enumerate() {
             u.check(&path(&format!("u[{k}]")), COUPLING)?;
         }
-        self.u_half.check(&path("u_half"), COUPLING)?;
-        let couplings = std::iter::once(&self.u_half).chain(&self.u).map(|u| u.value);
+        let ladder = self.u_half.iter().chain(couplings).map(|u| u.value);
         let reason = "the couplings must grow from u_half, as each step doubles the box";
-        require(couplings.is_sorted_by(|a, b| a < b), &path("u"), reason)?;
-        self.l0_over_r0.check(&path("L0_over_r0"), 0.001..=10.0)?;
-        self.l0_delta_e.check(&path("L0_delta_E"), -100.0..=100.0)?;
-        self.domega_du.check(&path("domega_du"), -100.0..=100.0)?;
-        self.r0_lambda.check(&path("r0_Lambda"), 0.1..=2.0)?;
-
-        // ΔE is defined at the end of the last step, so the paper's value goes with its box alone.
-        let paper = Self::default();
-        let same_boxes = self.u.len() == paper.u.len()
-            && (self.largest_box() / paper.largest_box() - 1.0).abs() < 0.05;
-        let reason = "the paper's value holds for two steps from L0 = 0.359 r0: give your own";
-        require(same_boxes || self.l0_delta_e != paper.l0_delta_e, &path("L0_delta_E"), reason)?;
+        require(ladder.is_sorted_by(|a, b| a < b), &path("u"), reason)?;
+        for (key, given, range) in [
+            ("u_half", self.u_half, COUPLING),
+            ("L0_over_r0", self.l0_over_r0, 0.001..=10.0),
+            ("L0_delta_E", self.l0_delta_e, -100.0..=100.0),
+            ("domega_du", self.domega_du, -100.0..=100.0),
+            ("r0_Lambda", self.r0_lambda, 0.1..=2.0),
+            ("M_over_mbar", self.m_over_mbar, 0.1..=10.0),
+        ] {
+            given.map_or(Ok(()), |given| given.check(&path(key), range))?;
+        }
 
         let errors = &self.z_errors;
         let errors = [errors.h, errors.z, errors.z_a, errors.z_p, errors.b_m];
@@ -133,14 +136,6 @@ mod tests {
         assert_eq!(
             refused(r#"{"tables": {"Sigma_m": [{"u": 2, "L": 8, "value": 0, "error": 0}]}}"#),
             "analysis.tables.Sigma_m[0].error"
-        );
-    }
-
-    #[test]
-    fn another_number_of_steps_cannot_keep_the_papers_delta_e() {
-        assert_eq!(
-            refused(r#"{"literature": {"u": [{"value": 3.48, "error": 0.05}]}}"#),
-            "analysis.literature.L0_delta_E"
         );
     }
 }

@@ -1,6 +1,7 @@
-//! Improvement and renormalisation coefficients: the user's, or else the quenched defaults.
+//! Improvement and renormalisation coefficients: the user's, or else the defaults.
 //!
-//! A default is asked for only when it is needed, and is refused outside its range of β.
+//! A default is asked for only when it is needed, and is refused outside its range of β, or
+//! with sea quarks if it is quenched.
 //! `docs/coefficients.md` says how far each is confirmed.
 
 use std::ops::RangeInclusive;
@@ -8,6 +9,7 @@ use std::ops::RangeInclusive;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::formula::{Coefficient, Formula, polynomial};
 use super::heavy::MassRelation;
 use super::problem::{Checked, Place};
 use super::tables::{self, MATCHING};
@@ -17,6 +19,8 @@ use crate::measure::StaticAction;
 const FITTED: RangeInclusive<f64> = 6.0..=f64::INFINITY;
 /// Perturbative series, down to the coarsest lattices on which they are commonly used.
 const PERTURBATIVE: RangeInclusive<f64> = 5.6..=f64::INFINITY;
+/// The same two with two flavours, whose lattices have a lower β.
+const TWO_FLAVOURS: RangeInclusive<f64> = 5.2..=f64::INFINITY;
 /// What belongs to the scale L0.
 const AT_L0: RangeInclusive<f64> = MATCHING[0].lattice.beta..=MATCHING[4].lattice.beta;
 
@@ -72,6 +76,10 @@ pub struct Coefficients {
     /// The critical hopping parameter.
     #[schemars(range(min = 0.01, max = 0.25))]
     kappa_c: Option<f64>,
+    /// Coefficients as functions of g0², for lattices whose β differ or are tuned.
+    #[serde(default)]
+    #[schemars(length(max = 16))]
+    formulae: Vec<Formula>,
 }
 
 /// Of the static axial current, for each action.
@@ -95,37 +103,76 @@ pub struct AtBeta<'a> {
     given: &'a Coefficients,
     place: Place,
     beta: f64,
+    flavours: usize,
     /// g0².
     g: f64,
 }
 
 impl Coefficients {
-    pub fn at(&self, beta: f64, place: Place) -> AtBeta<'_> {
-        AtBeta { given: self, place, beta, g: 6.0 / beta }
+    pub fn at(&self, beta: f64, flavours: usize, place: Place) -> AtBeta<'_> {
+        AtBeta { given: self, place, beta, flavours, g: 6.0 / beta }
+    }
+
+    /// With a polynomial in g0² in place of a default. What the user gave still wins.
+    pub fn with(mut self, name: Coefficient, polynomial: &[f64]) -> Self {
+        self.formulae.push(Formula { name, numerator: polynomial.into(), denominator: None });
+        self
+    }
+
+    pub fn has(&self, name: Coefficient) -> bool {
+        self.value(name, 1.0).is_some()
+    }
+
+    fn value(&self, name: Coefficient, g: f64) -> Option<f64> {
+        let number = match name {
+            Coefficient::Csw => self.csw,
+            Coefficient::Ct => self.ct,
+            Coefficient::CtTilde => self.ct_tilde,
+            Coefficient::CA => self.c_a,
+            Coefficient::CV => self.c_v,
+            Coefficient::H => self.h,
+            Coefficient::Z => self.z,
+            Coefficient::ZA => self.z_a,
+            Coefficient::ZP => self.z_p,
+            Coefficient::Bm => self.b_m,
+            Coefficient::BA => self.b_a,
+            Coefficient::BAStat => self.b_a_stat,
+        };
+        number.or(self.formulae.iter().find(|it| it.name == name).map(|it| it.at(g)))
     }
 }
 
 impl AtBeta<'_> {
     pub fn csw(&self) -> Checked<f64> {
-        let default = self.series(&[1.0, -0.656, -0.152, -0.054]) / self.series(&[1.0, -0.922]);
-        self.choose("csw", self.given.csw, default, FITTED)
+        if self.flavours > 0 {
+            let default = self.ratio(&[1.0, -0.454, -0.175, 0.012, 0.045], -0.720);
+            return self.choose(Coefficient::Csw, default, TWO_FLAVOURS);
+        }
+        self.choose(Coefficient::Csw, self.ratio(&[1.0, -0.656, -0.152, -0.054], -0.922), FITTED)
     }
 
     pub fn ct(&self) -> Checked<f64> {
-        self.choose("ct", self.given.ct, self.series(&[1.0, -0.089, -0.0294]), PERTURBATIVE)
+        let flavours = self.flavours as f64;
+        self.perturbative(
+            Coefficient::Ct,
+            &[1.0, -0.089 + 0.019141 * flavours, -0.0294 + 0.002 * flavours],
+        )
     }
 
     pub fn ct_tilde(&self) -> Checked<f64> {
-        self.choose("ct_tilde", self.given.ct_tilde, 1.0 - 0.01795 * self.g, PERTURBATIVE)
+        self.perturbative(Coefficient::CtTilde, &[1.0, -0.01795])
     }
 
     pub fn c_a(&self) -> Checked<f64> {
-        let default = -0.00756 * self.g * (1.0 - 0.748 * self.g) / (1.0 - 0.977 * self.g);
-        self.choose("cA", self.given.c_a, default, FITTED)
+        self.quenched(
+            Coefficient::CA,
+            -0.00756 * self.g * (1.0 - 0.748 * self.g) / (1.0 - 0.977 * self.g),
+            FITTED,
+        )
     }
 
     pub fn c_v(&self) -> Checked<f64> {
-        self.choose("cV", self.given.c_v, -0.01633 * self.g, PERTURBATIVE)
+        self.perturbative(Coefficient::CV, &[0.0, -0.01633])
     }
 
     pub fn c_a_stat(&self, action: StaticAction) -> Checked<f64> {
@@ -135,56 +182,79 @@ impl AtBeta<'_> {
             StaticAction::Hyp1 => (given.hyp1, 0.0029),
             StaticAction::Hyp2 => (given.hyp2, 0.0518),
         };
-        self.choose(&format!("cA_stat.{}", action.name()), given, one_loop * self.g, PERTURBATIVE)
+        let key = format!("cA_stat.{}", action.name());
+        given.map_or_else(|| self.default(&key, one_loop * self.g, self.perturbative_range()), Ok)
     }
 
     pub fn b_m(&self) -> Checked<f64> {
-        let ratio = self.series(&[1.0, -0.6905, 0.0584]) / self.series(&[1.0, -0.6905]);
-        self.choose("b_m", self.given.b_m, (-0.5 - 0.09623 * self.g) * ratio, FITTED)
+        let ratio = self.ratio(&[1.0, -0.6905, 0.0584], -0.6905);
+        self.quenched(Coefficient::Bm, (-0.5 - 0.09623 * self.g) * ratio, FITTED)
     }
 
     pub fn b_a(&self) -> Checked<f64> {
-        self.choose("b_A", self.given.b_a, 1.0 + 0.15219 * self.g, PERTURBATIVE)
+        self.perturbative(Coefficient::BA, &[1.0, 0.15219])
     }
 
     pub fn b_a_stat(&self) -> Checked<f64> {
-        self.choose("b_A_stat", self.given.b_a_stat, 0.5, PERTURBATIVE)
+        self.perturbative(Coefficient::BAStat, &[0.5])
     }
 
     pub fn z_a(&self) -> Checked<f64> {
-        let default = self.series(&[1.0, -0.8496, 0.0610]) / self.series(&[1.0, -0.7332]);
-        self.choose("Z_A", self.given.z_a, default, FITTED)
+        self.quenched(Coefficient::ZA, self.ratio(&[1.0, -0.8496, 0.0610], -0.7332), FITTED)
     }
 
     /// Away from the matching lattices, the light quark's `kappa` is taken to be critical.
     pub fn mass_relation(&self, kappa: f64) -> Checked<MassRelation> {
-        let (given, row) = (self.given, tables::matching_at(self.beta));
-        let z_p = self.choose("Z_P", given.z_p, tables::z_p(self.beta), AT_L0)?;
-        let h = self.choose("h", given.h, 1.544, AT_L0)?;
+        let row = tables::matching_at(self.beta).filter(|_| self.flavours == 0);
+        let z_p = self.quenched(Coefficient::ZP, tables::z_p(self.beta), AT_L0)?;
+        let h = self.quenched(Coefficient::H, 1.544, AT_L0)?;
         let z_a = self.z_a()?;
-        let ratio = self.series(&[1.0, -0.9678, 0.04284, -0.04373]) / self.series(&[1.0, -0.9678]);
+        let ratio = self.ratio(&[1.0, -0.9678, 0.04284, -0.04373], -0.9678);
         let z = row.and_then(|row| row.z).unwrap_or((1.0 + 0.090514 * self.g) * ratio);
-        let z = self.choose("Z", given.z, z, FITTED)?;
+        let z = self.quenched(Coefficient::Z, z, FITTED)?;
         Ok(MassRelation {
             factor: h * z * z_a / z_p,
             b_m: self.b_m()?,
-            kappa_c: given.kappa_c.or(row.map(|row| row.lattice.kappa)).unwrap_or(kappa),
+            kappa_c: self.given.kappa_c.or(row.map(|row| row.lattice.kappa)).unwrap_or(kappa),
         })
     }
 
-    /// Σ c_n g0^2n.
-    fn series(&self, terms: &[f64]) -> f64 {
-        terms.iter().rfold(0.0, |sum, term| sum * self.g + term)
+    /// A polynomial in g0² over 1 + `pole` g0².
+    fn ratio(&self, numerator: &[f64], pole: f64) -> f64 {
+        polynomial(numerator, self.g) / polynomial(&[1.0, pole], self.g)
     }
 
-    fn choose(
+    fn perturbative_range(&self) -> RangeInclusive<f64> {
+        if self.flavours > 0 { TWO_FLAVOURS } else { PERTURBATIVE }
+    }
+
+    /// For a series that holds with any number of flavours.
+    fn perturbative(&self, name: Coefficient, series: &[f64]) -> Checked<f64> {
+        self.choose(name, polynomial(series, self.g), self.perturbative_range())
+    }
+
+    fn quenched(
         &self,
-        key: &str,
-        given: Option<f64>,
+        name: Coefficient,
         default: f64,
         range: RangeInclusive<f64>,
     ) -> Checked<f64> {
-        given.or(range.contains(&self.beta).then_some(default)).ok_or_else(|| {
+        let reason = "its default is quenched, so give a value or a formula. With two flavours, quarks \
+                      need cA, and masses given by z need Z_A too, and outside a campaign Z, Z_P, b_m and h";
+        self.place.key(name.key()).require(self.flavours == 0 || self.given.has(name), reason)?;
+        self.choose(name, default, range)
+    }
+
+    fn choose(&self, name: Coefficient, default: f64, range: RangeInclusive<f64>) -> Checked<f64> {
+        let Some(value) = self.given.value(name, self.g) else {
+            return self.default(name.key(), default, range);
+        };
+        let reason = format_args!("{} comes out as {value} at β = {}", name.key(), self.beta);
+        self.place.key("formulae").require(name.is_possible(value), reason).map(|()| value)
+    }
+
+    fn default(&self, key: &str, value: f64, range: RangeInclusive<f64>) -> Checked<f64> {
+        range.contains(&self.beta).then_some(value).ok_or_else(|| {
             let range = match range.into_inner() {
                 (low, f64::INFINITY) => format!("β ≥ {low}"),
                 (low, high) => format!("{low} ≤ β ≤ {high}"),

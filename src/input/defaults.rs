@@ -4,17 +4,16 @@ use crate::lattice::Shape;
 
 pub const MEASUREMENTS: usize = 200;
 
-/// Updates between measurements.
-pub const SEPARATION: usize = 4;
-
-/// Whether a chain's correlators are also taken from the boundary at x0 = T.
-pub const BOTH_BOUNDARIES: bool = false;
-
 /// A default chain splits into at most this many replicas.
 pub const REPLICAS: usize = 256;
 
 /// What measuring the quarks on one field costs, in updates.
 const QUARK_COST: usize = 5;
+
+/// Updates between measurements.
+pub fn separation(is_hmc: bool) -> usize {
+    if is_hmc { 1 } else { 4 }
+}
 
 pub fn overrelaxations(shape: Shape) -> usize {
     shape.l / 2

@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 
 use super::coefficients::AtBeta;
 use super::defaults;
-use super::keys::{ChainKeys, EnsembleKeys, HeavyKeys, MeasureKeys};
-use super::plan::{Chain, Ensemble, Heavy, Improvement, Source};
+use super::keys::{EnsembleKeys, HeavyKeys, MeasureKeys};
+use super::plan::{Ensemble, Heavy, Improvement, Source};
 use super::problem::{Checked, Place};
+use crate::dirac::Parameters;
 use crate::formats::Reader;
 use crate::gauge::Background;
+use crate::hmc::Sea;
 use crate::lattice::{Boundary, Grid, Shape};
 use crate::measure::{Quarks, Request, TwoPoint};
 use crate::solver;
@@ -29,9 +31,16 @@ impl EnsembleKeys {
         if let Some(grid) = self.grid {
             Grid(grid).check(shape).map_err(|reason| place.key("grid").problem(reason))?;
         }
-        let coefficients = self.coefficients.at(self.beta, place.key("coefficients"));
+        let flavours = checked_flavours(self.flavours, place)?;
+        let coefficients = self.coefficients.at(self.beta, flavours, place.key("coefficients"));
         let ct = if periodic { 1.0 } else { coefficients.ct()? };
         let quarks = self.quarks(&coefficients, shape, background, place)?;
+        let (coupling, sea) = (self.measure.coupling, self.sea(&coefficients, shape, place)?);
+        let reason = "the coupling is defined with the background \"A\" and T = L";
+        place
+            .key("measure.coupling")
+            .require(!coupling || (background == Background::A && shape.t == shape.l), reason)?;
+        let request = Request { beta: self.beta, ct, quarks, sea, coupling };
         let source = match (&self.chain, &self.configurations) {
             (Some(_), Some(_)) => {
                 return Err(place.key("chain").problem("give a chain or configurations, not both"));
@@ -45,18 +54,18 @@ impl EnsembleKeys {
             )?),
             (chain, None) => {
                 let chain = chain.clone().unwrap_or_default();
-                Source::Chain(chain.resolve(shape, quarks.is_some(), &place.key("chain"))?)
+                Source::Chain(chain.resolve(shape, &request, &place.key("chain"))?)
             }
         };
-        let masses = quarks.as_ref().map_or(0, |quarks| quarks.heavy_kappas.len());
+        let masses = request.quarks.as_ref().map_or(0, |quarks| quarks.heavy_kappas.len());
         let z = self.measure.heavy.as_ref().and_then(|heavy| heavy.z.as_ref());
         Ok(Ensemble {
             name: self.name.clone().unwrap_or_else(|| self.default_name(shape)),
             shape,
             background,
             source,
-            improvement: improvement(quarks.as_ref(), &coefficients)?,
-            request: Request { beta: self.beta, ct, quarks },
+            improvement: improvement(request.quarks.as_ref(), &coefficients)?,
+            request,
             heavy: (0..masses).map(|index| Heavy { z: z.map(|z| z[index]) }).collect(),
             grid: self.grid,
             scan: None,
@@ -84,8 +93,28 @@ impl EnsembleKeys {
                 .map(|theta| format!("theta{theta}")),
             (boundary == Boundary::Periodic).then(|| "periodic".to_owned()),
             (self.background == Some(Background::A)).then(|| "A".to_owned()),
+            (self.flavours == Some(2)).then(|| "Nf2".to_owned()),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join("_")
+    }
+
+    fn parameters(&self, coefficients: &AtBeta, shape: Shape) -> Checked<Parameters> {
+        Ok(Parameters {
+            theta: self.theta.unwrap_or(default_theta(shape.boundary)),
+            csw: coefficients.csw()?,
+            ct_tilde: if shape.has_boundaries() { coefficients.ct_tilde()? } else { 1.0 },
+        })
+    }
+
+    fn sea(&self, coefficients: &AtBeta, shape: Shape, place: &Place) -> Checked<Option<Sea>> {
+        if self.flavours != Some(2) {
+            let reason = "it needs \"flavours\": 2";
+            return place.key("kappa_sea").require(self.kappa_sea.is_none(), reason).map(|()| None);
+        }
+        let reason = "dynamical quarks need \"kappa\" or \"kappa_sea\"";
+        let kappa =
+            self.kappa_sea.or(self.kappa).ok_or_else(|| place.key("kappa").problem(reason))?;
+        Ok(Some(Sea { kappa, parameters: self.parameters(coefficients, shape)? }))
     }
 
     fn quarks(
@@ -96,10 +125,16 @@ impl EnsembleKeys {
         place: &Place,
     ) -> Checked<Option<Quarks>> {
         let measure = &self.measure;
-        let two_point = measure.two_point(shape, self.beta, &place.key("measure"))?;
+        let two_point = measure.two_point(
+            shape,
+            (self.flavours != Some(2)).then_some(self.beta),
+            &place.key("measure"),
+        )?;
         let Some(kappa) = self.kappa else {
-            let wanted = !measure.static_actions.is_empty() || measure.heavy.is_some();
-            let reason = "static and heavy quarks need the light quark's hopping parameter";
+            let wanted = !measure.static_actions.is_empty()
+                || measure.heavy.is_some()
+                || measure.theta2.or(measure.kappa2).is_some();
+            let reason = "static and heavy quarks, theta2 and kappa2 need the light quark's hopping parameter";
             return place.key("kappa").require(!wanted, reason).map(|()| None);
         };
         let symmetric = background == Background::Zero;
@@ -107,17 +142,19 @@ impl EnsembleKeys {
             symmetric || measure.both_boundaries != Some(true),
             "the two boundaries are alike only with the background \"zero\"",
         )?;
-        let by_default = defaults::BOTH_BOUNDARIES
-            && symmetric
-            && self.configurations.is_none()
-            && shape.has_boundaries();
+        place
+            .key("measure.kappa2")
+            .require(measure.kappa2 != Some(kappa), "it must differ from kappa")?;
+        let Parameters { theta, csw, ct_tilde } = self.parameters(coefficients, shape)?;
         let fastest = solver::Settings::default();
         Ok(Some(Quarks {
             two_point,
             kappa,
-            theta: self.theta.unwrap_or(default_theta(shape.boundary)),
-            csw: coefficients.csw()?,
-            ct_tilde: if shape.has_boundaries() { coefficients.ct_tilde()? } else { 1.0 },
+            theta,
+            csw,
+            ct_tilde,
+            theta2: measure.theta2,
+            kappa2: measure.kappa2,
             heavy_kappas: match &measure.heavy {
                 Some(heavy) => {
                     heavy.kappas(self.l, kappa, coefficients, &place.key("measure.heavy"))?
@@ -125,7 +162,7 @@ impl EnsembleKeys {
                 None => Vec::new(),
             },
             static_actions: measure.static_actions.clone(),
-            both_boundaries: measure.both_boundaries.unwrap_or(by_default),
+            both_boundaries: measure.both_boundaries.unwrap_or(false),
             solver: solver::Settings {
                 algorithm: self.solver.algorithm.unwrap_or(fastest.algorithm),
                 tolerance: self.solver.tolerance.unwrap_or(fastest.tolerance),
@@ -136,7 +173,12 @@ impl EnsembleKeys {
 
 impl MeasureKeys {
     /// Refuses the keys that belong to the other kind of boundary.
-    fn two_point(&self, shape: Shape, beta: f64, place: &Place) -> Checked<Option<TwoPoint>> {
+    fn two_point(
+        &self,
+        shape: Shape,
+        quenched_beta: Option<f64>,
+        place: &Place,
+    ) -> Checked<Option<TwoPoint>> {
         if shape.has_boundaries() {
             let reason = "it belongs to a periodic lattice";
             place.key("smearings").require(self.smearings.is_none(), reason)?;
@@ -144,6 +186,8 @@ impl MeasureKeys {
         }
         let reason = "it belongs to the Schrödinger functional, and this lattice is periodic";
         place.key("heavy").require(self.heavy.is_none(), reason)?;
+        place.key("theta2").require(self.theta2.is_none(), reason)?;
+        place.key("kappa2").require(self.kappa2.is_none(), reason)?;
         place.key("both_boundaries").require(self.both_boundaries != Some(true), reason)?;
         let sources = self.sources.unwrap_or(shape.t);
         let reason = format_args!("{sources} is more than the {} time slices", shape.t);
@@ -155,10 +199,9 @@ impl MeasureKeys {
             (None, true) => Vec::new(),
             (Some(_), true) => return Err(place.problem("they need an action in \"static\"")),
             (Some(given), false) => given.clone(),
-            (None, false) => defaults::smearings(beta).ok_or_else(|| {
-                place.problem(format!(
-                    "its default holds for 5.7 ≤ β ≤ 6.92, not at {beta}: give a list"
-                ))
+            (None, false) => quenched_beta.and_then(defaults::smearings).ok_or_else(|| {
+                place
+                    .problem("its default holds for 5.7 ≤ β ≤ 6.92 without sea quarks: give a list")
             })?,
         };
         place.require(smearings.is_sorted_by(|a, b| a < b), "give rising numbers")?;
@@ -184,36 +227,9 @@ impl HeavyKeys {
     }
 }
 
-impl ChainKeys {
-    fn resolve(&self, shape: Shape, quarks: bool, place: &Place) -> Checked<Chain> {
-        let updates = &self.updates;
-        let measurements = self.measurements.unwrap_or(defaults::MEASUREMENTS);
-        let thermalisation = updates.thermalisation.unwrap_or(defaults::thermalisation(shape));
-        let separation = updates.separation.unwrap_or(defaults::SEPARATION);
-        let (replicas, fill) = match updates.replicas {
-            Some(replicas) => {
-                let reason =
-                    format!("{replicas} replicas cannot share {measurements} measurements");
-                place.key("replicas").require(replicas <= measurements, reason)?;
-                (replicas, 0)
-            }
-            None => {
-                (defaults::REPLICAS, defaults::replica_length(thermalisation, separation, quarks))
-            }
-        };
-        if let Some(keep) = updates.keep {
-            keep.format.check(shape).map_err(|reason| place.key("keep.format").problem(reason))?;
-        }
-        Ok(Chain {
-            measurements,
-            replicas,
-            fill,
-            thermalisation,
-            separation,
-            overrelaxations: updates.overrelaxations.unwrap_or(defaults::overrelaxations(shape)),
-            keep: updates.keep,
-        })
-    }
+pub fn checked_flavours(flavours: Option<usize>, place: &Place) -> Checked<usize> {
+    place.key("flavours").require(flavours != Some(1), "1 is not allowed: give 0 or 2")?;
+    Ok(flavours.unwrap_or(0))
 }
 
 /// A coefficient that no measured correlator needs is zero.

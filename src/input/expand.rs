@@ -11,15 +11,15 @@ use super::plan::{Ensemble, Plan, RunSettings, ScanPoint, Source, Target};
 use super::problem::{Checked, Place};
 use super::scan::{self, Point};
 use super::schema;
+use super::tuning::Tuning;
 use super::validate::validate;
 
 const MOST_FILES: usize = 1_000_000;
 const LONGEST_NAME: usize = 120;
 
 /// `folder` is that of the input file.
-pub fn expand(input: &Value, folder: &Path) -> Checked<Plan> {
+pub fn expand(input: &Value, folder: &Path, known: &Tuning) -> Checked<Plan> {
     let (top, schema) = (Place::default(), schema::schema());
-    refuse_unsupported(input)?;
     validate(input, &schema, &top)?;
     let keys: InputKeys = serde_path_to_error::deserialize(input)
         .map_err(|error| Place(error.path().to_string()).problem(error.inner()))?;
@@ -30,17 +30,23 @@ pub fn expand(input: &Value, folder: &Path) -> Checked<Plan> {
         settings: keys.analysis.unwrap_or_default(),
         ..Analysis::default()
     };
+    if let Some(campaign) = &keys.campaign {
+        campaign.describe(&mut analysis, &top.key("campaign"))?;
+    }
     analysis.physical.check()?;
     analysis.settings.check()?;
-    let mut ensembles = match &keys.campaign {
-        Some(campaign) => campaign.expand(&mut analysis, &top.key("campaign"))?,
-        None => Vec::new(),
+    analysis.fill_defaults();
+    analysis.settings.check()?;
+    let [mut ensembles, pending] = match &keys.campaign {
+        Some(campaign) => campaign.expand(&mut analysis, known, &top.key("campaign"))?,
+        None => Default::default(),
     };
     let listed = keys.ensembles.unwrap_or_default();
-    add_listed(&mut ensembles, &listed, schema::of_ensemble(&schema), folder)?;
+    add_listed(&mut ensembles, &pending, &listed, schema::of_ensemble(&schema), folder)?;
     for (index, window) in analysis.settings.fits.plateaux.iter().enumerate() {
         // An input without ensembles holds the choices for a run that exists.
-        let known = ensembles.is_empty() || ensembles.iter().any(|it| it.name == window.ensemble);
+        let known = ensembles.is_empty()
+            || ensembles.iter().chain(&pending).any(|it| it.name == window.ensemble);
         let place = top.key("analysis.fits.plateaux").index(index).key("ensemble");
         place.require(known, format_args!("no ensemble is called {:?}", window.ensemble))?;
     }
@@ -49,33 +55,21 @@ pub fn expand(input: &Value, folder: &Path) -> Checked<Plan> {
     Ok(Plan {
         seed: keys.seed.unwrap_or(1),
         ensembles,
+        pending,
         run: keys.run.resolve(keys.campaign.is_some(), &top.key("run"))?,
         analysis: wants_mass.then_some(analysis),
     })
 }
 
-/// Names what this version lacks, before the keys that go with it are reported as unknown.
-fn refuse_unsupported(input: &Value) -> Checked {
-    for (index, ensemble) in input["ensembles"].as_array().into_iter().flatten().enumerate() {
-        let place = Place::default().key("ensembles").index(index);
-        for (key, asked, feature) in [
-            ("flavours", ensemble["flavours"] == 2, "dynamical quarks: only 0 is possible"),
-            ("chain.algorithm", ensemble["chain"]["algorithm"] == "hmc", "HMC: use \"heatbath\""),
-            ("measure.coupling", ensemble["measure"]["coupling"] == true, "measurement of ḡ²"),
-        ] {
-            place.key(key).require(!asked, format_args!("this version has no {feature}"))?;
-        }
-    }
-    Ok(())
-}
-
 fn add_listed(
     ensembles: &mut Vec<Ensemble>,
+    pending: &[Ensemble],
     listed: &[Value],
     schema: &Value,
     folder: &Path,
 ) -> Checked {
-    let mut names: HashSet<String> = ensembles.iter().map(|known| known.name.clone()).collect();
+    let mut names: HashSet<String> =
+        ensembles.iter().chain(pending).map(|known| known.name.clone()).collect();
     let mut files = 0;
     for (index, entry) in listed.iter().enumerate() {
         let place = Place::default().key("ensembles").index(index);

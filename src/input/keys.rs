@@ -10,15 +10,14 @@ use serde::Deserialize;
 
 use super::analysis::{Physical, Settings};
 use super::campaign::CampaignKeys;
+use super::chain::ChainKeys;
 use super::coefficients::Coefficients;
-use super::plan::Keep;
 use crate::gauge::Background;
 use crate::lattice::Boundary;
 use crate::measure::StaticAction;
 use crate::solver::Algorithm;
 
 pub const MOST_ENSEMBLES: usize = 10_000;
-pub const MOST_MEASUREMENTS: usize = 100_000_000;
 
 /// An input of lhqet.
 #[derive(Deserialize, JsonSchema)]
@@ -69,10 +68,12 @@ pub struct EnsembleKeys {
     pub boundary: Option<Boundary>,
     /// The boundary links of the Schrödinger functional. By default "zero".
     pub background: Option<Background>,
-    /// Dynamical flavours. This version is quenched.
-    #[serde(rename = "flavours")]
-    #[schemars(range(max = 0))]
-    pub _flavours: Option<usize>,
+    /// Dynamical flavours: 0, the default, or 2.
+    #[schemars(range(max = 2))]
+    pub flavours: Option<usize>,
+    /// The hopping parameter of the dynamical quarks. By default `kappa`.
+    #[schemars(range(min = 1e-9, max = 0.25))]
+    pub kappa_sea: Option<f64>,
     #[serde(default)]
     pub coefficients: Coefficients,
     pub chain: Option<ChainKeys>,
@@ -90,45 +91,6 @@ pub struct EnsembleKeys {
     #[serde(rename = "in_step")]
     #[schemars(length(min = 2, max = 64), extend("uniqueItems" = true))]
     pub _in_step: Option<Vec<String>>,
-}
-
-/// The Markov chain that generates the fields.
-#[derive(Clone, Default, Deserialize, JsonSchema)]
-#[schemars(deny_unknown_fields)]
-pub struct ChainKeys {
-    /// Summed over the replicas.
-    #[schemars(range(min = 1, max = MOST_MEASUREMENTS))]
-    pub measurements: Option<usize>,
-    #[serde(flatten)]
-    pub updates: UpdateKeys,
-}
-
-/// How the Markov chains advance.
-#[derive(Clone, Default, Deserialize, JsonSchema)]
-#[schemars(deny_unknown_fields)]
-pub struct UpdateKeys {
-    #[serde(rename = "algorithm")]
-    _algorithm: Option<UpdateAlgorithm>,
-    /// Independent chains. By default their number grows with the measurements.
-    #[schemars(range(min = 1, max = 65_536))]
-    pub replicas: Option<usize>,
-    /// Updates before the first measurement of each replica.
-    #[schemars(range(max = 100_000_000))]
-    pub thermalisation: Option<usize>,
-    /// Updates between measurements.
-    #[schemars(range(min = 1, max = 1_000_000))]
-    pub separation: Option<usize>,
-    /// Overrelaxation sweeps after the heatbath sweep of each update.
-    #[schemars(range(max = 10_000))]
-    pub overrelaxations: Option<usize>,
-    pub keep: Option<Keep>,
-}
-
-#[derive(Clone, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-enum UpdateAlgorithm {
-    /// Cabibbo-Marinari heatbath with overrelaxation.
-    Heatbath,
 }
 
 /// How the Dirac equation is solved.
@@ -161,9 +123,15 @@ pub struct MeasureKeys {
     /// number. By default all.
     #[schemars(range(min = 2, max = 4096))]
     pub sources: Option<usize>,
-    /// The running coupling, which this version does not measure.
-    #[serde(rename = "coupling")]
-    pub _coupling: Option<bool>,
+    /// The running coupling ḡ². It needs the background "A" and T = L.
+    #[serde(default)]
+    pub coupling: bool,
+    /// A second θ of the valence quarks, at which all correlators are measured again.
+    #[schemars(range(min = -100, max = 100))]
+    pub theta2: Option<f64>,
+    /// The hopping parameter of a second light quark, for b_m, Z and b_A − b_P.
+    #[schemars(range(min = 1e-9, max = 0.25))]
+    pub kappa2: Option<f64>,
 }
 
 /// Relativistic heavy quarks, by one of two lists.

@@ -7,13 +7,17 @@
 pub mod analysis;
 mod analysis_check;
 mod campaign;
+mod chain;
 mod coefficients;
 mod defaults;
 mod document;
 mod ensemble;
 mod expand;
+mod formula;
 mod heavy;
+mod hmc;
 mod keys;
+mod literature;
 mod plan;
 mod problem;
 mod scan;
@@ -21,16 +25,41 @@ mod schema;
 mod tables;
 #[cfg(test)]
 mod tests;
+pub mod tuning;
 mod validate;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+pub use formula::Coefficient;
 pub use plan::{Chain, Ensemble, Network, Plan, Source, Target};
 pub use schema::schema;
 
-/// Reads an input file, and the headers of the gauge files that it names.
-pub fn read(path: &Path) -> crate::error::Result<Plan> {
-    let document = document::Document::open(path)?;
-    let folder = path.parent().unwrap_or(Path::new(""));
-    expand::expand(&document.value()?, folder).map_err(|problem| document.explain(problem))
+use self::document::Document;
+use self::tuning::Tuning;
+use crate::error::Result;
+
+/// An input file as it was read. Its plan grows as the tuning advances.
+pub struct Input {
+    document: Document,
+    folder: PathBuf,
+}
+
+impl Input {
+    pub fn open(path: &Path) -> Result<Self> {
+        Ok(Self {
+            document: Document::open(path)?,
+            folder: path.parent().unwrap_or(Path::new("")).into(),
+        })
+    }
+
+    /// This also reads the headers of the gauge files that the input names.
+    pub fn plan(&self, known: &Tuning) -> Result<Plan> {
+        expand::expand(&self.document.value()?, &self.folder, known)
+            .map_err(|problem| self.document.explain(problem))
+    }
+}
+
+/// The plan before any tuning.
+pub fn read(path: &Path) -> Result<Plan> {
+    Input::open(path)?.plan(&Tuning::default())
 }

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::analysis::Analysis;
 use crate::formats::Format;
 use crate::gauge::Background;
+use crate::hmc;
 use crate::lattice::Shape;
 use crate::measure::{Request, StaticAction};
 
@@ -16,6 +17,9 @@ use crate::measure::{Request, StaticAction};
 pub struct Plan {
     pub seed: u64,
     pub ensembles: Vec<Ensemble>,
+    /// Those that wait for the tuning, with provisional parameters.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pending: Vec<Ensemble>,
     #[serde(default)]
     pub run: RunSettings,
     /// Without it, the ensembles are measured and nothing more.
@@ -95,6 +99,16 @@ pub struct Ensemble {
     pub scan: Option<ScanPoint>,
 }
 
+impl Ensemble {
+    pub fn chain(&self) -> Option<&Chain> {
+        if let Source::Chain(chain) = &self.source { Some(chain) } else { None }
+    }
+
+    pub fn hmc(&self) -> Option<&hmc::Settings> {
+        self.chain()?.hmc.as_ref()
+    }
+}
+
 /// An ensemble's place in a parameter scan.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ScanPoint {
@@ -112,7 +126,8 @@ pub enum Source {
     Files(Vec<PathBuf>),
 }
 
-/// A Markov chain. One update is a heatbath sweep followed by `overrelaxations` sweeps.
+/// A Markov chain. One update is a heatbath sweep followed by `overrelaxations` sweeps, or
+/// else a trajectory.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Chain {
     /// Summed over the replicas.
@@ -129,6 +144,8 @@ pub struct Chain {
     pub overrelaxations: usize,
     #[serde(default)]
     pub keep: Option<Keep>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hmc: Option<hmc::Settings>,
 }
 
 impl Chain {

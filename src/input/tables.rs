@@ -1,6 +1,7 @@
 //! Bare parameters on lines of constant physics, in the quenched theory with a massless light quark.
 
 /// A lattice with a given coupling ḡ²(L).
+#[derive(Clone, Copy)]
 pub struct Tuned {
     pub l: usize,
     pub beta: f64,
@@ -44,6 +45,19 @@ pub const STEPS: [(f64, [Tuned; 5]); 3] = [
         ],
     ),
 ];
+
+/// The c_t with which the lattices of a coupling were tuned, if that is not the two-loop default.
+pub fn boundary_coefficient(u: f64) -> Option<[f64; 2]> {
+    [STEPS[1].0, STEPS[2].0].contains(&u).then_some([1.0, -0.089])
+}
+
+/// Every tabulated coupling with a lattice that has it. The matching lattices count with half their extent.
+pub fn rows() -> impl Iterator<Item = (f64, Tuned)> {
+    let halves = MATCHING
+        .iter()
+        .map(|row| (MATCHING_COUPLING, Tuned { l: row.lattice.l / 2, ..row.lattice }));
+    STEPS.into_iter().flat_map(|(u, rows)| rows.map(|row| (u, row))).chain(halves)
+}
 
 /// A lattice with L = L0, and the factors that renormalise its quark mass.
 pub struct Matching {

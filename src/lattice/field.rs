@@ -28,6 +28,13 @@ impl<T: Plain> Field<T> {
         sites.iter().for_each(|&site| self[site] = value);
     }
 
+    /// `sites` ascend. The ghosts are left as they are.
+    pub fn set(&mut self, sites: &[Site], value: impl Fn(Site) -> T + Sync) {
+        self.share(sites, |sites, first, values| {
+            sites.iter().for_each(|&site| values[site as usize - first] = value(site));
+        });
+    }
+
     /// Adds `factor` times `term` on `sites`.
     pub fn add_scaled(&mut self, sites: &[Site], factor: f64, term: &Self) {
         self.share(sites, |sites, first, values| {
@@ -51,6 +58,17 @@ impl<T: Plain> Field<T> {
 
     pub(super) fn assign(&mut self, sites: &[Site], values: &[T]) {
         sites.iter().zip(values).for_each(|(&site, value)| self[site] = *value);
+    }
+}
+
+impl<T: Plain, const N: usize> Field<[T; N]> {
+    /// Loads one entry alone.
+    #[inline(always)]
+    pub fn entry<V: Lanes>(&self, index: usize, x: Sites<V>) -> T::In<V> {
+        x.gather(
+            #[inline(always)]
+            |site| &self[site][index],
+        )
     }
 }
 

@@ -50,6 +50,24 @@ impl Stream {
     pub fn uniform(&mut self) -> f64 {
         ((self.0.next_u64() >> 12) as f64 + 0.5) * f64::EPSILON
     }
+
+    /// Two independent Gaussian numbers of variance 1, by Marsaglia's method.
+    pub fn normal_pair(&mut self) -> [f64; 2] {
+        let (u, v, square) = self.point_in_disc();
+        let scale = (-2.0 * libm::log(square) / square).sqrt();
+        [scale * u, scale * v]
+    }
+
+    /// Its two coordinates and its squared radius.
+    #[inline]
+    pub fn point_in_disc(&mut self) -> (f64, f64, f64) {
+        loop {
+            let (u, v) = (2.0 * self.uniform() - 1.0, 2.0 * self.uniform() - 1.0);
+            if u * u + v * v < 1.0 {
+                return (u, v, u * u + v * v);
+            }
+        }
+    }
 }
 
 /// The streams of a vector of sites.

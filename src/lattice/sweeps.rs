@@ -54,6 +54,21 @@ impl Lattice {
         field
     }
 
+    /// Adds the stencil's values on `sites`, which ascend. The ghosts are left as they are.
+    pub fn accumulate<T: Plain>(
+        &self,
+        sites: &[Site],
+        field: &mut Field<T>,
+        stencil: impl Stencil<T>,
+    ) {
+        let geometry = self.geometry();
+        field.share(sites, |sites, first, values| {
+            for_each(geometry, sites, &stencil, |i, value| {
+                add(&mut values[sites[i] as usize - first..][..1], std::slice::from_ref(value));
+            });
+        });
+    }
+
     /// The sum of a stencil over each of the time slices `times`, on every rank.
     pub fn slice_sums<T: Plain>(
         &self,

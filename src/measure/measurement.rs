@@ -9,8 +9,12 @@ use super::{Quarks, Record, Request, Wall};
 use crate::dirac::{Dirac, Mass, Parameters};
 use crate::error::{Error, Result};
 use crate::gauge::{GaugeField, Plaquettes};
+use crate::hmc::background_derivative;
 use crate::lattice::Streams;
 use crate::solver::Solver;
+
+/// Of the sea quarks' solves in ∂S/∂η.
+const SEA_TOLERANCE: f64 = 1e-8;
 
 pub struct Measurement {
     pub record: Record,
@@ -32,9 +36,22 @@ pub fn measure(field: &GaugeField, request: &Request, noise: &Streams) -> Result
             let functions = TwoPointFunctions::new(field, quarks, settings);
             functions.mean(&timed(&mut solving, || solver(field, quarks)), noise, &mut solving)?
         }
-        Some(quarks) => sf_correlators(field, quarks, &mut solving)?,
+        Some(quarks) => {
+            let mut record = sf_correlators(field, quarks, &mut solving)?;
+            if let Some(theta) = quarks.theta2 {
+                let mut second =
+                    sf_correlators(field, &Quarks { theta, ..quarks.clone() }, &mut solving)?;
+                second.remove("iterations");
+                record.extend(second.into_iter().map(|(name, values)| (name + "/theta2", values)));
+            }
+            record
+        }
         None => Record::new(),
     };
+    if request.coupling {
+        let derivative = || background_derivative(request.action(), field, noise, SEA_TOLERANCE);
+        record.insert("dS_deta".into(), vec![timed(&mut solving, derivative)?]);
+    }
     record.insert("action".into(), vec![plaquettes.action(request.beta, request.ct)]);
     record.insert("plaquette".into(), vec![plaquettes.mean()]);
     let measure_seconds = (start.elapsed() - solving).as_secs_f64();
@@ -69,6 +86,15 @@ fn sf_correlators(field: &GaugeField, quarks: &Quarks, solving: &mut Duration) -
             let heavy = propagator(kappa, previous)?;
             record.extend(correlators(field.lattice(), &light, &heavy, &format!("/heavy{i}")));
             previous = Some(heavy);
+        }
+        if let Some(kappa2) = quarks.kappa2 {
+            let second = propagator(kappa2, None)?;
+            let mean = propagator(2.0 / (quarks.kappa.recip() + kappa2.recip()), None)?;
+            for (pair, a, b) in
+                [("/12", &light, &second), ("/22", &second, &second), ("/33", &mean, &mean)]
+            {
+                record.extend(correlators(field.lattice(), a, b, pair));
+            }
         }
         record.insert("iterations".into(), iterations);
         Ok(record)

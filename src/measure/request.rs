@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::hmc::{Action, Sea};
 use crate::solver;
 
 /// The temporal link along which a static quark propagates.
@@ -52,7 +53,7 @@ impl TwoPoint {
 }
 
 /// The valence quarks.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Quarks {
     pub kappa: f64,
     pub theta: f64,
@@ -66,11 +67,28 @@ pub struct Quarks {
     /// Given if and only if the lattice is periodic. There are then no heavy quarks.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub two_point: Option<TwoPoint>,
+    /// A further θ, at which all correlators are measured again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub theta2: Option<f64>,
+    /// The second of the non-degenerate quarks behind b_m, Z and b_A − b_P.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kappa2: Option<f64>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Request {
     pub beta: f64,
     pub ct: f64,
     pub quarks: Option<Quarks>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sea: Option<Sea>,
+    /// Whether to measure ∂S/∂η.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub coupling: bool,
+}
+
+impl Request {
+    pub fn action(&self) -> Action {
+        Action { beta: self.beta, ct: self.ct, sea: self.sea }
+    }
 }

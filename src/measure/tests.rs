@@ -14,14 +14,13 @@ fn quarks(kappa: f64, heavy_kappas: &[f64]) -> Quarks {
         ct_tilde: 1.0,
         heavy_kappas: heavy_kappas.to_vec(),
         static_actions: ACTIONS.to_vec(),
-        both_boundaries: false,
         solver: Settings { tolerance: 1e-13, ..Settings::default() },
-        two_point: None,
+        ..Quarks::default()
     }
 }
 
 fn record(field: &GaugeField, quarks: Quarks) -> Record {
-    let request = Request { beta: 6.0, ct: 0.9, quarks: Some(quarks) };
+    let request = Request { beta: 6.0, ct: 0.9, quarks: Some(quarks), ..Request::default() };
     let mut record = measure(field, &request, &Streams::new(1, "", 0)).unwrap().record;
     record.remove("iterations");
     record
@@ -122,6 +121,6 @@ fn a_field_with_a_nan_is_an_error() {
     let mut slice = field.gather_slice(2).unwrap();
     slice[5][1].0[0][0].re = f64::NAN;
     field.scatter_slice(2, Some(&slice));
-    let request = Request { beta: 6.0, ct: 1.0, quarks: None };
+    let request = Request { beta: 6.0, ct: 1.0, quarks: None, ..Request::default() };
     assert!(measure(&field, &request, &Streams::new(1, "", 0)).is_err());
 }

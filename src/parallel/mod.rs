@@ -12,3 +12,4 @@ mod world_tests;
 pub use group::{Channel, Group, Traffic};
 pub use threads::{share, start_threads, thread_count};
 pub use world::{Doze, World};
+pub use world_node::peak_bytes;

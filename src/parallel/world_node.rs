@@ -41,6 +41,11 @@ fn control_group_limit() -> Option<u64> {
     groups.lines().filter_map(limit).min()
 }
 
+/// The most memory that this process has held, if the system tells.
+pub fn peak_bytes() -> Option<u64> {
+    number_after("/proc/self/status", "VmHWM:").map(|kibibytes| kibibytes * 1024)
+}
+
 fn number_after(path: impl AsRef<Path>, label: &str) -> Option<u64> {
     let text = fs::read_to_string(path).ok()?;
     text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()

@@ -125,9 +125,14 @@ impl Selection {
         if let Some(path) = &self.input {
             let missing =
                 || Error::Input(format!("{}: no `analysis` or `campaign`", path.display()));
-            let Analysis { physical, settings, .. } =
+            let Analysis { physical, settings, flavours, .. } =
                 crate::input::read(path)?.analysis.ok_or_else(missing)?;
             let chosen = run.plan.analysis.get_or_insert_default();
+            if chosen.flavours != flavours {
+                let reason =
+                    format!("it is for {flavours} flavours, and the run has {}", chosen.flavours);
+                return Err(Error::Input(format!("{}: {reason}", path.display())));
+            }
             (chosen.physical, chosen.settings) = (physical, settings);
         }
         self.choose_fits(run.plan.analysis.as_mut())?;

@@ -16,10 +16,19 @@ pub fn of_ensemble(found: &EnsembleFindings) -> Vec<Plot> {
     plots.extend(
         main.filter(|name| *name != "plaquette").map(|name| history(found, "history", name)),
     );
+    plots.extend(found.plan.hmc().map(|_| history(found, "exp_minus_dH", "exp_minus_dH")));
     plots.extend([autocorrelation(found), effective_energies(found), iterations(found)]);
     plots.extend(
-        [("E_stat", "a E_stat"), ("M_stat", "a^(3/2) M_stat"), ("m_ps", "a m_PS")]
-            .map(|(name, axis)| plateaux(found, name, axis)),
+        [
+            ("E_stat", "a E_stat"),
+            ("M_stat", "a^(3/2) M_stat"),
+            ("m_ps", "a m_PS"),
+            ("E_kin", "a² E_kin"),
+            ("E_spin", "a² E_spin"),
+            ("M_kin", "a M_kin"),
+            ("M_spin", "a M_spin"),
+        ]
+        .map(|(name, axis)| plateaux(found, name, axis)),
     );
     plots
 }

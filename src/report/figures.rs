@@ -2,8 +2,9 @@
 
 use super::plot::{Ink, Plot, Sample, Shape};
 use crate::analysis::{Decay, Extrapolation, Mass, Origin};
-use crate::hqet::continuum::{Limit, Point, spacing_squared};
+use crate::hqet::continuum::{Limit, Point, spacing};
 use crate::hqet::expansion::Expansion;
+use crate::hqet::scheme::STATIC;
 use crate::stats::Estimate;
 
 const PAPER: &str = "paper";
@@ -16,22 +17,43 @@ pub fn of(mass: &Mass, paper: &Mass) -> Vec<Plot> {
     if let Some(large) = &mass.large_volume {
         let plot = Plot::new("delta_E", "The continuum limit of ΔE", "(a/L_2)²", "L0 ΔE");
         let mut plot = by_action(plot, &large.delta_e);
-        let printed = paper.ledger.get("L0_delta_E").map(|printed| sample(3e-4, &printed));
+        let printed = paper
+            .ledger
+            .get("L0_delta_E")
+            .ok()
+            .filter(|_| mass.inputs.couplings().len() == 2)
+            .map(|printed| sample(3e-4, &printed));
         plot.add(Shape::Points, Ink::Paper, PAPER, printed);
         let rho = Plot::new("rho", "The continuum limit of ρ", "(a/L_2)²", "L_2^(3/2) M_stat / X");
         plots.extend([plot, by_action(rho, &large.rho)]);
     }
     plots.extend(mass.decay.iter().flat_map(|decay| decay_factors(mass, decay)));
+    plots.extend(mass.inputs.sigma.iter().map(|own| step("Sigma", "Σ", own)));
+    plots.extend(mass.inputs.sigma_p.iter().map(|own| step("Sigma_P", "Σ_P", own)));
+    for (channel, j) in mass.matching.higher.iter().zip(STATIC + 1..) {
+        let title = format!("The continuum limit of Φ{j} in QCD");
+        plots.push(by_mass(
+            Plot::new(&format!("Phi{j}_QCD"), &title, "(a/L)²", &format!("Φ{j}")),
+            &channel.limits,
+        ));
+    }
+    for (name, own) in mass.first_order.iter().flat_map(|it| &it.limits) {
+        let axis =
+            if own.limit.as_ref().is_some_and(|it| it.power == 1) { "a/L" } else { "(a/L)²" };
+        let title = format!("The continuum limit of {name}");
+        plots.push(by_action(Plot::new(&name.replace("/k=", "_k"), &title, axis, name), own));
+    }
     plots
+}
+
+fn step(file: &str, symbol: &str, own: &Extrapolation) -> Plot {
+    let (file, title) = (format!("{file}_u{}", own.at), format!("{symbol} at u = {}", own.at));
+    by_action(Plot::new(&file, &title, "(a/L)²", &format!("{symbol}(u, a/L)")), own)
 }
 
 /// The limits behind σ_X(u) and Φ^QCD(z), and the functions themselves.
 fn decay_factors(mass: &Mass, decay: &Decay) -> Vec<Plot> {
-    let steps = |own: &Extrapolation| {
-        let (file, title) = (format!("Sigma_X_u{}", own.at), format!("Σ_X at u = {}", own.at));
-        by_action(Plot::new(&file, &title, "(a/L)²", "Σ_X(u, a/L)"), own)
-    };
-    let mut plots: Vec<_> = decay.couplings.iter().map(steps).collect();
+    let mut plots: Vec<_> = decay.couplings.iter().map(|own| step("Sigma_X", "Σ_X", own)).collect();
     let mut plot = Plot::new("sigma_X_of_u", "The step scaling of the current", "u", "σ_X(u)");
     plot.add(Shape::Points, Ink::Own(0), "", continuum_values(&decay.couplings));
     plot.add(Shape::Curve, Ink::Own(0), "", decay.sigma_x.iter().flat_map(expansion));
@@ -67,13 +89,13 @@ fn continuum_values(all: &[Extrapolation]) -> Vec<Sample> {
     Extrapolation::values(all).iter().map(|(x, y)| sample(*x, y)).collect()
 }
 
-fn against_spacing<'a>(points: impl Iterator<Item = &'a Point>) -> Vec<Sample> {
-    points.map(|point| sample(spacing_squared(point.l), &point.value)).collect()
+fn against_spacing<'a>(points: impl Iterator<Item = &'a Point>, power: i32) -> Vec<Sample> {
+    points.map(|point| sample(spacing(point.l, power), &point.value)).collect()
 }
 
 /// The fitted line, from the continuum to the coarsest lattice in the fit.
 fn line(limit: &Limit, slope: &Estimate) -> [Sample; 2] {
-    let ends = [0.0, spacing_squared(limit.resolutions[0])];
+    let ends = [0.0, spacing(limit.resolutions[0], limit.power)];
     ends.map(|x| (x, limit.value.value() + slope.value() * x, None))
 }
 
@@ -84,7 +106,12 @@ fn by_action(mut plot: Plot, own: &Extrapolation) -> Plot {
     kinds.dedup();
     for (index, kind) in kinds.into_iter().enumerate() {
         let points = own.points.iter().filter(|point| point.discretisation == *kind);
-        plot.add(Shape::Points, Ink::Own(index), kind, against_spacing(points));
+        plot.add(
+            Shape::Points,
+            Ink::Own(index),
+            kind,
+            against_spacing(points, own.limit.as_ref().map_or(2, |it| it.power)),
+        );
         let Some(limit) = &own.limit else { continue };
         for (_, slope) in limit.slopes.iter().filter(|(name, _)| name == kind) {
             plot.add(Shape::Curve, Ink::Own(index), "", line(limit, slope));
@@ -105,7 +132,7 @@ fn lattice_steps(own: &Extrapolation, paper: &Mass) -> Plot {
         // A little to the side, so that the error bars do not cover ours.
         let aside = |(x, y, error): Sample| (x + 3e-4, y, error);
         let limit = printed.limit.as_ref().map(|limit| sample(0.0, &limit.value));
-        let points = against_spacing(printed.points.iter()).into_iter().chain(limit);
+        let points = against_spacing(printed.points.iter(), 2).into_iter().chain(limit);
         plot.add(Shape::Points, Ink::Paper, "paper (EH)", points.map(aside));
     }
     plot
@@ -126,7 +153,7 @@ fn sigma_m(mass: &Mass, paper: &Mass) -> Plot {
 /// Adds the points, the line and the limit at each z.
 fn by_mass(mut plot: Plot, all: &[Extrapolation]) -> Plot {
     for (index, own) in all.iter().enumerate() {
-        let mut points = against_spacing(own.points.iter());
+        let mut points = against_spacing(own.points.iter(), 2);
         if let Some(limit) = &own.limit {
             points.push(sample(0.0, &limit.value));
             plot.add(Shape::Curve, Ink::Own(index), "", line(limit, &limit.slopes[0].1));
@@ -169,7 +196,9 @@ fn solution(mass: &Mass, paper: &Mass) -> Option<Plot> {
     let mut plot = Plot::new("z_b", "The solution for z_b", "z = L0 M", "L0 Γ");
     let own = [Ink::Own(0), Ink::Own(1), Ink::Own(2)];
     add_crossing(&mut plot, mass, own, ["ω(z) + Δu ∂ω/∂u", "ω_stat", "z_b"])?;
-    add_crossing(&mut plot, paper, [Ink::Paper; 3], [PAPER, "", ""]);
+    if mass.inputs.couplings().len() == paper.inputs.couplings().len() {
+        add_crossing(&mut plot, paper, [Ink::Paper; 3], [PAPER, "", ""]);
+    }
     Some(plot)
 }
 

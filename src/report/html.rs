@@ -137,8 +137,12 @@ impl Page {
                  and ρ is in units of L_2.",
             );
         }
+        if mass.first_order.is_some() {
+            self.element("p", "The terms below are static. The 1/m parts of the five observables, Phi1_1m to Phi5_1m, are carried through the boxes 2^k L0 and extrapolated linearly in a.");
+        }
         self.body += &tables::terms(mass).html();
         self.body += &tables::continuum(mass, &paper).html();
+        tables::parameters(mass).iter().for_each(|table| self.body += &table.html());
         self.figures(&[], figures::of(mass, &paper))
     }
 

@@ -14,6 +14,7 @@ pub fn full(findings: &Findings) -> String {
     blocks.extend(usage(findings.run).map(|usage| usage + "\n"));
     if let Some(mass) = &findings.mass {
         blocks.push(tables::continuum(mass, &analysis::paper()).text());
+        blocks.extend(tables::parameters(mass).iter().map(|table| table.text()));
         blocks.push(tables::terms(mass).text());
         blocks.extend(tables::budgets(mass).iter().map(|budget| budget.text()));
         blocks.push(list("Not covered by the error", &mass.caveats));

@@ -2,19 +2,28 @@
 
 use super::notation::{self, MISSING, decimals, with_error};
 use super::table::{Table, number};
-use crate::analysis::{EnsembleFindings, F_BS, Mass, Observable, Origin, Quantity, R0_MB, Scan};
+use crate::analysis::{
+    EnsembleFindings, F_BS, Mass, Observable, Origin, Quantity, R0_MB, SPLITTING, Scan,
+};
+use crate::hqet::scheme::OBSERVABLES;
 use crate::stats::{Estimate, Kind, Plateau, Share};
 
 /// Each final result with its label, and the paper's value with its two errors in quadrature.
-const HEADLINE: [(&str, &str, &str); 4] = [
+const HEADLINE: [(&str, &str, &str); 9] = [
+    ("r0_Mb_static", "r0 M_b, static", "16.12(29)"),
+    ("r0_Mb_1m", "r0 M_b, 1/m term", ""),
     (R0_MB, "r0 M_b", "16.12(29)"),
     ("Mb_GeV", "M_b / GeV", "6.36(12)"),
     ("mb_msbar_GeV", "m_b(m_b) / GeV, MS-bar", "4.12(8)"),
+    ("F_Bs_MeV_static", "F_Bs / MeV, static", ""),
+    ("F_Bs_MeV_1m", "F_Bs / MeV, 1/m term", ""),
     (F_BS, "F_Bs / MeV", ""),
+    (SPLITTING, "(m_Bs* − m_Bs) / MeV", ""),
 ];
 
 /// The terms of the basic equation and the factors of F_Bs, with what the paper prints for them.
-const TERMS: [(&str, &str, &str); 11] = [
+const TERMS: [(&str, &str, &str); 12] = [
+    ("h", "h(L0) from σ_P", ""),
     ("L0_mB", "L0 m_B", ""),
     ("step_sum", "Σ_k σ_m(u_k) / 2^(k+1)", "-0.092(11)"),
     ("L0_delta_E", "L0 ΔE", "0.46(5)"),
@@ -85,15 +94,42 @@ pub fn continuum(mass: &Mass, paper: &Mass) -> Table {
         let label = format!("σ_m({u}) {action}").trim_end().into();
         push(label, found, paper.ledger.get(&format!("sigma_m/u={u}")).ok());
     }
-    let others =
-        [("L0_delta_E", "L0 ΔE"), ("Phi_QCD/", "Φ^QCD "), ("sigma_X/", "σ_X "), ("rho", "ρ")];
+    let others = [
+        ("L0_delta_E", "L0 ΔE"),
+        ("Phi_QCD/", "Φ^QCD "),
+        ("sigma_X/", "σ_X "),
+        ("rho", "ρ"),
+        ("sigma/", "σ "),
+        ("sigma_P/", "σ_P "),
+    ];
     for (name, label) in others {
         for found in mass.ledger.quantities.iter().filter(|found| !found.resolutions.is_empty()) {
             let Some(rest) = found.name.strip_prefix(name) else { continue };
             push(format!("{label}{}", rest.replace('/', " ")), found, None);
         }
     }
+    let first_order = mass.first_order.iter().flat_map(|it| &it.limits);
+    for found in first_order.filter_map(|(name, _)| mass.ledger.find(name)) {
+        push(found.name.replace('/', " "), found, None);
+    }
     table
+}
+
+/// What the tuning found, and the parameters of the effective theory, as far as there are any.
+pub fn parameters(mass: &Mass) -> Vec<Table> {
+    let mut tuned = Table::new(["tuned at", "β", "κ_c"]);
+    for beta in &mass.ledger.quantities {
+        let Some(at) = beta.name.strip_prefix("beta/") else { continue };
+        let kappa = mass.ledger.find(&format!("kappa_c/{at}")).map(value);
+        tuned.push([at.replace('/', " "), value(beta), kappa.unwrap_or_default()]);
+    }
+    let names = OBSERVABLES.map(|observable| observable.fixes.1);
+    let mut matched = Table::new(["parameters at β", "static"].into_iter().chain(names));
+    for found in mass.first_order.iter().flat_map(|it| &it.parameters) {
+        let head = [found.beta.to_string(), found.action.name().into()];
+        matched.push(head.into_iter().chain(found.values.iter().map(notation::estimate)));
+    }
+    [tuned, matched].into_iter().filter(|table| !table.is_empty()).collect()
 }
 
 /// What a line of a budget stands for.
@@ -102,6 +138,7 @@ fn meaning(share: &Share) -> &'static str {
         (Kind::MonteCarlo, _) => "Monte Carlo",
         (Kind::Systematic, "cV" | "cA_stat" | "b_A" | "b_A_stat") => "systematic: the next order",
         (Kind::Systematic, _) => "systematic",
+        (_, "tuning") => "assumed slopes of the tuning",
         (_, "L0_delta_E") => "literature: the large volume",
         (_, "h") => "literature: from κ to z",
         (_, "Z" | "Z_A" | "Z_P" | "b_m") => "literature, assumed error: from κ to z",
@@ -177,17 +214,18 @@ pub fn plateaux(ensembles: &[EnsembleFindings]) -> Table {
 
 /// Whether an observable belongs in a table that has room for a few.
 pub fn is_main(name: &str) -> bool {
-    ["plaquette", "pcac_mass", "gamma_stat/", "omega/", "E_stat/"]
+    ["plaquette", "pcac_mass", "gbar2", "gamma_stat/", "omega/", "E_stat/"]
         .iter()
         .any(|main| name.starts_with(main))
 }
 
 /// One line for each ensemble that has measurements.
 pub fn overview<'a>(ensembles: impl Iterator<Item = &'a EnsembleFindings<'a>>) -> Table {
-    let mut table = Table::new(["ensemble", "measurements", "plaquette", "pcac_mass", "energies"]);
+    let mut table = Table::new(["ensemble", "measurements", "plaquette", "pcac_mass", "others"]);
     for found in ensembles.filter(|found| found.data.measurements() > 0) {
-        let energies = found.observables.iter().filter(|one| is_main(&one.name));
-        let energies = energies.filter(|one| one.name.contains('/'));
+        let energies =
+            found.observables.iter().filter(|one| is_main(&one.name) || one.name == "acceptance");
+        let energies = energies.filter(|one| !["plaquette", "pcac_mass"].contains(&&*one.name));
         let energies = energies.map(|one| format!("{} {}", one.name, observable(Some(one))));
         table.push([
             found.plan.name.clone(),

@@ -13,6 +13,8 @@ impl Isa for Avx2 {
     type Lanes = F64x4;
     type Single = Array<F32x8, 2>;
     type Double = Array<F64x4, 2>;
+    type LoneSingle = F32x8;
+    type LoneDouble = Self::Double;
     #[inline(always)]
     fn run<R>(kernel: impl FnOnce() -> R) -> R {
         #[inline(never)]

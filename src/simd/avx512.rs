@@ -13,10 +13,12 @@ impl Isa for Avx512 {
     type Lanes = F64x8;
     type Single = Array<F32x16, 3>;
     type Double = Array<F64x8, 3>;
+    type LoneSingle = super::avx2::F32x8;
+    type LoneDouble = F64x8;
     #[inline(always)]
     fn run<R>(kernel: impl FnOnce() -> R) -> R {
         #[inline(never)]
-        #[target_feature(enable = "avx512f,avx2,fma")]
+        #[target_feature(enable = "avx512f,avx512vl,avx2,fma")]
         fn enabled<R>(kernel: impl FnOnce() -> R) -> R {
             super::align_stack();
             kernel()

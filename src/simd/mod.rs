@@ -17,7 +17,7 @@ mod vector;
 pub use path::{Path, path, select};
 pub use portable::Portable;
 pub use transpose::{Plain, Wide, gather, scatter};
-pub use vector::{Isa, Lanes, MAX_LANES, Real, Spins, Vector, converted};
+pub use vector::{Isa, Lanes, MAX_LANES, Packed, Real, Spins, Vector, converted};
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};
 

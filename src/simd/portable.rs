@@ -13,6 +13,8 @@ impl Isa for Portable {
     type Lanes = Array<Fused, 2>;
     type Single = Array<f32, 8>;
     type Double = Array<f64, 8>;
+    type LoneSingle = Self::Single;
+    type LoneDouble = Self::Double;
     #[inline(never)]
     fn run<R>(kernel: impl FnOnce() -> R) -> R {
         kernel()

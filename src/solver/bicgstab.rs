@@ -10,20 +10,23 @@ use super::linear::{Operand, on_fields, on_sites};
 use crate::algebra::{PerSource, SpinAlgebra, Spinors};
 use crate::dirac::{QuarkField, RUN};
 use crate::lattice::{Streams, buffer};
-use crate::simd::Real;
+use crate::simd::Packed;
 
 /// Once the residual has fallen well, a restart is cheap and cures a stagnation.
 const PATIENCE: Patience = Patience { at_first: 150, later: 25 };
 
 /// Solves M x = r until each residual has fallen by its `reduction`. Returns x and the iterations.
-pub fn bicgstab<T: Real>(
-    operator: &mut impl Operator<T>,
-    r: &mut QuarkField<T>,
-    reduction: PerSource<f64>,
-) -> (QuarkField<T>, usize) {
+pub fn bicgstab<T: Packed<N>, const N: usize>(
+    operator: &mut impl Operator<T, N>,
+    r: &mut QuarkField<T, N>,
+    reduction: PerSource<f64, N>,
+) -> (QuarkField<T, N>, usize)
+where
+    f64: Packed<N>,
+{
     let group = &operator.group();
     let [mut x, mut p, mut v, mut t] = from_fn(|_| r.zero_like());
-    let shadow = Shadow::<T>::new();
+    let shadow = Shadow::<T, N>::new();
     let [squares, re, im] = on_fields!(T, group, [p], [r, shadow], [] => {
         *p = r;
         [(r, r), (shadow, r), (shadow.times_i(), r)]
@@ -68,9 +71,9 @@ pub fn bicgstab<T: Real>(
 
 /// The vector against which residuals are kept orthogonal. Almost any will do, so it is noise with
 /// a short period, which costs no memory traffic.
-struct Shadow<T>(Vec<Spinors<T>>);
+struct Shadow<T: Packed<N>, const N: usize>(Vec<Spinors<T, N>>);
 
-impl<T: Real> Shadow<T> {
+impl<T: Packed<N>, const N: usize> Shadow<T, N> {
     /// A prime, to be out of step with the lattice.
     const PERIOD: usize = 17;
 
@@ -81,12 +84,15 @@ impl<T: Real> Shadow<T> {
     }
 }
 
-impl<T: Real> Operand<T> for Shadow<T> {
-    fn on(&self, places: Range<usize>) -> &[Spinors<T>] {
+impl<T: Packed<N>, const N: usize> Operand<T, N> for Shadow<T, N> {
+    fn on(&self, places: Range<usize>) -> &[Spinors<T, N>] {
         &self.0[places.start % Self::PERIOD..][..places.len()]
     }
 }
 
-fn complex(re: PerSource<f64>, im: PerSource<f64>) -> PerSource<Complex64> {
+fn complex<const N: usize>(
+    re: PerSource<f64, N>,
+    im: PerSource<f64, N>,
+) -> PerSource<Complex64, N> {
     from_fn(|j| Complex64::new(re[j], im[j]))
 }

@@ -6,17 +6,20 @@ use super::krylov::{Operator, Patience, Progress};
 use super::linear::{Operand, on_fields, on_sites};
 use crate::algebra::PerSource;
 use crate::dirac::QuarkField;
-use crate::simd::Real;
+use crate::simd::Packed;
 
 /// CG is the last resort, and a restart would only slow it down.
 const PATIENCE: Patience = Patience { at_first: 2000, later: 2000 };
 
 /// Solves M x = r until each residual has fallen by its `reduction`. Returns x and the iterations.
-pub fn cg<T: Real>(
-    operator: &mut impl Operator<T>,
-    r: &mut QuarkField<T>,
-    reduction: PerSource<f64>,
-) -> (QuarkField<T>, usize) {
+pub fn cg<T: Packed<N>, const N: usize>(
+    operator: &mut impl Operator<T, N>,
+    r: &mut QuarkField<T, N>,
+    reduction: PerSource<f64, N>,
+) -> (QuarkField<T, N>, usize)
+where
+    f64: Packed<N>,
+{
     let group = &operator.group();
     let [mut x, mut p, mut z] = from_fn(|_| r.zero_like());
     operator.apply_adjoint(&mut p, r);

@@ -1,17 +1,15 @@
 //! The outer loop: corrections in low precision, judged on the true residual.
 
 use std::array::from_fn;
-use std::ops::Range;
 
 use super::bicgstab::bicgstab;
 use super::cg::cg;
 use super::{Algorithm, Settings};
-use crate::algebra::{Group, PerSource, Row, SOURCES, Spinors};
+use crate::algebra::{PerSource, SOURCES};
 use crate::dirac::{Dirac, EvenOdd, Mass, Propagator, QuarkField, SiteLinks, Source};
 use crate::error::{Error, Result};
 use crate::lattice::{EVEN, ODD};
-use crate::parallel::share;
-use crate::simd::{Real, converted, three, vectorized};
+use crate::simd::{Packed, Real};
 
 /// The true residual and the iterated one differ a little, so a cycle aims a little lower.
 const MARGIN: f64 = 0.7;
@@ -66,7 +64,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Adds corrections of precision `T` until the tolerance is met or a cycle gains too little.
-    pub(super) fn correct<T: Real>(
+    pub(super) fn correct<T: Packed<SOURCES>>(
         &self,
         links: &[Vec<SiteLinks<T>>; 2],
         algorithm: Algorithm,
@@ -102,7 +100,7 @@ impl<'a> Solver<'a> {
             };
             operator.complete(&mut correction, odd);
             for (part, correction) in solution.propagator.parts.iter_mut().zip([&correction, odd]) {
-                add_scaled(part, unit, correction);
+                part.add_scaled(unit, correction);
             }
             for j in (0..SOURCES).filter(|&j| norms[j] > 0.0) {
                 unit[j] = norms[j] * reduction[j];
@@ -121,7 +119,7 @@ fn worst(norms: PerSource<f64>, sizes: PerSource<f64>) -> f64 {
 }
 
 /// Divides the reduction that is `needed` evenly among as few cycles as precision `T` allows.
-fn cycle_reduction<T: Real>(needed: f64) -> f64 {
+pub(super) fn cycle_reduction<T: Real>(needed: f64) -> f64 {
     if needed < 1.0 {
         // Aiming just below a near miss could gain too little to tell from a stall.
         let aim = (MARGIN * needed).min(0.2);
@@ -129,18 +127,4 @@ fn cycle_reduction<T: Real>(needed: f64) -> f64 {
     } else {
         1.0
     }
-}
-
-fn add_scaled<T: Real>(sum: &mut QuarkField<f64>, factor: PerSource<f64>, term: &QuarkField<T>) {
-    let (factor, term) = (Row::repeated(factor), term.sites());
-    let work = |places: Range<usize>, [sum]: [&mut [Spinors<f64>]; 1]| {
-        vectorized!(I => for (sum, term) in sum.iter_mut().zip(&term[places]) {
-            let term: Spinors<f64> = converted::<T, f64, _, _>(term);
-            for group in Group::<<f64 as Real>::Spins<I>>::all() {
-                let (old, term) = (sum.load(group), term.load(group));
-                sum.store(group, three!(i => old[i] + factor.part(group) * term[i]));
-            }
-        });
-    };
-    share([sum.sites_mut()], term.len(), &work, |(), ()| ());
 }

@@ -8,24 +8,32 @@ use num_complex::{Complex, Complex64};
 use crate::algebra::{Group, PerSource, Row, SpinAlgebra, Spinors};
 use crate::dirac::QuarkField;
 use crate::parallel;
-use crate::simd::{Real, Spins, converted};
+use crate::simd::{Packed, Spins, converted};
 
-/// One rank's share of `N` real scalar products for each source.
+/// One rank's share of `P` real scalar products for each source.
 #[derive(Clone, Copy, Zeroable)]
-pub struct Products<const N: usize>([Row<f64>; N]);
+pub struct Products<const P: usize, const N: usize>([Row<f64, N>; P])
+where
+    f64: Packed<N>;
 
-impl<const N: usize> Add for Products<N> {
+impl<const P: usize, const N: usize> Add for Products<P, N>
+where
+    f64: Packed<N>,
+{
     type Output = Self;
     fn add(self, other: Self) -> Self {
         Self(std::array::from_fn(|i| self.0[i] + other.0[i]))
     }
 }
 
-impl<const N: usize> Products<N> {
+impl<const P: usize, const N: usize> Products<P, N>
+where
+    f64: Packed<N>,
+{
     /// The sums over all ranks, which travel in one message.
-    pub fn total(self, group: &parallel::Group) -> [PerSource<f64>; N] {
+    pub fn total(self, group: &parallel::Group) -> [PerSource<f64, N>; P] {
         let mut totals = self.0.each_ref().map(Row::per_source);
-        if N > 0 {
+        if P > 0 {
             group.sum(totals.as_flattened_mut());
         }
         totals
@@ -33,7 +41,9 @@ impl<const N: usize> Products<N> {
 }
 
 /// A complex number for each source, ready to multiply spinors.
-pub fn spread<T: Real>(factors: PerSource<Complex64>) -> Complex<Row<T>> {
+pub fn spread<T: Packed<N>, const N: usize>(
+    factors: PerSource<Complex64, N>,
+) -> Complex<Row<T, N>> {
     Complex::new(Row::repeated(factors.map(|z| z.re)), Row::repeated(factors.map(|z| z.im)))
 }
 
@@ -51,17 +61,26 @@ impl<S: Spins> Mul<S> for Factor<S> {
 /// Evaluates `formula` on each component of a run of sites. It returns the pairs (a, b) for whose
 /// products Re a†b is wanted.
 #[inline(always)]
-pub fn evaluate<S: Spins, const W: usize, const R: usize, const F: usize, const N: usize>(
-    mut written: [&mut [Spinors<S::Real>]; W],
-    read: [&[Spinors<S::Real>]; R],
-    factors: [&Complex<Row<S::Real>>; F],
-    products: &mut Products<N>,
-    formula: impl Fn([&mut S; W], [S; R], [Factor<S>; F]) -> [(S, S); N],
-) {
+pub fn evaluate<
+    S: Spins<Real: Packed<N>>,
+    const N: usize,
+    const W: usize,
+    const R: usize,
+    const F: usize,
+    const P: usize,
+>(
+    mut written: [&mut [Spinors<S::Real, N>]; W],
+    read: [&[Spinors<S::Real, N>]; R],
+    factors: [&Complex<Row<S::Real, N>>; F],
+    products: &mut Products<P, N>,
+    formula: impl Fn([&mut S; W], [S; R], [Factor<S>; F]) -> [(S, S); P],
+) where
+    f64: Packed<N>,
+{
     let length = read.first().map_or_else(|| written[0].len(), |field| field.len());
-    let mut rows = [Row::zeroed(); N];
-    for group in Group::<S>::all() {
-        let (mut sums, mut parts) = ([S::zeroed(); N], [Factor::zeroed(); F]);
+    let mut rows = [Row::<S::Real, N>::zeroed(); P];
+    for group in Group::<S, N>::all() {
+        let (mut sums, mut parts) = ([S::zeroed(); P], [Factor::zeroed(); F]);
         for (part, factor) in parts.iter_mut().zip(factors) {
             *part = Factor(factor.re.part(group), factor.im.part(group));
         }
@@ -93,13 +112,13 @@ pub fn evaluate<S: Spins, const W: usize, const R: usize, const F: usize, const 
 }
 
 /// What a formula can read.
-pub trait Operand<T> {
+pub trait Operand<T: Packed<N>, const N: usize> {
     /// The values on a run of sites.
-    fn on(&self, places: Range<usize>) -> &[Spinors<T>];
+    fn on(&self, places: Range<usize>) -> &[Spinors<T, N>];
 }
 
-impl<T: Real> Operand<T> for QuarkField<T> {
-    fn on(&self, places: Range<usize>) -> &[Spinors<T>] {
+impl<T: Packed<N>, const N: usize> Operand<T, N> for QuarkField<T, N> {
+    fn on(&self, places: Range<usize>) -> &[Spinors<T, N>] {
         &self.sites()[places]
     }
 }
@@ -109,7 +128,7 @@ impl<T: Real> Operand<T> for QuarkField<T> {
 macro_rules! on_sites {
     ($real:ident, $products:expr, [$($written:ident),*], [$($read:ident),*], [$($factor:ident),*]
      => $formula:expr) => {
-        $crate::simd::vectorized!(I => $crate::solver::linear::evaluate::<$real::Spins<I>, _, _, _, _>(
+        $crate::simd::vectorized!(I => $crate::solver::linear::evaluate::<$real::Spins<I>, _, _, _, _, _>(
             [$($written),*],
             [$($read),*],
             [$(&$factor),*],
@@ -124,13 +143,13 @@ macro_rules! on_sites {
 macro_rules! on_fields {
     ($real:ident, $group:expr, [$first:ident $(, $written:ident)*], [$($read:ident),*],
      [$($factor:ident),*] => $formula:expr) => {{
-        $(let $factor = $crate::solver::linear::spread::<$real>($factor);)*
+        $(let $factor = $crate::solver::linear::spread::<$real, _>($factor);)*
         let length = $first.sites().len();
         $crate::parallel::share(
             [$first.sites_mut() $(, $written.sites_mut())*],
             length,
             &|places, [$first $(, $written)*]| {
-                let mut products: $crate::solver::linear::Products<_> = bytemuck::Zeroable::zeroed();
+                let mut products: $crate::solver::linear::Products<_, _> = bytemuck::Zeroable::zeroed();
                 for start in (0..places.len()).step_by($crate::dirac::RUN) {
                     let end = places.len().min(start + $crate::dirac::RUN);
                     let [$first $(, $written)*] = [&mut $first[start..end] $(, &mut $written[start..end])*];

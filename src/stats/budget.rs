@@ -120,6 +120,21 @@ impl Estimate {
     }
 }
 
+/// The covariance matrix with all sources of error, or `None` if an error is unknown.
+pub fn full_covariance(estimates: &[Estimate]) -> Option<Vec<Vec<f64>>> {
+    let measured = covariance(estimates)?;
+    let entry = |i: usize, j: usize| {
+        let shared = estimates[i].terms.iter().filter_map(|(id, a)| {
+            let Spread::Systematic(error) = a.source.spread else { return None };
+            estimates[j].terms.get(id).map(|b| a.derivative * b.derivative * error.powi(2))
+        });
+        measured[(i, j)] + shared.sum::<f64>()
+    };
+    Some(
+        (0..estimates.len()).map(|i| (0..estimates.len()).map(|j| entry(i, j)).collect()).collect(),
+    )
+}
+
 /// The covariance matrix without systematic errors, or `None` if an error is unknown.
 ///
 /// Within an ensemble it is the equal-time correlation times the two full errors. That is

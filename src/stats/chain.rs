@@ -27,6 +27,18 @@ impl History {
         mean(self.replicas.iter().flatten())
     }
 
+    pub fn largest(&self) -> f64 {
+        self.replicas.iter().flatten().copied().fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// The fourth central moment over the square of the second. It is 3 for a Gaussian.
+    pub fn kurtosis(&self) -> f64 {
+        let centre = self.mean();
+        let moment =
+            |power| self.replicas.iter().flatten().map(|x| (x - centre).powi(power)).sum::<f64>();
+        self.count() as f64 * moment(4) / moment(2).powi(2)
+    }
+
     /// Adds `weight` times the deviations of `other` from its mean.
     pub(super) fn add_fluctuations(&mut self, weight: f64, other: &Self) {
         let mean = other.mean();

@@ -14,6 +14,7 @@ mod eigen;
 mod estimate;
 mod fit;
 mod gamma;
+mod linear;
 mod operators;
 mod plateau;
 mod root;
@@ -22,11 +23,12 @@ pub mod synthetic;
 #[cfg(test)]
 mod tests;
 
-pub use budget::{Kind, Share};
+pub use budget::{Kind, Share, full_covariance};
 pub use chain::History;
 pub use eigen::{Eigenpair, generalised_eigenpairs};
 pub use estimate::Estimate;
 pub use fit::{Quality, Weights, fit};
 pub use gamma::Autocorrelation;
+pub use linear::solve_linear;
 pub use plateau::Plateau;
 pub use root::{bisect, root};

@@ -1,6 +1,7 @@
 //! The gauge field of a chain after some number of updates, written and read slice by slice.
 //!
-//! Random numbers are keyed by the update, so the field and that number are all the state.
+//! Random numbers are keyed by the update, so the field and that number are all the state of
+//! a heatbath chain. HMC adds what it has tuned and recorded.
 
 use std::fs;
 use std::path::PathBuf;
@@ -8,6 +9,7 @@ use std::path::PathBuf;
 use super::layout::ReplicaFolder;
 use super::sealed::{self, Draft, Fault};
 use crate::error::{Error, Result};
+use crate::hmc;
 
 /// The four links of a site, by direction, row, column, and real or imaginary part.
 type Site = [[[[f64; 2]; 3]; 3]; 4];
@@ -22,12 +24,20 @@ pub struct CheckpointWriter<'a> {
 
 impl<'a> CheckpointWriter<'a> {
     /// `unbooked_seconds` is the time spent on updates since the last stored measurement.
-    pub fn new(folder: &'a ReplicaFolder, updates: usize, unbooked_seconds: f64) -> Result<Self> {
+    pub fn new(
+        folder: &'a ReplicaFolder,
+        updates: usize,
+        unbooked_seconds: f64,
+        state: &hmc::State,
+    ) -> Result<Self> {
         let draft = Draft::new(&folder.checkpoint(updates), &folder.identity)?;
         let shape = folder.identity.ensemble.shape;
         let links = draft.write(|file| {
             sealed::set_number(file, "updates", updates as u64)?;
             sealed::set_number(file, "unbooked_seconds", unbooked_seconds)?;
+            if folder.identity.ensemble.hmc().is_some() {
+                sealed::set_text(file, "hmc", &serde_json::json!(state).to_string())?;
+            }
             file.new_dataset::<Site>().shape([shape.t, shape.spatial_volume()]).create("links")
         })?;
         Ok(Self { links, draft, folder, updates })
@@ -54,6 +64,7 @@ impl<'a> CheckpointWriter<'a> {
 pub struct CheckpointReader {
     pub updates: usize,
     pub unbooked_seconds: f64,
+    pub state: hmc::State,
     links: hdf5::Dataset,
     path: PathBuf,
 }
@@ -83,7 +94,9 @@ impl CheckpointReader {
             return Err("holds another update than its name says".into());
         }
         let unbooked_seconds = sealed::number(file, "unbooked_seconds")?;
-        Ok(Self { updates, unbooked_seconds, links: file.dataset("links")?, path })
+        let state = sealed::text(file, "hmc").unwrap_or("{}".into());
+        let state = serde_json::from_str(&state).map_err(|reason| reason.to_string())?;
+        Ok(Self { updates, unbooked_seconds, state, links: file.dataset("links")?, path })
     }
 
     pub fn read_slice(&self, x0: usize) -> Result<Vec<f64>> {

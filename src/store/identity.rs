@@ -68,7 +68,9 @@ impl Identity {
                 let updates = json!({
                     "thermalisation": chain.thermalisation,
                     "separation": chain.separation,
+                    "algorithm": if chain.hmc.is_some() { "hmc" } else { "heatbath" },
                     "overrelaxations": chain.overrelaxations,
+                    "hmc": chain.hmc,
                 });
                 ("absent", Some(self.seed), Some(updates))
             }
@@ -87,8 +89,9 @@ impl Identity {
 /// The dotted path of the first difference, with the old and the new value.
 fn first_change(path: &str, old: &Value, new: &Value) -> Option<(String, String, String)> {
     if let (Value::Object(old), Value::Object(new)) = (old, new) {
-        return old.iter().find_map(|(key, value)| {
-            first_change(&format!("{path}.{key}"), value, new.get(key).unwrap_or(&Value::Null))
+        return old.keys().chain(new.keys()).find_map(|key| {
+            let [old, new] = [old, new].map(|it| it.get(key).unwrap_or(&Value::Null));
+            first_change(&format!("{path}.{key}"), old, new)
         });
     }
     let show = |value: &Value| match value {
@@ -102,7 +105,8 @@ fn first_change(path: &str, old: &Value, new: &Value) -> Option<(String, String,
 
 /// The name in the input of a path within [`Identity::physics`].
 fn input_key(path: &str) -> String {
-    let key = [".shape.", ".request.quarks.", ".request.", "."]
+    let path = &path.replace(".sea.kappa", ".kappa_sea").replace(".hmc.", ".");
+    let key = [".shape.", ".request.quarks.", ".request.sea.", ".request.", "."]
         .iter()
         .find_map(|prefix| path.strip_prefix(prefix))
         .unwrap_or(path);
@@ -112,7 +116,8 @@ fn input_key(path: &str) -> String {
         "heavy_kappas" => "measure.heavy".into(),
         "static_actions" => "measure.static".into(),
         "two_point.smearings" | "two_point.sources" => key.replace("two_point", "measure"),
-        "both_boundaries" => format!("measure.{key}"),
+        "sea" => "flavours".into(),
+        "both_boundaries" | "coupling" | "theta2" | "kappa2" => format!("measure.{key}"),
         _ => key.into(),
     }
 }

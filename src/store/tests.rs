@@ -69,7 +69,8 @@ impl Bench {
     }
 
     fn checkpoint(&self, updates: usize, numbers: &[f64]) {
-        let mut writer = CheckpointWriter::new(&self.replica, updates, 0.5).unwrap();
+        let mut writer =
+            CheckpointWriter::new(&self.replica, updates, 0.5, &Default::default()).unwrap();
         for (x0, slice) in numbers.chunks(SLICE).enumerate() {
             writer.write_slice(x0, slice).unwrap();
         }

@@ -3,12 +3,14 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{ACTIONS, CommonKeys, Count, OneOrList, resolve};
-use crate::input::analysis::{Analysis, LargeLattices};
+use super::Draft;
+use super::block::{ACTIONS, BlockKeys, Count, Counts};
+use super::lines::Point;
+use crate::input::analysis::LargeLattices;
 use crate::input::keys::{EnsembleKeys, MeasureKeys};
-use crate::input::plan::Ensemble;
-use crate::input::problem::{Checked, Place};
-use crate::input::tables::{LARGE, Tuned};
+use crate::input::problem::{Checked, Place, alternatives};
+use crate::input::tables::LARGE;
+use crate::input::tuning::Goal;
 use crate::lattice::Boundary;
 use crate::measure::StaticAction;
 
@@ -16,6 +18,12 @@ use crate::measure::StaticAction;
 #[derive(Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct LargeKeys {
+    /// ḡ² in the box where the steps end. By default that is the quenched L_2 = 1.436 r0.
+    #[schemars(range(min = 0.1, max = 20))]
+    u: Option<f64>,
+    /// With two flavours, and in a block with one L: the hopping parameter of the sea quarks.
+    #[schemars(range(min = 0.01, max = 0.25))]
+    kappa_sea: Option<f64>,
     /// The periodic lattice's L and T in units of L_2. By default 2 and 4.
     #[schemars(inner(range(min = 1, max = 16)))]
     size: Option<[f64; 2]>,
@@ -34,61 +42,93 @@ pub struct LargeKeys {
     sources: Option<usize>,
     /// In the box L_2: one number, or one for each L. By default `measurements`.
     #[serde(rename = "measurements_L2")]
-    small_measurements: Option<OneOrList<Count>>,
+    small_measurements: Counts<Count>,
     /// In a long Schrödinger functional box that checks the periodic lattice. By default none.
     #[serde(rename = "measurements_long")]
-    long_measurements: Option<OneOrList<Count>>,
+    long_measurements: Counts<Count>,
     #[serde(flatten)]
-    common: CommonKeys,
+    block: BlockKeys,
 }
 
 impl LargeKeys {
-    pub fn expand(&self, analysis: &mut Analysis, place: &Place) -> Checked<Vec<Ensemble>> {
-        let common = &self.common;
-        analysis.settings.literature.reaches_large_volume().map_err(|why| place.problem(why))?;
+    pub(super) fn expand(&self, draft: &mut Draft, place: &Place) -> Checked {
+        (0..self.block.resolutions.len()).try_for_each(|i| self.add_resolution(draft, i, place))
+    }
+
+    fn add_resolution(&self, draft: &mut Draft, i: usize, place: &Place) -> Checked {
+        let (block, resolution) = (&self.block, self.block.resolutions[i]);
+        let periodic = format!("large_L{resolution}");
+        let repeated = draft.analysis.large_volume.iter().any(|known| known.periodic == periodic);
+        place.key("L").index(i).require(!repeated, "an earlier block has this resolution")?;
+        let (point, published) = self.point(draft, i, place)?;
+        let (small, count) = (format!("{periodic}_L2"), block.measurements(i, place)?);
+        let small_count =
+            block.count(&self.small_measurements, i, place.key("measurements_L2"))?.or(count);
+        // Every action costs little here, and the paper's values are for EH.
+        let all = MeasureKeys { static_actions: ACTIONS.into(), ..MeasureKeys::default() };
+        let keys = block.keys(&small, resolution, &point, small_count, all);
+        draft.add_box(keys, block.measurements_1m(i, place)?, point.wait(), place)?;
+
+        let [l, t] = self.extents(resolution, &place.key("size"))?;
         let static_actions = self.static_actions.clone().unwrap_or(ACTIONS.into());
         let measure = MeasureKeys { static_actions, ..MeasureKeys::default() };
-        let counts = common.counts(&common.measurements, &place.key("measurements"))?;
-        let small_counts =
-            common.counts(&self.small_measurements, &place.key("measurements_L2"))?;
-        let long_counts =
-            common.counts(&self.long_measurements, &place.key("measurements_long"))?;
-        let mut ensembles = Vec::new();
-        let lattices = common.lattices(LARGE.iter().map(|row| &row.0), place)?;
-        for (i, lattice) in lattices.into_iter().enumerate() {
-            let periodic = format!("large_L{}", lattice.l);
-            let repeated = analysis.large_volume.iter().any(|known| known.periodic == periodic);
-            place.key("L").index(i).require(!repeated, "an earlier block has this resolution")?;
-            let (small, long) = (format!("{periodic}_L2"), format!("{periodic}_long"));
-            let count = small_counts[i].or(counts[i]);
-            // Every action costs little here, and the paper's values are for EH.
-            let all = MeasureKeys { static_actions: ACTIONS.into(), ..MeasureKeys::default() };
-            ensembles.push(common.ensemble(&small, lattice, count, &all, place)?);
-
-            let [l, t] = self.extents(lattice.l, &place.key("size"))?;
-            let large = Tuned { l, beta: lattice.beta, kappa: self.strange(lattice, place)? };
-            let two_point = MeasureKeys {
-                smearings: self.smearings.clone(),
-                sources: self.sources,
-                ..measure.clone()
-            };
-            let keys = EnsembleKeys {
-                t: Some(t),
-                boundary: Some(Boundary::Periodic),
-                measure: two_point,
-                ..common.keys(&periodic, &large, counts[i], &measure)
-            };
-            ensembles.push(resolve(&keys, place)?);
-            if long_counts[i].is_some() {
-                let keys = common.keys(&long, &large, long_counts[i], &measure);
-                let keys = EnsembleKeys { t: Some(5 * l / 4), theta: Some(0.0), ..keys };
-                ensembles.push(resolve(&keys, place)?);
-            }
-            let at = common.coefficients.at(lattice.beta, place.key("coefficients"));
-            let (long, b_a_stat) = (long_counts[i].map(|_| long), at.b_a_stat()?);
-            analysis.large_volume.push(LargeLattices { small, periodic, long, b_a_stat });
+        let (strange, kappa_sea) = self.quarks(&point, published, resolution, place)?;
+        let large = |name: &str, count, t| EnsembleKeys {
+            t: Some(t),
+            kappa: Some(strange),
+            kappa_sea,
+            theta: Some(0.0),
+            ..block.keys(name, l, &point, count, measure.clone())
+        };
+        let mut keys =
+            EnsembleKeys { boundary: Some(Boundary::Periodic), ..large(&periodic, count, t) };
+        (keys.measure.smearings, keys.measure.sources) = (self.smearings.clone(), self.sources);
+        draft.add(&keys, point.wait(), place)?;
+        let mut long = None;
+        if let count @ Some(_) =
+            block.count(&self.long_measurements, i, place.key("measurements_long"))?
+        {
+            draft.add(
+                &large(long.insert(format!("{periodic}_long")), count, 5 * l / 4),
+                point.wait(),
+                place,
+            )?;
         }
-        Ok(ensembles)
+        let b_a_stat = point
+            .coefficients
+            .at(point.bare.beta, point.flavours, place.key("coefficients"))
+            .b_a_stat()?;
+        let (u, line) = (self.u, point.line);
+        draft.analysis.large_volume.push(LargeLattices {
+            small,
+            periodic,
+            long,
+            b_a_stat,
+            u,
+            line,
+        });
+        Ok(())
+    }
+
+    /// The bare parameters of the box, and the strange quark's κ if it is published.
+    fn point(&self, draft: &mut Draft, i: usize, place: &Place) -> Checked<(Point, Option<f64>)> {
+        let l = self.block.resolutions[i];
+        if let Some(u) = self.u {
+            return Ok((draft.point(&self.block, Goal { u, coupling_l: l, l }, place)?, None));
+        }
+        place
+            .key("u")
+            .require(draft.uses_tables(), "without the quenched tables, give ḡ² in the last box")?;
+        draft.analysis.reaches_tabulated_box().map_err(|why| place.problem(why))?;
+        let &(row, strange) = LARGE.iter().find(|row| row.0.l == l).ok_or_else(|| {
+            let known = alternatives(LARGE.iter().map(|row| row.0.l));
+            place
+                .key("L")
+                .index(i)
+                .problem(format!("{l} has no table: choose {known}, or give \"u\""))
+        })?;
+        let coefficients = self.block.coefficients.clone();
+        Ok((Point { bare: row.into(), flavours: 0, coefficients, line: None }, strange))
     }
 
     fn extents(&self, resolution: usize, place: &Place) -> Checked<[usize; 2]> {
@@ -102,15 +142,26 @@ impl LargeKeys {
         Ok([extent(l)?, extent(t)?])
     }
 
-    fn strange(&self, lattice: &Tuned, place: &Place) -> Checked<f64> {
+    /// The hopping parameters of the strange quark and of any sea quarks.
+    fn quarks(
+        &self,
+        point: &Point,
+        published: Option<f64>,
+        l: usize,
+        place: &Place,
+    ) -> Checked<(f64, Option<f64>)> {
+        let reason = "two flavours need it, and no others";
+        place.key("kappa_sea").require(self.kappa_sea.is_some() == (point.flavours > 0), reason)?;
         let place = place.key("kappa_strange");
-        let alone = self.kappa_strange.is_none() || self.common.resolutions.len() == 1;
+        let alone = self.kappa_strange.is_none() || self.block.resolutions.len() == 1;
         place.require(alone, "it holds at one β: give this L a block of its own")?;
-        let published = LARGE.iter().find(|row| row.0.l == lattice.l).and_then(|row| row.1);
-        let kappa = self.kappa_strange.or(published).ok_or_else(|| {
-            place.problem(format!("none is published for L = {}: give a value", lattice.l))
-        })?;
-        let reason = format_args!("it must lie below the massless quark's {}", lattice.kappa);
-        place.require(kappa < lattice.kappa, reason).map(|()| kappa)
+        let kappa = self
+            .kappa_strange
+            .or(published)
+            .ok_or_else(|| place.problem(format!("none is published for L = {l}: give a value")))?;
+        let reason = format_args!("it must lie below the massless quark's {}", point.bare.kappa);
+        // A tuned κ_c is not known before the run.
+        place.require(kappa < point.bare.kappa || point.line.is_some(), reason)?;
+        Ok((kappa, self.kappa_sea))
     }
 }

@@ -187,6 +187,7 @@ proptest! {
             separation: 1,
             overrelaxations: 0,
             keep: None,
+            hmc: None,
         };
         let (before, after) = (chain.replica_lengths(total), chain.replica_lengths(total + 1));
         prop_assert_eq!(before.iter().sum::<usize>(), total);

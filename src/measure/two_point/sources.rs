@@ -63,10 +63,10 @@ impl<'a> SourcePair<'a> {
     pub fn noise(&self, streams: &Streams) -> Matrices<1> {
         let (shape, geometry) = (self.lattice.shape(), self.lattice.geometry());
         let mut noise = Field::zero(geometry);
-        for site in self.sites() {
+        noise.set(&self.sites(), |site| {
             let quarter = streams.stream(shape.number(geometry.point(site))).uniform() * 4.0;
-            noise[site] = [Su3::one().times(Complex64::I.powu(quarter as u32))];
-        }
+            [Su3::one().times(Complex64::I.powu(quarter as u32))]
+        });
         self.lattice.refresh(&mut noise);
         noise
     }

@@ -27,11 +27,11 @@ fn estimate(field: &GaugeField, sources: usize, seed: u64) -> Record {
         ct_tilde: 1.0,
         heavy_kappas: Vec::new(),
         static_actions: vec![StaticAction::Eh],
-        both_boundaries: false,
         solver: Settings::default(),
         two_point: Some(TwoPoint { smearings: vec![STEPS], sources }),
+        ..Quarks::default()
     };
-    let request = Request { beta: 6.0, ct: 1.0, quarks: Some(quarks) };
+    let request = Request { beta: 6.0, ct: 1.0, quarks: Some(quarks), ..Request::default() };
     measure(field, &request, &Streams::new(seed, "noise", 0)).unwrap().record
 }
 

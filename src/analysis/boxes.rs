@@ -1,0 +1,58 @@
+//! The ensembles of one box, seen as QCD or as the effective theory.
+
+use super::ensemble::EnsembleFindings;
+use super::systematics::Truncation;
+use crate::hqet::Outcome;
+use crate::hqet::scheme::{Effective, Means, Qcd, Sample};
+use crate::measure::StaticAction;
+
+#[derive(Clone, Copy)]
+pub struct Samples<'a> {
+    pub main: &'a EnsembleFindings<'a>,
+    /// With T = L and T = L/2, where the plan has them.
+    pub two_theta: Option<[&'a EnsembleFindings<'a>; 2]>,
+}
+
+impl<'a> Samples<'a> {
+    pub fn extent(self) -> usize {
+        self.main.plan.shape.l
+    }
+
+    pub fn effective(
+        self,
+        action: StaticAction,
+        errors: &Truncation,
+        with_insertions: bool,
+    ) -> Outcome<Effective<'a>> {
+        let (means, c_a_stat) =
+            (self.means(action.name().into()), self.main.c_a_stat(action, errors)?);
+        Ok(Effective {
+            l: self.extent(),
+            t: self.main.plan.shape.t,
+            means,
+            c_a_stat,
+            with_insertions,
+        })
+    }
+
+    pub fn qcd(self, heavy: usize) -> Qcd<'a> {
+        Qcd {
+            l: self.extent(),
+            means: self.means(format!("heavy{heavy}")),
+            c_a: self.main.plan.improvement.c_a,
+        }
+    }
+
+    fn means(self, quark: String) -> Means<'a> {
+        Box::new(move |sample, name, x0| {
+            let (found, theta) = match (sample, self.two_theta) {
+                (Sample::Main, _) => (self.main, 0),
+                (Sample::Full(theta), Some([full, _])) => (full, theta),
+                (Sample::Half(theta), Some([_, half])) => (half, theta),
+                _ => return Err(format!("{} has no lattices for order 1/m", self.main.plan.name)),
+            };
+            let mean = found.mean(&format!("{name}/{quark}{}", ["", "/theta2"][theta]), x0 - 1);
+            mean.map_err(|reason| format!("{}: {reason}", found.plan.name))
+        })
+    }
+}

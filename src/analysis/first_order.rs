@@ -1,0 +1,279 @@
+//! The 1/m parts of the observables, from the matching volume to the large one.
+//!
+//! All are taken at the static z_b. In the matching volume they are Φ^QCD − η, with both terms in
+//! the continuum, and zero for the observables of the static theory.
+
+use super::boxes::Samples;
+use super::context::Context;
+use super::decay::F_BS;
+use super::inputs::Inputs;
+use super::large_volume::DELTA_E;
+use super::ledger::{Extrapolation, Ledger, Origin};
+use super::mass::{MSBAR, R0_MB};
+use super::matching::Matching;
+use super::steps::REACH;
+use crate::hqet::Outcome;
+use crate::hqet::continuum::Point;
+use crate::hqet::large_volume::Meson;
+use crate::hqet::response::Response;
+use crate::hqet::scheme::{OBSERVABLES, Parameter, STATIC};
+use crate::hqet::series::{PerParameter, Series};
+use crate::measure::StaticAction;
+use crate::stats::Estimate;
+
+pub const SPLITTING: &str = "hyperfine_MeV";
+
+pub struct FirstOrder {
+    /// Each continuum limit with its name, in the order of the calculation.
+    pub limits: Vec<(String, Extrapolation)>,
+    pub parameters: Vec<Parameters>,
+}
+
+/// The parameters of the effective theory at one lattice spacing of the large volume.
+pub struct Parameters {
+    pub l: usize,
+    pub beta: f64,
+    pub action: StaticAction,
+    /// In the order of the observables.
+    pub values: Vec<Estimate>,
+}
+
+/// One box with one static action.
+struct Lattice<'a> {
+    samples: Samples<'a>,
+    action: StaticAction,
+    response: Response,
+}
+
+struct Chain<'a, 'b> {
+    context: &'a Context<'a>,
+    ledger: &'b mut Ledger,
+    limits: Vec<(String, Extrapolation)>,
+}
+
+impl FirstOrder {
+    /// Corrects the static results that the ledger holds.
+    pub(super) fn of<'a>(
+        context: &'a Context<'a>,
+        matching: &Matching,
+        inputs: &Inputs,
+        ledger: &mut Ledger,
+    ) -> Self {
+        let mut chain = Chain { context, ledger, limits: Vec::new() };
+        let outcome = chain.run(matching, inputs);
+        let limits = chain.limits;
+        let outcome = ledger.check("order 1/m", outcome);
+        let part = |pick: &dyn Fn(&Corrections) -> Outcome<Estimate>| {
+            outcome.as_ref().map_err(String::clone).and_then(pick)
+        };
+        let mass = part(&|it| Ok(&it.z * &matching.z_scale / inputs.l0_over_r0.clone()?));
+        let msbar = mass.clone().and_then(|mass| {
+            Ok(inputs.msbar_mass(&(ledger.get(R0_MB)? + mass), context.analysis.flavours)?
+                - ledger.get(MSBAR)?)
+        });
+        ledger.correct(R0_MB, mass.clone());
+        ledger.correct("Mb_GeV", mass.map(|mass| mass * &inputs.gev));
+        ledger.correct(MSBAR, msbar);
+        for name in ["r0_F_sqrt_m", F_BS] {
+            let correction = part(&|it| Ok(ledger.get(name)? * &it.ln_decay_constant));
+            ledger.correct(name, correction);
+        }
+        let splitting =
+            part(&|it| Ok(1e3 * &inputs.gev * &it.splitting / inputs.l0_over_r0.clone()?));
+        ledger.enter(SPLITTING, Origin::Mixed, splitting);
+        Self { limits, parameters: outcome.map(|it| it.parameters).unwrap_or_default() }
+    }
+}
+
+/// The 1/m parts of z_b, ln(F √m) and L0 (m_B* − m_B).
+struct Corrections {
+    z: Estimate,
+    ln_decay_constant: Estimate,
+    splitting: Estimate,
+    parameters: Vec<Parameters>,
+}
+
+impl<'a> Chain<'a, '_> {
+    fn run(&mut self, matching: &Matching, inputs: &Inputs) -> Outcome<Corrections> {
+        let (analysis, z) = (self.context.analysis, self.ledger.get("z_b")? / &matching.z_scale);
+        let steps = inputs
+            .couplings()
+            .iter()
+            .map(|u| self.step_lattices(u.value()))
+            .collect::<Outcome<Vec<_>>>()?;
+        let last = self.last_lattices()?;
+
+        let first: Vec<_> = match steps.first() {
+            Some(pairs) => pairs.iter().map(|(small, _)| small).collect(),
+            None => last.iter().map(|(small, _)| small).collect(),
+        };
+        let mut parts = vec![Estimate::exact(0.0); STATIC];
+        for (j, channel) in (STATIC..).zip(&matching.higher) {
+            let points = first.iter().map(|it| (*it, it.response.observable(j).leading.clone()));
+            parts.push(
+                channel.omega.clone()?.at(&z) - self.limit(&format!("eta{}", j + 1), 2, points)?,
+            );
+            self.ledger.enter(
+                &format!("Phi{}_1m/k=0", j + 1),
+                Origin::Measured,
+                Ok(parts[j].clone()),
+            );
+        }
+        for (k, pairs) in (1..).zip(&steps) {
+            let solved = solve(pairs, &parts)?;
+            let stepped = |j: usize| {
+                let points = solved
+                    .iter()
+                    .map(|(small, doubled, w)| (*small, doubled.response.observable(j).change(w)));
+                self.limit(&format!("Phi{}_1m/k={k}", j + 1), 1, points)
+            };
+            parts = (0..OBSERVABLES.len()).map(stepped).collect::<Outcome<_>>()?;
+        }
+
+        let (solved, doublings) = (solve(&last, &parts)?, 2f64.powi(analysis.steps() as i32));
+        let mut limit = |name: &str, of: &dyn Fn(&Meson, f64) -> Series| {
+            let point = |(small, meson, w): &(&'_ Lattice<'a>, &Meson, PerParameter)| {
+                of(meson, small.samples.extent() as f64 / doublings).change(w)
+            };
+            self.limit(name, 1, solved.iter().map(|it| (it.0, point(it))))
+        };
+        let energy = limit("L0_mB_1m", &|meson, l0| l0 * meson.mass())?;
+        let splitting = limit("L0_hyperfine", &|meson, l0| l0 * meson.splitting())?;
+        let current = limit("ln_F_1m", &|meson, _| meson.ln_decay_constant())?;
+
+        // The basic equation with Γ_PS for the spin average, to first order around the static z_b.
+        let get = |name| self.ledger.get(name);
+        let omega =
+            matching.pseudoscalar.as_ref().ok_or("it needs `campaign.matching`")?.omega.clone()?;
+        let change = (get("omega_stat")? - &energy - get("coupling_shift")? - omega.at(&z))
+            / omega.slope(z.value());
+        let amplitude =
+            matching.amplitude.as_ref().ok_or("it needs `campaign.matching`")?.omega.clone()?;
+        let with_mass = amplitude.slope(z.value()) / amplitude.at(&z).value() * &change;
+        let static_parts = [
+            doublings * (get("L0_mB")? - get(DELTA_E)? - energy),
+            (-get("Phi_HQET")?).ln() + &with_mass,
+        ];
+        let parameters = solved
+            .into_iter()
+            .map(|(small, _, w)| self.parameters(small, &static_parts, &w))
+            .collect::<Outcome<_>>()?;
+        Ok(Corrections { z: change, ln_decay_constant: current + with_mass, splitting, parameters })
+    }
+
+    /// Enters the points and their continuum limit, in the given power of a/L.
+    fn limit<'c>(
+        &mut self,
+        name: &str,
+        power: i32,
+        points: impl Iterator<Item = (&'c Lattice<'a>, Estimate)>,
+    ) -> Outcome<Estimate>
+    where
+        'a: 'c,
+    {
+        let point = |(lattice, value): (&Lattice, Estimate)| {
+            let (l, action) = (lattice.samples.extent(), lattice.action.name());
+            self.ledger.enter(
+                &format!("{name}/L={l}/{action}"),
+                Origin::Measured,
+                Ok(value.clone()),
+            );
+            Point { l, discretisation: action.into(), value }
+        };
+        let points: Vec<_> = points.map(point).collect();
+        let limit = self.ledger.extrapolate_actions(
+            name,
+            &points,
+            &self.context.analysis.settings.fits,
+            |_| 0,
+            power,
+        );
+        self.limits.push((
+            name.into(),
+            Extrapolation { at: 0.0, origin: Origin::Measured, points, limit },
+        ));
+        self.ledger.get(name)
+    }
+
+    /// The pairs at the simulated coupling nearest to `u`. The 1/m parts are not interpolated in u.
+    fn step_lattices(&mut self, u: f64) -> Outcome<Vec<(Lattice<'a>, Lattice<'a>)>> {
+        let pairs = &self.context.analysis.steps;
+        let nearest =
+            pairs.iter().map(|pair| pair.u).min_by(|a, b| (a - u).abs().total_cmp(&(b - u).abs()));
+        let nearest = nearest
+            .filter(|it| (it / u - 1.0).abs() < REACH)
+            .ok_or(format!("no step is simulated near u = {u:.3}"))?;
+        let mut lattices = Vec::new();
+        for pair in pairs.iter().filter(|pair| pair.u == nearest) {
+            let (small, doubled) =
+                (self.context.samples(&pair.small)?, self.context.samples(&pair.doubled)?);
+            for action in small.main.static_actions() {
+                lattices.extend(self.lattice(small, action).zip(self.lattice(doubled, action)));
+            }
+        }
+        Ok(lattices)
+    }
+
+    fn last_lattices(&mut self) -> Outcome<Vec<(Lattice<'a>, Meson)>> {
+        let mut lattices = Vec::new();
+        for names in &self.context.analysis.large_volume {
+            let (small, large) =
+                (self.context.samples(&names.small)?, self.context.find(&names.periodic)?);
+            for action in large.static_actions() {
+                let meson = self.ledger.check("order 1/m", large.meson(action, true)).ok();
+                lattices.extend(self.lattice(small, action).zip(meson));
+            }
+        }
+        Ok(lattices)
+    }
+
+    /// `None` for a box that serves the static order alone, or whose failure has been reported.
+    fn lattice(&mut self, samples: Samples<'a>, action: StaticAction) -> Option<Lattice<'a>> {
+        samples.two_theta?;
+        let response = samples
+            .effective(action, self.context.truncation, true)
+            .and_then(|it| Response::of(&it, &OBSERVABLES));
+        let name = format!("order 1/m on {} with {}", samples.main.plan.name, action.name());
+        Some(Lattice { samples, action, response: self.ledger.check(&name, response).ok()? })
+    }
+
+    /// Adds the static parts to the 1/m parts `w`, and enters the sums.
+    fn parameters(
+        &mut self,
+        lattice: &Lattice,
+        static_parts: &[Estimate],
+        w: &PerParameter,
+    ) -> Outcome<Parameters> {
+        let &Lattice { samples, action, .. } = lattice;
+        let theory = samples.effective(action, self.context.truncation, false)?;
+        let mut leading = Response::of(&theory, &OBSERVABLES[..STATIC])?.matched(static_parts)?;
+        leading.insert(Parameter::Derivative, theory.c_a_stat);
+        let value = |(parameter, name): (Parameter, &str)| {
+            let value = leading
+                .get(&parameter)
+                .into_iter()
+                .chain(w.get(&parameter))
+                .cloned()
+                .sum::<Estimate>();
+            self.ledger.enter(
+                &format!("{name}/L={}/{}", samples.extent(), action.name()),
+                Origin::Mixed,
+                Ok(value.clone()),
+            );
+            value
+        };
+        let values = OBSERVABLES.iter().map(|it| it.fixes).map(value).collect();
+        Ok(Parameters { l: samples.extent(), beta: samples.main.plan.request.beta, action, values })
+    }
+}
+
+/// Adds to each lattice the parameters that give its observables these 1/m `parts`.
+fn solve<'a, 'c, T>(
+    lattices: &'c [(Lattice<'a>, T)],
+    parts: &[Estimate],
+) -> Outcome<Vec<(&'c Lattice<'a>, &'c T, PerParameter)>> {
+    lattices
+        .iter()
+        .map(|(small, other)| Ok((small, other, small.response.parameters(parts.to_vec())?)))
+        .collect()
+}

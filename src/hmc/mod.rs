@@ -1,0 +1,19 @@
+//! Hybrid Monte Carlo for no or two flavours of clover quarks.
+//!
+//! The [`Action`] is a sum of terms, each with its own force. The integrator is a list of kicks and
+//! drifts, a trajectory ends in the accept step, and the chain tunes the number of steps.
+
+mod action;
+mod chain;
+mod coupling;
+mod integrator;
+mod pseudofermion;
+mod settings;
+#[cfg(test)]
+mod tests;
+mod trajectory;
+
+pub use action::{Action, Sea};
+pub use chain::{Hmc, State};
+pub use coupling::background_derivative;
+pub use settings::{Integrator, Level, Settings, Term};

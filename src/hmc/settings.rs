@@ -1,0 +1,96 @@
+//! What a user can choose about the molecular dynamics.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Settings {
+    pub trajectory_length: f64,
+    /// What the tuning aims at.
+    pub acceptance: f64,
+    /// The rising shifts ρ of the heavier partners M + ρ.
+    pub hasenbusch: Vec<f64>,
+    /// From the outermost in. Every term of the action is on exactly one.
+    pub levels: Vec<Level>,
+    pub force_tolerance: f64,
+    pub action_tolerance: f64,
+    /// The trajectories from one check of reversibility to the next.
+    pub reversibility_every: usize,
+}
+
+impl Settings {
+    /// The defaults, with any choice of Hasenbusch's shifts.
+    pub fn new(has_sea: bool, hasenbusch: Option<Vec<f64>>) -> Self {
+        let hasenbusch = hasenbusch.unwrap_or_default();
+        let terms = Term::all(usize::from(has_sea) + hasenbusch.len());
+        let (gauge, quarks) = terms.split_at(1);
+        let level =
+            |integrator, steps, terms: &[Term]| Level { integrator, steps, terms: terms.into() };
+        let levels = match has_sea {
+            true => vec![
+                level(Integrator::Omelyan2, None, quarks),
+                level(Integrator::Omelyan4, Some(1), gauge),
+            ],
+            false => vec![level(Integrator::Omelyan4, None, gauge)],
+        };
+        Self {
+            trajectory_length: 1.0,
+            acceptance: 0.85,
+            hasenbusch,
+            levels,
+            force_tolerance: 1e-4,
+            action_tolerance: 1e-10,
+            reversibility_every: 100,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Level {
+    pub integrator: Integrator,
+    /// In each drift of the level outside. Those of the outermost are tuned unless given.
+    pub steps: Option<usize>,
+    pub terms: Vec<Term>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Integrator {
+    /// Second order, with one force for each step.
+    Leapfrog,
+    /// Second order, with two.
+    Omelyan2,
+    /// Fourth order, with five.
+    Omelyan4,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Term {
+    Gauge,
+    /// The determinant of the site-diagonal part of the Dirac operator.
+    Clover,
+    /// A pseudofermion, counted from the lightest.
+    Quarks(usize),
+}
+
+impl Term {
+    /// The terms of an action with so many pseudofermions.
+    pub fn all(pseudofermions: usize) -> Vec<Self> {
+        let clover = (pseudofermions > 0).then_some(Self::Clover);
+        [Self::Gauge]
+            .into_iter()
+            .chain(clover)
+            .chain((0..pseudofermions).map(Self::Quarks))
+            .collect()
+    }
+
+    /// The name in inputs and results.
+    pub fn name(self) -> String {
+        match self {
+            Self::Gauge => "gauge".into(),
+            Self::Clover => "clover".into(),
+            Self::Quarks(index) => format!("quarks{index}"),
+        }
+    }
+}

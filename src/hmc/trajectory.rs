@@ -1,0 +1,80 @@
+//! One trajectory, from fresh momenta and pseudofermions to the change of the energy.
+
+use super::action::Drawn;
+use super::integrator::{Kick, Schedule};
+use super::{Action, Settings};
+use crate::error::Result;
+use crate::gauge::{GaugeField, Momenta};
+use crate::lattice::{Streams, stencil};
+
+pub struct Trajectory<'a> {
+    settings: &'a Settings,
+    pub field: GaugeField,
+    momenta: Momenta,
+    pub action: Drawn,
+    initial_energy: f64,
+}
+
+impl<'a> Trajectory<'a> {
+    pub fn start(
+        action: Action,
+        settings: &'a Settings,
+        field: &GaugeField,
+        streams: &Streams,
+    ) -> Result<Self> {
+        let momenta = Momenta::gaussian(field.lattice(), &streams.child(0));
+        let (action, value) = action.draw(
+            field,
+            &settings.hasenbusch,
+            &streams.child(1),
+            settings.action_tolerance,
+        )?;
+        let initial_energy = momenta.energy() + value;
+        Ok(Self { settings, field: field.clone(), momenta, action, initial_energy })
+    }
+
+    /// Moves on for the trajectory's length, in the `direction` ±1 of time.
+    pub fn integrate(&mut self, steps: usize, direction: f64) -> Result<()> {
+        let Settings { ref levels, trajectory_length, force_tolerance, .. } = *self.settings;
+        let schedule = Schedule::new(levels, steps, direction * trajectory_length);
+        self.action.kick(&self.field, &mut self.momenta, &schedule.first, force_tolerance)?;
+        for (time, kick) in &schedule.rest {
+            self.momenta.drift(&mut self.field, *time);
+            self.action.kick(&self.field, &mut self.momenta, kick, force_tolerance)?;
+        }
+        Ok(())
+    }
+
+    /// ΔH since the start.
+    pub fn energy_change(&mut self) -> Result<f64> {
+        let action = self.action.value(&self.field, self.settings.action_tolerance)?;
+        Ok(self.momenta.energy() + action - self.initial_energy)
+    }
+
+    /// The root mean square of each term's force on a link, in the norm −2 tr F².
+    pub fn forces(&mut self) -> Result<Vec<f64>> {
+        let lattice = self.field.lattice();
+        let links = (lattice.shape().t + 3 * lattice.shape().bulk().len())
+            * lattice.shape().spatial_volume();
+        let terms = self.action.terms().into_iter();
+        let of_term = |term| {
+            let (mut force, kick) = (Momenta::zero(lattice), Kick::from([(term, 1.0)]));
+            self.action.kick(&self.field, &mut force, &kick, self.settings.force_tolerance)?;
+            Ok((2.0 * force.energy() / links as f64).sqrt())
+        };
+        terms.map(of_term).collect()
+    }
+
+    /// The root mean square difference of a link's entries from those of `other`.
+    pub fn distance(&self, other: &GaugeField) -> f64 {
+        let (lattice, mut sum) = (other.lattice(), 0.0);
+        for (a, b) in self.field.links().iter().zip(other.links()) {
+            let square = stencil!(|x| {
+                let difference = a.at(x) - b.at(x);
+                difference.dot(&difference).re
+            });
+            sum += lattice.slice_sums(0..lattice.shape().t, square).iter().sum::<f64>();
+        }
+        (sum / (36 * lattice.shape().volume()) as f64).sqrt()
+    }
+}

@@ -1,0 +1,60 @@
+//! The coupling of the Schrödinger functional, and its step scaling function σ(u).
+
+use std::f64::consts::{LN_2, PI};
+
+use super::Outcome;
+use super::expansion::Expansion;
+use super::running::Running;
+use crate::stats::{Estimate, Weights, root};
+
+/// The assumed size of the u² term of 1/u − 1/σ. It covers the paper's quenched couplings.
+const THREE_LOOPS: f64 = 0.0015;
+
+/// ḡ² = k / ⟨∂S/∂η⟩, with the k that makes it g0² at tree level.
+pub fn coupling(l: usize, derivative: &Estimate) -> Estimate {
+    let area = (l * l) as f64;
+    let angle = PI / (3.0 * area);
+    12.0 * area * (angle.sin() + (2.0 * angle).sin()) / derivative
+}
+
+/// 1/σ(u) = 1/u − 2 ln 2 (b0 + b1 u) − a remainder of order u².
+pub struct CouplingStep {
+    running: Running,
+    remainder: Expansion,
+}
+
+impl CouplingStep {
+    /// The remainder is fitted to the continuum `limits`. Without any, it is an error.
+    pub fn new(flavours: usize, limits: &[(f64, Estimate)]) -> Outcome<Self> {
+        let terms = vec![(2, Estimate::quoted("sigma(u)", 0.0, THREE_LOOPS))];
+        let remainder = Expansion { terms, range: [0.0, 0.0], quality: None };
+        let mut step = Self { running: Running::new(flavours), remainder };
+        if !limits.is_empty() {
+            let remainder = |&(u, ref sigma): &(f64, Estimate)| {
+                (u, step.two_loops(&Estimate::exact(u)) - 1.0 / sigma)
+            };
+            let (points, powers): (Vec<_>, _) = (limits.iter().map(remainder).collect(), [2, 3]);
+            step.remainder = Expansion::fit(
+                &powers[..1 + usize::from(limits.len() > 2)],
+                &points,
+                Weights::Correlated,
+            )?;
+        }
+        Ok(step)
+    }
+
+    fn two_loops(&self, u: &Estimate) -> Estimate {
+        1.0 / u - 2.0 * LN_2 * (self.running.b[0] + self.running.b[1] * u)
+    }
+
+    pub fn at(&self, u: &Estimate) -> Estimate {
+        1.0 / (self.two_loops(u) - self.remainder.at(u))
+    }
+
+    /// The coupling of the box with half the extent.
+    pub fn inverse(&self, sigma: &Estimate) -> Outcome<Estimate> {
+        let mismatch = |u: &Estimate| 1.0 / self.at(u) - 1.0 / sigma;
+        root(mismatch, [0.05 * sigma.value(), sigma.value()])
+            .ok_or(format!("σ(u) never reaches {:.3}", sigma.value()))
+    }
+}

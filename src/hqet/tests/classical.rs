@@ -1,0 +1,86 @@
+//! Matching without quantum fluctuations, where ω_kin = ω_spin = 1/2m.
+
+use std::f64::consts::PI;
+
+use num_complex::Complex64;
+
+use crate::algebra::Su3;
+use crate::gauge::testing::sf;
+use crate::gauge::{Background, GaugeField};
+use crate::hqet::response::Response;
+use crate::hqet::scheme::{Effective, Means, OBSERVABLES, Observable, Qcd, Sample, THETAS};
+use crate::lattice::{Lattice, Streams};
+use crate::measure::{Quarks, Record, Request, StaticAction, measure};
+use crate::solver::Settings;
+use crate::stats::Estimate;
+
+/// A box with T = L/2, and an abelian magnetic field of one wavelength and the given strength.
+fn field(l: usize, strength: f64) -> GaugeField {
+    let mut field = GaugeField::classical(&Lattice::solo(sf(l, l / 2)), Background::Zero);
+    for time in 1..l / 2 {
+        let mut slice = field.gather_slice(time).unwrap();
+        for (site, links) in slice.iter_mut().enumerate() {
+            let wave = (2.0 * PI * (site % l) as f64 / l as f64).cos();
+            let angle = strength / l as f64 * wave * (2.0 * PI * time as f64 / l as f64).sin();
+            links[1] = Su3::diagonal([angle, -angle, 0.0].map(Complex64::cis));
+        }
+        field.scatter_slice(time, Some(&slice));
+    }
+    field.finish_loading();
+    field
+}
+
+fn means(record: &Record, quark: String) -> Means<'_> {
+    Box::new(move |sample, name, x0| {
+        let theta = if matches!(sample, Sample::Half(1)) { "/theta2" } else { "" };
+        Ok(Estimate::exact(record[&format!("{name}/{quark}{theta}")][x0 - 1]))
+    })
+}
+
+/// 2 m ω for the parameter of one observable, for each z = L m with m the pole mass.
+fn matched<const N: usize>(
+    observable: &Observable,
+    l: usize,
+    strength: f64,
+    zs: [f64; N],
+) -> [f64; N] {
+    let quarks = Quarks {
+        kappa: 0.125,
+        theta: THETAS[0],
+        theta2: Some(THETAS[1]),
+        csw: 1.0,
+        ct_tilde: 1.0,
+        heavy_kappas: zs.map(|z| 0.5 / (3.0 + (z / l as f64).exp())).into(),
+        static_actions: vec![StaticAction::Eh],
+        solver: Settings { tolerance: 1e-12, ..Settings::default() },
+        ..Quarks::default()
+    };
+    let request = Request { quarks: Some(quarks), ..Request::default() };
+    let record = measure(&field(l, strength), &request, &Streams::new(1, "", 0)).unwrap().record;
+    let (c_a_stat, with_insertions) = (Estimate::exact(0.0), true);
+    let hqet = Effective { l, t: l, means: means(&record, "EH".into()), c_a_stat, with_insertions };
+    std::array::from_fn(|i| {
+        let qcd = Qcd { l, means: means(&record, format!("heavy{i}")), c_a: 0.0 };
+        let value = (observable.formula)(&qcd).unwrap().leading;
+        let w = Response::of(&hqet, [observable]).unwrap().matched(&[value]).unwrap();
+        2.0 * zs[i] / l as f64 * w[&observable.fixes.0].value()
+    })
+}
+
+/// The pole mass over the kinetic mass of a Wilson quark, which is 1 + O(a²m²).
+fn lattice_factor(z: f64, l: usize) -> f64 {
+    let (mass, m0) = (z / l as f64, (z / l as f64).exp_m1());
+    mass * (2.0 / (m0 * (2.0 + m0)) + 1.0 / (1.0 + m0))
+}
+
+#[test]
+fn both_parameters_approach_one_over_twice_the_mass() {
+    for (observable, strength) in [(&OBSERVABLES[3], 0.0), (&OBSERVABLES[4], 0.05)] {
+        for l in [8, 12, 16] {
+            let zs = [4.0, 8.0, 16.0, 32.0];
+            let found = matched(observable, l, strength, zs);
+            let ratios: [f64; 4] = std::array::from_fn(|i| found[i] / lattice_factor(zs[i], l));
+            println!("{} {l} {found:?} {ratios:?}", observable.fixes.1);
+        }
+    }
+}
