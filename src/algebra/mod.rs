@@ -8,6 +8,7 @@ mod su2;
 mod su3;
 
 pub use complex::ComplexExt;
+pub use exponential::taylor_factors;
 pub use gamma::SpinMatrix;
 pub use spinor::{Colours, Group, PerSource, Row, SOURCES, SpinAlgebra, Spinors, lane};
 pub use su2::{SUBGROUPS, Su2};

@@ -1,6 +1,7 @@
 //! Runs made of invented measurements with a known b-quark mass and decay constant, for tests.
 
 pub mod current;
+pub mod first_order;
 
 use serde_json::{Value, json};
 
@@ -90,28 +91,30 @@ fn record(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise) -> Rec
     // Each f1, as the square of the improved fA(T/2) over the wanted X or Y.
     let mut boundaries = vec![("f1".to_owned(), 1.0)];
     let midpoint = |energy: f64| (-energy * ensemble.shape.t as f64 / 2.0).exp();
-    let mut decay = |names: [(String, f64); 2], energy: f64, own: f64| {
+    let mut decay = |names: &[(String, f64)], energy: f64, own: f64| {
         let tilt = SPREAD * (slow + own * noise.normal()) / l;
         let at = |x0: f64| (-energy * x0).exp() * (1.0 + tilt * (x0 - l / 2.0));
         for (name, size) in names {
-            record.insert(name, (1..ensemble.shape.t).map(|x0| size * at(x0 as f64)).collect());
+            record.insert(
+                name.clone(),
+                (1..ensemble.shape.t).map(|x0| size * at(x0 as f64)).collect(),
+            );
         }
     };
-    decay([("fA".into(), -1.0), ("fP".into(), 2.0)], 0.0, 1.0);
+    decay(&[("fA".into(), -1.0), ("fP".into(), 2.0)], 0.0, 1.0);
     for &action in &quarks.static_actions {
         let named = |name: &str| format!("{name}/{}", action.name());
-        let names = [(named("fA_stat"), -2.0), (named("fdA_stat"), -0.1)];
         let energy = static_energy(plan, ensemble, action);
-        decay(names, energy, 0.7);
-        let f_a = (2.0 + 0.1 * ensemble.improvement.c_a_stat[&action]) * midpoint(energy);
+        decay(&[(named("fA_stat"), -2.0)], energy, 0.7);
+        let f_a = 2.0 * midpoint(energy);
         boundaries.push((named("f1_stat"), f_a / static_amplitude(plan, ensemble, action)));
     }
     for (index, heavy) in ensemble.heavy.iter().enumerate() {
         let named = |name: &str| format!("{name}/heavy{index}");
         let z = heavy.z.unwrap_or(6.0);
         let average = omega(z) + 3.0 * z / (l * l);
-        decay([(named("fA"), -1.0), (named("fP"), 1.5)], (average - 0.9 / z) / l, 0.05);
-        decay([(named("kV"), 1.2), (named("kT"), -1.1)], (average + 0.3 / z) / l, 0.05);
+        decay(&[(named("fA"), -1.0), (named("fP"), 1.5)], (average - 0.9 / z) / l, 0.05);
+        decay(&[(named("kV"), 1.2), (named("kT"), -1.1)], (average + 0.3 / z) / l, 0.05);
         let energy = (average - 0.9 / z) / l;
         let f_a = (1.0 + 1.5 * ensemble.improvement.c_a * energy.sinh()) * midpoint(energy);
         boundaries.push((named("f1"), f_a / heavy_amplitude(ensemble, index, z)));
@@ -122,6 +125,7 @@ fn record(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise) -> Rec
     let iterations =
         (0..=ensemble.heavy.len()).map(|mass| (60.0 / (1 + mass) as f64 + slow).round());
     record.insert("iterations".into(), iterations.collect());
+    first_order::extend(plan, ensemble, &mut record, noise);
     record
 }
 

@@ -1,4 +1,5 @@
 mod decay;
+mod first_order;
 
 use serde_json::{Value, json};
 

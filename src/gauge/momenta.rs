@@ -5,12 +5,12 @@
 use num_complex::Complex64;
 
 use super::{GaugeField, LinkField};
-use crate::algebra::Su3;
+use crate::algebra::{Su3, taylor_factors};
 use crate::lattice::{Field, Lattice, Site, Stencil, Stream, Streams, stencil};
 use crate::simd::{Lanes, Vector};
 
-/// A longer step could take the exponential beyond its range.
-const LONGEST_STEP: f64 = 0.4;
+/// A momentum's eigenvalues exceed this with a probability of about 1e-12.
+const LARGEST: f64 = 5.0;
 
 #[derive(Clone)]
 pub struct Momenta {
@@ -63,13 +63,6 @@ impl Momenta {
         self.values.iter().flat_map(of).sum()
     }
 
-    /// Adds `factor` times other momenta on the same links.
-    pub fn add_scaled(&mut self, factor: f64, other: &Self) {
-        for (mu, (own, other)) in self.values.iter_mut().zip(&other.values).enumerate() {
-            own.add_scaled(&self.sites[usize::from(mu > 0)], factor, other);
-        }
-    }
-
     /// Adds the values of a stencil that ends in [`kick`] to the momenta along `mu`.
     pub fn add(&mut self, mu: usize, kick: impl Stencil<Su3<f64>>) {
         self.lattice.accumulate(&self.sites[usize::from(mu > 0)], &mut self.values[mu], kick);
@@ -77,15 +70,24 @@ impl Momenta {
 
     /// U → exp(time P) U
     pub fn drift(&self, field: &mut GaugeField, time: f64) {
-        let (lattice, pieces) = (&self.lattice, (time.abs() / LONGEST_STEP).ceil());
-        let step = time / pieces;
+        let (lattice, factors) = (&self.lattice, taylor_factors(LARGEST * time.abs()));
         for (mu, (p, u)) in self.values.iter().zip(&mut field.links).enumerate() {
-            for _ in 0..pieces as usize {
-                lattice.replace(&self.sites[usize::from(mu > 0)], u, |u, sites, links| {
-                    let moved = stencil!(|x| moved(p.at(x).scaled(Vector::splat(step)), u.at(x)));
-                    lattice.map_into(sites, links, moved, |link| *link);
-                });
-            }
+            lattice.replace(&self.sites[usize::from(mu > 0)], u, |u, sites, links| {
+                let moved = stencil!(
+                    |x| p.at(x).scaled(Vector::splat(time)).exponential(&factors) * u.at(x)
+                );
+                lattice.map_into(sites, links, moved, |link| *link);
+            });
+        }
+    }
+
+    /// Removes the rounding errors that drifts leave in the links.
+    pub fn reunitarise(&self, field: &mut GaugeField) {
+        for (mu, u) in field.links.iter_mut().enumerate() {
+            self.lattice.replace(&self.sites[usize::from(mu > 0)], u, |u, sites, links| {
+                self.lattice
+                    .map_into(sites, links, stencil!(|x| u.at(x).reunitarised()), |link| *link);
+            });
         }
     }
 }
@@ -94,11 +96,6 @@ impl Momenta {
 #[inline(always)]
 pub fn kick<V: Lanes>(g: Su3<V>, time: f64) -> Su3<V> {
     g.in_algebra().scaled(V::splat(0.5 * time))
-}
-
-#[inline(always)]
-fn moved<V: Lanes>(step: Su3<V>, link: Su3<V>) -> Su3<V> {
-    (step.exponential() * link).reunitarised()
 }
 
 fn gaussian(mut random: Stream) -> Su3<f64> {

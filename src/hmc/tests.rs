@@ -36,6 +36,11 @@ fn settings(outer: Integrator, inner: Integrator) -> Settings {
     }
 }
 
+fn rms(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    (values.map(|value| value * value).sum::<f64>() / count).sqrt()
+}
+
 /// The derivative at zero, to fourth order.
 fn derivative(mut f: impl FnMut(f64) -> f64) -> f64 {
     let step = 1e-3;
@@ -108,18 +113,22 @@ fn the_background_derivative_is_that_of_the_action_with_its_quarks() {
 fn trajectories_are_reversible_and_the_energy_error_has_each_integrators_order() {
     let field = rough_field(sf(4, 4), Background::Zero);
     for integrator in [Integrator::Leapfrog, Integrator::Omelyan2, Integrator::Omelyan4] {
-        let settings = Settings { trajectory_length: 0.4, ..settings(integrator, integrator) };
+        let settings = Settings { trajectory_length: 0.2, ..settings(integrator, integrator) };
         let [coarse, fine] = [4, 8].map(|steps| {
-            let mut trajectory = Trajectory::start(ACTION, &settings, &field, &streams(4)).unwrap();
-            trajectory.integrate(steps, 1.0).unwrap();
-            let change = trajectory.energy_change().unwrap();
-            assert!(trajectory.distance(&field) > 0.1);
-            trajectory.integrate(steps, -1.0).unwrap();
-            assert!(
-                trajectory.distance(&field) < 1e-10
-                    && trajectory.energy_change().unwrap().abs() < 1e-8
-            );
-            change
+            // The leading error of a single trajectory can vanish by chance.
+            rms([1, 2, 3].into_iter().map(|seed| {
+                let mut trajectory =
+                    Trajectory::start(ACTION, &settings, &field, &streams(seed)).unwrap();
+                trajectory.integrate(steps, 1.0).unwrap();
+                let change = trajectory.energy_change().unwrap();
+                assert!(trajectory.distance(&field) > 0.05);
+                trajectory.integrate(steps, -1.0).unwrap();
+                assert!(
+                    trajectory.distance(&field) < 1e-10
+                        && trajectory.energy_change().unwrap().abs() < 1e-8
+                );
+                change
+            }))
         });
         let order = (coarse / fine).log2();
         assert!(

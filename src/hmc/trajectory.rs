@@ -42,6 +42,7 @@ impl<'a> Trajectory<'a> {
             self.momenta.drift(&mut self.field, *time);
             self.action.kick(&self.field, &mut self.momenta, kick, force_tolerance)?;
         }
+        self.momenta.reunitarise(&mut self.field);
         Ok(())
     }
 

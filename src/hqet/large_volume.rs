@@ -48,7 +48,7 @@ impl Projected {
         // The insertions mix each excited state into the ground state.
         let admixture = |state: &Eigenpair| {
             let element = |t: usize| between(&state.vector, &matrices[t - 1], v);
-            &(1.0 / (lambda - &state.value)) * (element(t0 + 1) - lambda * element(t0))
+            &(1.0 / (lambda - &state.value)) * (element(2 * t0) - lambda * element(t0))
         };
         let admixtures: Vec<_> =
             states[1..].iter().map(|state| (&state.vector, admixture(state))).collect();
@@ -58,14 +58,19 @@ impl Projected {
                 .map(|(vector, share)| &(sides * correlator(vector).leading) * share.clone());
             correlator(v) + terms.sum()
         };
+        // An eigenvector has no sign of its own.
+        let sign = dot(v, &currents[0]).leading.value().signum();
         Ok(Self {
             with_itself: matrices.iter().map(|c| mixed(&|left| between(left, c, v), 2.0)).collect(),
-            with_current: currents.iter().map(|row| mixed(&|left| dot(left, row), 1.0)).collect(),
+            with_current: currents
+                .iter()
+                .map(|row| sign * mixed(&|left| dot(left, row), 1.0))
+                .collect(),
         })
     }
 }
 
-/// The solutions of C(t0 + 1) v = λ C(t0) v in the static theory, at the latest t0 within the first
+/// The solutions of C(2 t0) v = λ C(t0) v in the static theory, at the latest t0 within the first
 /// quarter of the data that resolves every eigenvalue. If none does, the last operator is left out.
 fn states(matrices: &[Matrix]) -> Option<(usize, Vec<Eigenpair>)> {
     let solve = |size: usize, t0: usize| {
@@ -73,7 +78,7 @@ fn states(matrices: &[Matrix]) -> Option<(usize, Vec<Eigenpair>)> {
             let row = |row: &Vec<Series>| row[..size].iter().map(|it| it.leading.clone()).collect();
             Some(matrices.get(t - 1)?[..size].iter().map(row).collect())
         };
-        let pairs = generalised_eigenpairs(&block(t0 + 1)?, &block(t0)?)?;
+        let pairs = generalised_eigenpairs(&block(2 * t0)?, &block(t0)?)?;
         let Eigenpair { value: smallest, .. } = pairs.last()?;
         let noise = if size > 1 { smallest.statistical_error().unwrap_or(0.0) } else { 0.0 };
         (smallest.value() > RESOLVED * noise).then_some((t0, pairs))
@@ -84,16 +89,16 @@ fn states(matrices: &[Matrix]) -> Option<(usize, Vec<Eigenpair>)> {
 
 impl GroundState for Projected {
     fn energies(&self) -> InTime<Series> {
-        let c = &self.with_itself;
-        in_time(1..c.len(), |t| Ok(c[t - 1].ln()? - c[t].ln()?))
+        // The smearing at a sink adds noise of its own, so the two have nearly independent errors.
+        let fall = |c: &[Series], t: usize| Outcome::Ok(c[t - 1].ln()? - c[t].ln()?);
+        in_time(1..self.with_itself.len(), |t| {
+            Ok(0.5 * (fall(&self.with_itself, t)? + fall(&self.with_current, t)?))
+        })
     }
 
     fn matrix_elements(&self, energy: &Series) -> InTime<Series> {
-        // An eigenvector has no sign of its own.
-        let sign = self.with_current[0].leading.value().signum();
         in_time(1..self.with_itself.len() + 1, |t| {
-            let (current, own) =
-                (sign * self.with_current[t - 1].clone(), 0.5 * self.with_itself[t - 1].clone());
+            let (current, own) = (&self.with_current[t - 1], 0.5 * self.with_itself[t - 1].clone());
             Ok(current.ln()? - 0.5 * own.ln()? + 0.5 * t as f64 * energy.clone())
         })
     }

@@ -11,6 +11,8 @@ use super::fit::{Fit, Weights, fit};
 const NOISE: f64 = 0.2;
 /// A constant fits if its χ² is at least this likely.
 const LIKELY: f64 = 0.05;
+/// In standard deviations. A shorter window moves the mean by chance, which its error has already.
+const CHANCE: f64 = 2.0;
 /// Fewer points cannot show that a series is flat.
 const FEWEST_POINTS: usize = 3;
 
@@ -21,7 +23,8 @@ pub struct Plateau {
     /// The first and the last time in the mean.
     pub window: [usize; 2],
     pub mean: Estimate,
-    /// The larger change of the mean when the start moves by a quarter, either way.
+    /// The change of the mean when the start moves a quarter earlier. If a start that is a quarter
+    /// later changes it by more, beyond the noise of that change, then that.
     pub variation: f64,
     /// The data contradict a constant, or are too few to test one.
     pub doubtful: bool,
@@ -60,11 +63,13 @@ impl Plateau {
             }
         };
         let mean = constant(start)?.parameters.remove(0);
-        let mut variation: f64 = 0.0;
-        for moved in [start - start.div_ceil(4), start + start.div_ceil(4)] {
-            let other = constant(moved.clamp(first, end))?.parameters[0].value();
-            variation = variation.max((other - mean.value()).abs());
-        }
+        let change = |moved: usize| {
+            Ok::<_, String>(&constant(moved.clamp(first, end))?.parameters[0] - &mean)
+        };
+        let (earlier, later) =
+            (change(start - start.div_ceil(4))?, change(start + start.div_ceil(4))?);
+        let beyond_chance = later.value().abs() - CHANCE * later.statistical_error().unwrap_or(0.0);
+        let variation = earlier.value().abs().max(beyond_chance);
         Ok(Self { points, window: [start, end], mean, variation, doubtful })
     }
 }

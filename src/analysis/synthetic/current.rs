@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::first_order::{ground_state, insertion};
 use super::{r0_mb, static_energy};
 use crate::input::{Ensemble, Plan};
 use crate::measure::{Record, StaticAction};
@@ -14,7 +15,7 @@ fn sigma_x(u: f64) -> f64 {
     0.95 + 0.04 * u
 }
 
-fn phi(z: f64) -> f64 {
+pub fn phi(z: f64) -> f64 {
     -1.5 + 0.9 / z
 }
 
@@ -78,8 +79,8 @@ pub fn two_point(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise)
     let mut record = Record::from([("C_PP".into(), (1..t).map(pion).collect())]);
     for &action in &ensemble.request.quarks.as_ref().unwrap().static_actions {
         let energy = static_energy(plan, ensemble, action);
-        let improvement = 1.0 + 0.3 * ensemble.improvement.c_a_stat[&action];
-        let local = matrix_element(ensemble, action) / 2f64.sqrt() / improvement;
+        let derivative = insertion(ensemble, action, 0, ground_state(0), 0.0);
+        let local = matrix_element(ensemble, action) / 2f64.sqrt();
         let overlaps = [
             [local, 0.3, 0.4, 0.5],
             [1.0, 0.8, 0.5, 0.4],
@@ -98,11 +99,25 @@ pub fn two_point(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise)
         };
         for (i, j) in (0..16).map(|n| (n / 4, n % 4)) {
             let values = correlator(i, j);
+            let mut put = |name: String, factor: &dyn Fn(f64) -> f64| {
+                record.insert(
+                    name,
+                    values.iter().zip(1..).map(|(value, t)| value * factor(f64::from(t))).collect(),
+                );
+            };
+            let (name, is_local) = (action.name(), f64::from(i == 0));
+            put(format!("C_stat/{name}/{i}/{j}"), &|_| {
+                1.0 - is_local * derivative * ensemble.improvement.c_a_stat[&action]
+            });
             if i == 0 {
-                let counterterm = values.iter().map(|value| 0.3 * value).collect();
-                record.insert(format!("dC_stat/{}/{j}", action.name()), counterterm);
+                put(format!("dC_stat/{name}/{j}"), &|_| derivative);
             }
-            record.insert(format!("C_stat/{}/{i}/{j}", action.name()), values);
+            for (term, label) in [(1, "kin"), (2, "spin")] {
+                let (energy, element) = ground_state(term);
+                put(format!("C_{label}/{name}/{i}/{j}"), &|t| {
+                    insertion(ensemble, action, term, (energy, is_local * element), t)
+                });
+            }
         }
     }
     record

@@ -14,15 +14,17 @@ use crate::measure::{Quarks, Record, Request, StaticAction, measure};
 use crate::solver::Settings;
 use crate::stats::Estimate;
 
-/// A box with T = L/2, and an abelian magnetic field of one wavelength and the given strength.
+/// A box with T = L/2, and gauge potentials along x1 and x2 that do not commute. Their magnetic
+/// field is constant in space, and vanishes at both boundaries.
 fn field(l: usize, strength: f64) -> GaugeField {
     let mut field = GaugeField::classical(&Lattice::solo(sf(l, l / 2)), Background::Zero);
     for time in 1..l / 2 {
         let mut slice = field.gather_slice(time).unwrap();
-        for (site, links) in slice.iter_mut().enumerate() {
-            let wave = (2.0 * PI * (site % l) as f64 / l as f64).cos();
-            let angle = strength / l as f64 * wave * (2.0 * PI * time as f64 / l as f64).sin();
-            links[1] = Su3::diagonal([angle, -angle, 0.0].map(Complex64::cis));
+        let angle = strength / l as f64 * (2.0 * PI * time as f64 / l as f64).sin();
+        for (k, phase) in [(1, Complex64::I), (2, Complex64::ONE)] {
+            let mut link = Su3::diagonal([angle.cos(), angle.cos(), 1.0].map(Complex64::from));
+            (link.0[0][1], link.0[1][0]) = (phase * angle.sin(), -phase.conj() * angle.sin());
+            slice.iter_mut().for_each(|links| links[k] = link);
         }
         field.scatter_slice(time, Some(&slice));
     }
@@ -75,12 +77,18 @@ fn lattice_factor(z: f64, l: usize) -> f64 {
 
 #[test]
 fn both_parameters_approach_one_over_twice_the_mass() {
-    for (observable, strength) in [(&OBSERVABLES[3], 0.0), (&OBSERVABLES[4], 0.05)] {
-        for l in [8, 12, 16] {
-            let zs = [4.0, 8.0, 16.0, 32.0];
-            let found = matched(observable, l, strength, zs);
-            let ratios: [f64; 4] = std::array::from_fn(|i| found[i] / lattice_factor(zs[i], l));
-            println!("{} {l} {found:?} {ratios:?}", observable.fixes.1);
-        }
+    let zs = [4.0, 8.0, 16.0];
+    for (observable, strength) in [(&OBSERVABLES[3], 0.0), (&OBSERVABLES[4], 0.5)] {
+        let [coarse, fine] = [8, 16].map(|l| matched(observable, l, strength, zs));
+        // Against the lattice's own kinetic mass, what is left falls at least like 1/z.
+        let rest = [0, 1, 2].map(|i| (fine[i] / lattice_factor(zs[i], 16) - 1.0).abs());
+        println!(
+            "{}: 2mω = {coarse:.4?} at L = 8 and {fine:.4?} at 16, less {rest:.4?}",
+            observable.fixes.1
+        );
+        assert!(rest[1] < 0.6 * rest[0] && rest[2] < 0.6 * rest[1] && rest[2] < 0.1);
+        // At z = 8 the cutoff effects are those of the kinetic mass, which are of order (a m)².
+        let ratio = coarse[1] / fine[1] * lattice_factor(8.0, 16) / lattice_factor(8.0, 8);
+        assert!((ratio - 1.0).abs() < 0.1 && coarse[1] < 0.85 * fine[1], "{ratio}");
     }
 }

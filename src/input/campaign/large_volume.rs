@@ -89,7 +89,7 @@ impl LargeKeys {
             block.count(&self.long_measurements, i, place.key("measurements_long"))?
         {
             draft.add(
-                &large(long.insert(format!("{periodic}_long")), count, 5 * l / 4),
+                &large(long.insert(format!("{periodic}_long")), count, 3 * l / 2),
                 point.wait(),
                 place,
             )?;

@@ -127,9 +127,10 @@ impl Draft<'_> {
         let flavours = self.analysis.flavours;
         let own = perturbative_beta(u, coupling_l, flavours);
         let offset = |(u, row): &(f64, Tuned)| own - perturbative_beta(*u, row.l, 0);
+        let distance = |it: &(f64, Tuned)| offset(it).abs() + 6.0 * (1.0 / u - 1.0 / it.0).abs();
         let nearest = tables::rows()
             .filter(|_| self.uses_tables())
-            .min_by(|a, b| offset(a).abs().total_cmp(&offset(b).abs()));
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
         let (beta, mass) = nearest.map_or((own + 0.25 * u.min(1.0), 0.0), |it| {
             (it.1.beta + offset(&it), bare_mass(it.1.beta, it.1.kappa))
         });

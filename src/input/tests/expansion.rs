@@ -117,7 +117,7 @@ fn a_large_volume_expands_into_lattices_at_one_beta() {
         [
             (8, 8, 6.0219, 0.13508, 0.5, 70),
             (16, 32, 6.0219, 0.133849, 0.0, 9),
-            (16, 20, 6.0219, 0.133849, 0.0, 20),
+            (16, 24, 6.0219, 0.133849, 0.0, 20),
             (10, 10, 6.1628, 0.13565, 0.5, 6),
             (16, 30, 6.1628, 0.1347, 0.0, 6),
         ]
@@ -139,6 +139,54 @@ fn the_shipped_campaigns_measure_every_term() {
         assert!(analysis.matching.len() >= 2 && analysis.steps.len() >= 6, "{name}");
         assert!(analysis.large_volume.len() >= 2 && analysis.large_volume[0].long.is_some());
     }
+}
+
+#[test]
+fn fewer_steps_scale_the_quenched_defaults_and_two_flavours_have_none() {
+    let analysis = |input: &str| read_bytes(input).unwrap().analysis.unwrap();
+    let one = analysis(r#"{"analysis": {"K": 1}}"#).settings.literature;
+    let values =
+        [one.u.unwrap()[0], one.u_half.unwrap(), one.l0_over_r0.unwrap(), one.l0_delta_e.unwrap()];
+    assert_eq!(values.map(|it| it.value), [3.48, 2.455, 0.718, 0.92]);
+    let elsewhere = analysis(r#"{"analysis": {"literature": {"u": [{"value": 2, "error": 0}]}}}"#);
+    assert!(elsewhere.shortfall().unwrap().contains("L0_over_r0, L0_delta_E"));
+    let sea = analysis(
+        r#"{"campaign": {"flavours": 2, "steps": {"u": [2], "L": [4], "coefficients": {"cA": 0}}}}"#,
+    );
+    assert!(sea.shortfall().unwrap().contains("u, L0_over_r0, L0_delta_E, domega_du, r0_Lambda"));
+}
+
+#[test]
+fn what_the_tables_lack_waits_for_pilots_that_start_near_the_tables() {
+    let plan = read_bytes(r#"{"campaign": {"steps": {"u": [3.48], "L": [6, 14]}}}"#).unwrap();
+    let names =
+        |all: &[Ensemble]| all.iter().map(|it| it.name.clone()).collect::<Vec<_>>().join(" ");
+    assert_eq!(
+        names(&plan.ensembles),
+        "step_u3.48_L6 step_u3.48_L6x2 tune_u3.48_L14_coupling0 tune_u3.48_L14_mass0"
+    );
+    assert_eq!(names(&plan.pending), "step_u3.48_L14 step_u3.48_L14x2");
+    // Between the rows of L/a = 12 and 16, and with their one-loop c_t.
+    let request = &plan.ensembles[3].request;
+    assert!(
+        (request.beta - 6.906).abs() < 0.03
+            && (quarks(&plan.ensembles[3]).kappa - 0.1349).abs() < 2e-4
+    );
+    assert!((request.ct - (1.0 - 0.089 * 6.0 / request.beta)).abs() < 1e-15);
+}
+
+#[test]
+fn order_one_over_m_keeps_the_static_ensembles_and_adds_two_to_each_box() {
+    let [fixed, first] = ["workstation", "one-over-m"].map(|name| {
+        read(Path::new(&format!("{}/input/{name}.json", env!("CARGO_MANIFEST_DIR"))))
+            .unwrap()
+            .ensembles
+    });
+    let (added, kept): (Vec<_>, Vec<_>) =
+        first.into_iter().partition(|it| it.name.contains("_1m_"));
+    assert_eq!(kept, fixed);
+    let half = added.iter().find(|it| it.name == "step_u3.48_L6_1m_half").unwrap();
+    assert_eq!((half.shape.t, quarks(half).theta, quarks(half).theta2), (3, 0.5, Some(1.0)));
 }
 
 #[test]

@@ -32,21 +32,49 @@ fn impossible_values() {
 #[test]
 fn contradictions_and_missing_features() {
     for (keys, expected) in [
-        (r#""measure": {"static": ["EH"]}"#, "kappa: static and heavy quarks need"),
+        (
+            r#""measure": {"static": ["EH"]}"#,
+            "kappa: static and heavy quarks, theta2 and kappa2 need",
+        ),
         (r#""chain": {}, "configurations": ["a"]"#, "not both"),
         (r#""configurations": ["absent.cnfg"]"#, "configurations[0]: "),
         (r#""boundary": "periodic", "background": "A""#, "no background field"),
         (r#""kappa": 0.1, "background": "A", "measure": {"both_boundaries": true}"#, "alike only"),
         (r#""kappa": 0.1, "measure": {"heavy": {"kappa": [0.1], "z": [1]}}"#, "exactly one"),
+        (r#""chain": {"steps": 5}"#, "chain.steps: it belongs to the algorithm \"hmc\""),
+        (r#""flavours": 1"#, "flavours: 1 is not allowed"),
+        (r#""flavours": 2"#, "kappa: dynamical quarks need"),
+        (r#""kappa_sea": 0.1"#, "kappa_sea: it needs"),
+        (r#""flavours": 2, "kappa": 0.1"#, "coefficients.cA: its default is quenched"),
+        (r#""measure": {"coupling": true}"#, "measure.coupling: the coupling is defined with"),
+        (r#""kappa": 0.1, "measure": {"kappa2": 0.1}"#, "it must differ"),
         (
-            r#""chain": {"steps": 5, "algorithm": "hmc"}"#,
-            "chain.algorithm: this version has no HMC",
+            r#""coefficients": {"formulae": [{"name": "ct", "numerator": [1], "denominator": [0]}]}"#,
+            "ct comes out as inf",
         ),
-        (r#""flavours": 2"#, "flavours: this version has no dynamical quarks"),
-        (r#""measure": {"coupling": true}"#, "measure.coupling: this version has no"),
         (r#""kappa": 0.1, "measure": {"sources": 2}"#, "sources: it belongs to a periodic"),
     ] {
         assert_refused(ensemble(&format!(r#""L": 4, "beta": 7, {keys}"#)), expected);
+    }
+}
+
+#[test]
+fn wrong_molecular_dynamics() {
+    let level =
+        |terms: &str| format!(r#""levels": [{{"integrator": "leapfrog", "terms": [{terms}]}}]"#);
+    for (chain, expected) in [
+        (r#""algorithm": "heatbath""#.into(), "dynamical quarks need \"hmc\""),
+        (r#""overrelaxations": 2"#.into(), "it belongs to the heatbath"),
+        (r#""hasenbusch": [0.2, 0.1]"#.into(), "give rising numbers"),
+        (r#""steps": 4, "acceptance": 0.9"#.into(), "give one of the two"),
+        (r#""thermalisation": 1, "separation": 2"#.into(), "at least the 2 trajectories"),
+        (level(r#""gauge", "clover""#), "\"quarks0\" is on no level"),
+        (level(r#""gauge", "gauge""#), "terms[1]: it is repeated"),
+        (level(r#""quarks1""#), "did you mean \"quarks0\"?"),
+    ] {
+        let keys =
+            format!(r#""L": 4, "beta": 7, "flavours": 2, "kappa_sea": 0.1, "chain": {{{chain}}}"#);
+        assert_refused(ensemble(&keys), expected);
     }
 }
 
@@ -131,13 +159,26 @@ fn wrong_scans() {
 fn wrong_campaigns() {
     for (campaign, expected) in [
         ("", "give \"matching\", \"steps\" or \"large_volume\""),
-        (r#""matching": {"L": [12, 14]}"#, "L[1]: 14 has no table: choose 12, 16, 20, 24 or 32"),
+        (r#""matching": {"L": [12, 14]}"#, "L[1]: the coupling is that of L/2"),
+        (
+            r#""order": "1/m", "matching": {"L": [12]}"#,
+            "order: no 1/m term comes from the literature",
+        ),
+        (r#""flavours": 2, "steps": {"L": [4]}"#, "steps.u: its default is quenched"),
+        (
+            r#""flavours": 2, "steps": {"L": [4], "u": [2]}"#,
+            "steps.coefficients.cA: its default is quenched",
+        ),
+        (
+            r#""flavours": 2, "large_volume": {"L": [8]}"#,
+            "large_volume.u: without the quenched tables",
+        ),
+        (r#""matching": {"L": [12], "u": 2}"#, "matching.coefficients.h: give M/m̄ at L0"),
         (
             r#""matching": {"L": [16, 12], "z": [6, 11]}"#,
             "campaign.matching.z[1]: z = 11 is out of reach at L/a = 12, where the largest is 10.36",
         ),
         (r#""matching": {"L": [12], "static": ["EH"]}"#, "static: unknown key"),
-        (r#""steps": {"L": [6], "u": [2.45]}"#, "choose 2.4484, 2.77 or 3.48"),
         (r#""steps": {"L": [6, 8], "measurements_2L": [10]}"#, "give one number, or 2"),
         (r#""steps": {"L": [6], "measurements": [0]}"#, "measurements[0]: 0 is not allowed"),
         (r#""steps": [{"L": [6]}, {"L": [8, 6]}]"#, "steps[1].L[1]: an earlier block"),
