@@ -1,6 +1,9 @@
 //! Non-perturbative Heavy Quark Effective Theory on the lattice.
 //!
-//! Each module uses only those listed before it.
+//! lhqet is mainly two programs, `lhqet-run` and `lhqet`, which the README describes. As a library it
+//! offers [`Results`], to read what a run has found, and the programs' entry points.
+
+// Each module uses only those listed before it.
 
 mod error;
 
@@ -42,4 +45,7 @@ mod bench;
 
 mod cli;
 
+mod library;
+
 pub use cli::{job_main, tool_main};
+pub use library::{Error, Results, Value};

@@ -1,17 +1,16 @@
 //! The constant that a series approaches, and its dependence on the window.
 //!
-//! The automatic window ends before the first point with an error above [`NOISE`]. It starts a
-//! quarter later than the earliest start from which a constant fits, as a χ² lets through a
-//! drift of the size of the errors.
+//! The automatic window ends before the error first rises above [`NOISE`]. It starts a quarter later
+//! than the earliest start from which on nothing drifts, as that test lets through a drift of the size
+//! of the errors. The test compares two means. A χ² would need the inverse of a covariance matrix,
+//! which a few dozen measurements cannot give.
 
 use super::estimate::Estimate;
-use super::fit::{Fit, Weights, fit};
+use super::fit::{Weights, fit};
 
 /// Relative to the point's value.
 const NOISE: f64 = 0.2;
-/// A constant fits if its χ² is at least this likely.
-const LIKELY: f64 = 0.05;
-/// In standard deviations. A shorter window moves the mean by chance, which its error has already.
+/// The standard deviations by which two means may differ by chance.
 const CHANCE: f64 = 2.0;
 /// Fewer points cannot show that a series is flat.
 const FEWEST_POINTS: usize = 3;
@@ -45,27 +44,41 @@ impl Plateau {
                 ));
             }
             Some([_, to]) => to,
-            None => points.iter().take_while(is_clear).last().map_or(first, |point| point.0),
+            None => points
+                .iter()
+                .skip_while(|it| !is_clear(it))
+                .take_while(is_clear)
+                .last()
+                .map_or(first, |point| point.0),
         };
-        let constant = |start: usize| {
-            let data = points[start - first..=end - first].iter().map(|point| point.1.clone());
-            fit(&vec![vec![1.0]; end + 1 - start], &data.collect::<Vec<_>>(), Weights::Diagonal)
+        let mean_of = |from: usize, to: usize| {
+            let data: Vec<_> =
+                points[from - first..=to - first].iter().map(|point| point.1.clone()).collect();
+            fit(&vec![vec![1.0]; data.len()], &data, Weights::Diagonal)
+                .map(|mut fit| fit.parameters.remove(0))
         };
-        let fits = |fit: Fit| fit.quality.is_some_and(|quality| quality.p_value() >= LIKELY);
-        let is_flat = |&start: &usize| constant(start).is_ok_and(fits);
+        // The first third of the window against the rest.
+        let is_flat = |start: usize| {
+            let split = start + (end + 1 - start) / FEWEST_POINTS;
+            let drift = (split > start)
+                .then(|| Some(mean_of(start, split - 1).ok()? - mean_of(split, end).ok()?));
+            drift.flatten().is_some_and(|drift| {
+                drift.statistical_error().is_some_and(|error| drift.value().abs() <= CHANCE * error)
+            })
+        };
         let (start, doubtful) = match window {
-            Some([from, _]) => (from, !is_flat(&from)),
+            Some([from, _]) => (from, !is_flat(from)),
             None => {
                 let latest = (end + 1).saturating_sub(FEWEST_POINTS);
-                let earliest = (first..=latest).find(is_flat);
+                // A noisy first point could hide a drift, so the next start must pass too.
+                let earliest = (first..=latest)
+                    .find(|&start| is_flat(start) && is_flat((start + 1).min(latest)));
                 let start = earliest.unwrap_or(latest);
                 ((start + start.div_ceil(4)).min(end - 1).max(first), earliest.is_none())
             }
         };
-        let mean = constant(start)?.parameters.remove(0);
-        let change = |moved: usize| {
-            Ok::<_, String>(&constant(moved.clamp(first, end))?.parameters[0] - &mean)
-        };
+        let mean = mean_of(start, end)?;
+        let change = |moved: usize| Ok::<_, String>(mean_of(moved.clamp(first, end), end)? - &mean);
         let (earlier, later) =
             (change(start - start.div_ceil(4))?, change(start + start.div_ceil(4))?);
         let beyond_chance = later.value().abs() - CHANCE * later.statistical_error().unwrap_or(0.0);

@@ -1,0 +1,70 @@
+//! What other programs can call: a run's results, without the detour through `results.json`.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use crate::analysis::Findings;
+use crate::store::{self, Run};
+use crate::{error, input};
+
+/// Why there are no results. Its text is the message that the programs would print.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Error(error::Error);
+
+/// A number with its total error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Value {
+    pub value: f64,
+    /// `None` if the data cannot give one.
+    pub error: Option<f64>,
+}
+
+/// The analysis of a run, under the names of `results.json`.
+#[derive(Clone, Debug)]
+pub struct Results {
+    values: BTreeMap<String, Value>,
+    warnings: Vec<String>,
+}
+
+impl Results {
+    /// Analyses a run folder, which a job may still be writing to. It needs no MPI and writes nothing.
+    pub fn of_run(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        store::read(&[folder.as_ref().into()]).map(|run| Self::of(&run)).map_err(Error)
+    }
+
+    /// Analyses an input file as if nothing had been measured, so from its printed numbers alone.
+    ///
+    /// ```
+    /// let results = lhqet::Results::of_input("input/paper-tables.json")?;
+    /// let mass = results.get("r0_Mb").expect("the tables give a mass");
+    /// assert!((mass.value - 16.08).abs() < 0.01);
+    /// # Ok::<(), lhqet::Error>(())
+    /// ```
+    pub fn of_input(file: impl AsRef<Path>) -> Result<Self, Error> {
+        let plan = input::read(file.as_ref()).map_err(Error)?;
+        let ensembles = vec![Default::default(); plan.ensembles.len()];
+        Ok(Self::of(&Run { plan, ensembles, jobs: Vec::new(), decisions: Vec::new() }))
+    }
+
+    fn of(run: &Run) -> Self {
+        let findings = Findings::of(run);
+        let quantities = findings.mass.iter().flat_map(|mass| &mass.ledger.quantities);
+        let values = quantities.filter_map(|it| {
+            let estimate = it.outcome.as_ref().ok()?;
+            Some((it.name.clone(), Value { value: estimate.value(), error: estimate.error() }))
+        });
+        Self { values: values.collect(), warnings: findings.warnings() }
+    }
+
+    /// A result such as `r0_Mb` or `sigma_m/u=3.48`, if the data give it.
+    pub fn get(&self, name: &str) -> Option<Value> {
+        self.values.get(name).copied()
+    }
+
+    /// What looks wrong, and why any result is missing.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
