@@ -10,9 +10,10 @@ fn input() -> Value {
     json!({
         "campaign": {
             "tuning": { "tables": false, "coupling_error": 0.02, "mass_error": 0.03, "measurements": 10 },
-            "matching": { "u": 2.0, "L": [8], "z": [2.0, 3.0], "measurements": 8, "chain": chain, "coefficients": { "h": 1.5 } },
-            "steps": { "u": [2.4484], "L": [6], "static": ["HYP2"], "measurements": 40, "measurements_2L": 1, "chain": chain },
+            "matching": { "u": 2.0, "L": [8], "z": [2.0, 3.0], "measurements": 8, "chain": chain },
+            "steps": { "u": [2.4484], "L": [4, 6], "static": ["HYP2"], "measurements": 40, "measurements_2L": 6, "chain": chain },
         },
+        "analysis": { "literature": { "u": [{ "value": 2.4484, "error": 0 }], "M_over_mbar": { "value": 1.368, "error": 0 } } },
         "run": { "checkpoint_seconds": 0.05 },
     })
 }
@@ -40,6 +41,14 @@ fn the_tuner_finds_the_papers_parameters_without_tables_and_survives_a_kill() {
             factors[name]
         );
     }
+
+    // The tabulated h(L0) is 1.544.
+    let h = &results["results"]["h"];
+    assert!(
+        (h["value"].as_f64().unwrap() - 1.544).abs() < 0.05 + 4.0 * h["error"].as_f64().unwrap(),
+        "{h}"
+    );
+    assert!(results["ensembles"]["match_L8"]["observables"]["omega/heavy1"]["value"].is_f64());
 
     let case = Case::new(&input());
     for words in ["the tuning goes on", "the tuning is done"] {

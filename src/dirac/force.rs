@@ -58,12 +58,12 @@ impl<'a> QuarkForce<'a> {
         lattice.accumulate(lattice.sites(lattice.shape().bulk()), &mut self.tensor, term);
 
         let psi = self.unpacked(hopping, 1.0);
-        for mu in 0..4 {
+        for (mu, u) in u.iter().enumerate() {
             let gamma = SpinMatrix::gamma(mu);
             let term = stencil!(|x| {
                 let forward = projected(&gamma, -1.0, psi.at(x.ahead(mu)), y.at(x));
                 let backward = projected(&gamma, 1.0, y.at(x.ahead(mu)), psi.at(x));
-                kick(u[mu].at(x).times(phases.factor(mu, x)) * (forward + backward), -weight)
+                kick(u.at(x).times(phases.factor(mu, x)) * (forward + backward), -weight)
             });
             self.momenta.add(mu, term);
         }

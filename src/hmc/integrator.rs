@@ -34,8 +34,8 @@ impl Integrator {
                 vec![lambda, 0.5, 1.0 - 2.0 * lambda]
             }
             Self::Omelyan4 => {
-                let (vartheta, rho) = (0.083_983_152_628_766_93, 0.253_978_510_841_059_5);
-                let (lambda, theta) = (0.682_236_533_571_909_1, -0.032_302_867_652_699_67);
+                let (vartheta, rho) = (0.083_983_152_628_767, 0.253_978_510_841_06);
+                let (lambda, theta) = (0.682_236_533_571_909, -0.032_302_867_652_7);
                 vec![
                     vartheta,
                     rho,
