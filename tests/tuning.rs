@@ -54,7 +54,7 @@ fn the_tuner_finds_the_papers_parameters_without_tables_and_survives_a_kill() {
     for words in ["the tuning goes on", "the tuning is done"] {
         case.start(2, 1).until_logged(words);
     }
-    let resumed = case.run(0, 1);
+    let resumed = case.run(0, 2);
     assert_eq!(
         resumed["ensembles"].as_object().unwrap().len(),
         results["ensembles"].as_object().unwrap().len()

@@ -5,6 +5,8 @@ use serde_json::{Value, json};
 
 use super::synthetic::{self, campaign, plan};
 use super::*;
+use crate::hqet::running::Running;
+use crate::stats::Estimate;
 use crate::stats::synthetic::{assert_close, rms};
 use crate::store::EnsembleData;
 
@@ -137,6 +139,27 @@ fn one_step_uses_one_coupling_and_its_own_box() {
     let file = results(&synthetic::run(plan(&input), 0));
     let z_b = (0.718 * 0.5 * 5.4 / 0.197_326_980_4 - 0.1 - 0.9 - 0.5) / 0.7;
     assert_close(number(&file["results"]["r0_Mb"]["value"]), z_b / 0.718, 1e-10);
+}
+
+#[test]
+fn two_flavours_run_with_their_own_functions_and_borrow_nothing_quenched() {
+    let mut run = synthetic::run(plan(&campaign(40)), 2);
+    let quenched = results(&run);
+    run.plan.analysis.as_mut().unwrap().flavours = 2;
+    let found = results(&run);
+    assert_eq!(found["results"]["r0_Mb"]["value"], quenched["results"]["r0_Mb"]["value"]);
+    let msbar = |file: &Value| number(&file["results"]["mb_msbar_GeV"]["value"]);
+    let [mass, lambda] = [number(&found["results"]["r0_Mb"]["value"]), 0.602].map(Estimate::exact);
+    let expected = Running::new(2).scale_invariant_mass(&mass, &lambda).unwrap().value();
+    assert_close(msbar(&found), expected * 0.197_326_980_4 / 0.5, 1e-9);
+    assert!((msbar(&found) - msbar(&quenched)).abs() > 1e-3);
+
+    let analysis = run.plan.analysis.as_mut().unwrap();
+    (analysis.matching, analysis.steps) = Default::default();
+    let bare = results(&run);
+    assert!(
+        bare["results"]["r0_Mb"]["value"].is_null() && bare["results"]["sigma_m/u=3.48"].is_null()
+    );
 }
 
 #[test]

@@ -46,9 +46,9 @@ pub const STEPS: [(f64, [Tuned; 5]); 3] = [
     ),
 ];
 
-/// The c_t with which the lattices of a coupling were tuned, if that is not the two-loop default.
+/// The paper's couplings come out with the one-loop c_t, and not with the two-loop default.
 pub fn boundary_coefficient(u: f64) -> Option<[f64; 2]> {
-    [STEPS[1].0, STEPS[2].0].contains(&u).then_some([1.0, -0.089])
+    STEPS.iter().any(|row| row.0 == u).then_some([1.0, -0.089])
 }
 
 /// Every tabulated coupling with a lattice that has it. The matching lattices count with half their extent.
