@@ -1,4 +1,4 @@
-//! Static-light two-point functions on a periodic lattice, whose sources are random.
+//! The lattices of a large volume: the periodic one, whose sources are random, and the long box.
 
 mod common;
 
@@ -31,6 +31,20 @@ fn a_lattice_split_in_time_and_space_gives_the_correlators_of_one_rank() {
         case.start(grid.iter().product(), 1).wait().expect_status(0).expect_message(&name);
         assert_same(&case.results(), &expected);
     }
+}
+
+#[test]
+fn a_long_box_with_a_wave_function_gives_the_same_on_a_split_lattice() {
+    let mut ensemble = small_ensemble("p", 2, 1);
+    (ensemble["T"], ensemble["theta"]) = (json!(6), json!(0));
+    ensemble["measure"] = json!({ "static": ["HYP2"], "wave": 2 });
+    let mut input = json!({ "ensembles": [ensemble] });
+    let expected = Case::new(&input).run(0, 1);
+    assert!(expected["ensembles"]["p"]["observables"]["E_stat/HYP2"]["value"].is_f64());
+    input["ensembles"][0]["grid"] = json!([2, 2, 1, 1]);
+    let found = Case::new(&input).run(4, 1);
+    let [found, expected] = [&found, &expected].map(|it| &it["ensembles"]["p"]["correlators"]);
+    assert_correlators_agree(found, expected, 1e-9);
 }
 
 #[test]

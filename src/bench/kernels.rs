@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::formats::Reader;
 use crate::gauge::{Background, GaugeField, Heatbath};
 use crate::lattice::{EVEN, Lattice, ODD, Streams};
-use crate::measure::{Quarks, Request, StaticAction, Wall, measure};
+use crate::measure::{Quarks, Request, StaticAction, Wall, Wave, measure};
 use crate::parallel::peak_bytes;
 use crate::solver::{Settings, Solver};
 
@@ -63,7 +63,8 @@ pub fn solves(table: &mut Table, field: &GaugeField) -> Result<()> {
     let seconds = table.time(|| {
         let settings = Settings { tolerance: 1e-10, ..Settings::default() };
         let solver = Solver::new(Dirac::new(field, QUARKS), settings);
-        let solution = solver.solve(LIGHT, &Wall::Near.source(field, QUARKS.ct_tilde), None);
+        let solution =
+            solver.solve(LIGHT, &Wall::Near.source(field, QUARKS.ct_tilde, Wave::CONSTANT), None);
         outcome = solution.map(|solution| solution.iterations);
     });
     let (iterations, l) = (outcome? as f64, Some(shape.l));

@@ -108,9 +108,9 @@ impl GroundState for Projected {
 pub struct LongBox<'a>(pub Effective<'a>);
 
 impl LongBox<'_> {
-    /// The last quarter is too near the far boundary.
+    /// The middle third. Nearer a boundary, excited states of either sign can feign a plateau.
     fn times(&self) -> impl Iterator<Item = usize> + use<> {
-        2..=(3 * self.0.t / 4).min(self.0.t - 2)
+        (self.0.t / 3).max(2)..=(2 * self.0.t / 3).min(self.0.t - 2)
     }
 }
 

@@ -13,7 +13,7 @@ use crate::formats::Reader;
 use crate::gauge::Background;
 use crate::hmc::Sea;
 use crate::lattice::{Boundary, Grid, Shape};
-use crate::measure::{Quarks, Request, TwoPoint};
+use crate::measure::{Quarks, Request, TwoPoint, Wave};
 use crate::solver;
 
 fn default_theta(boundary: Boundary) -> f64 {
@@ -133,14 +133,19 @@ impl EnsembleKeys {
         let Some(kappa) = self.kappa else {
             let wanted = !measure.static_actions.is_empty()
                 || measure.heavy.is_some()
-                || measure.theta2.or(measure.kappa2).is_some();
-            let reason = "static and heavy quarks, theta2 and kappa2 need the light quark's hopping parameter";
+                || measure.theta2.or(measure.kappa2).is_some()
+                || measure.wave.is_some();
+            let reason = "static and heavy quarks, theta2, kappa2 and wave need the light quark's hopping parameter";
             return place.key("kappa").require(!wanted, reason).map(|()| None);
         };
         let symmetric = background == Background::Zero;
         place.key("measure.both_boundaries").require(
             symmetric || measure.both_boundaries != Some(true),
             "the two boundaries are alike only with the background \"zero\"",
+        )?;
+        place.key("measure.wave").require(
+            symmetric || measure.wave.is_none(),
+            "a wave function needs the background \"zero\"",
         )?;
         place
             .key("measure.kappa2")
@@ -155,6 +160,7 @@ impl EnsembleKeys {
             ct_tilde,
             theta2: measure.theta2,
             kappa2: measure.kappa2,
+            wave: measure.wave.map_or(Wave::CONSTANT, Wave),
             heavy_kappas: match &measure.heavy {
                 Some(heavy) => {
                     heavy.kappas(self.l, kappa, coefficients, &place.key("measure.heavy"))?
@@ -188,6 +194,7 @@ impl MeasureKeys {
         place.key("heavy").require(self.heavy.is_none(), reason)?;
         place.key("theta2").require(self.theta2.is_none(), reason)?;
         place.key("kappa2").require(self.kappa2.is_none(), reason)?;
+        place.key("wave").require(self.wave.is_none(), reason)?;
         place.key("both_boundaries").require(self.both_boundaries != Some(true), reason)?;
         let sources = self.sources.unwrap_or(shape.t);
         let reason = format_args!("{sources} is more than the {} time slices", shape.t);

@@ -132,6 +132,10 @@ pub struct MeasureKeys {
     /// The hopping parameter of a second light quark, for b_m, Z and b_A − b_P.
     #[schemars(range(min = 1e-9, max = 0.25))]
     pub kappa2: Option<f64>,
+    /// The wave function on the boundaries: the mean of the plane waves with this (p L/2π)².
+    /// By default 0, the constant.
+    #[schemars(range(max = 3))]
+    pub wave: Option<usize>,
 }
 
 /// Relativistic heavy quarks, by one of two lists.

@@ -27,6 +27,15 @@ pub fn traces<V: Vector, const N: usize>(
     traces
 }
 
+/// Their mean over the momenta of a wave function.
+pub fn mean_traces<const N: usize>(
+    light: &[SpinBlock<f64>],
+    other: &[[Su3<f64>; N]],
+) -> Traces<f64, N> {
+    let all: Vec<_> = light.iter().zip(other).map(|(light, other)| traces(light, other)).collect();
+    from_fn(|i| from_fn(|j| all.iter().map(|it| it[i][j]).sum::<Complex64>() / all.len() as f64))
+}
+
 /// Component α of M u_s, where u_0 and u_1 span the range of P+.
 fn on_source(matrix: &SpinMatrix, alpha: usize, s: usize) -> Complex64 {
     (matrix.0[alpha][s] - matrix.0[alpha][s + 2]) * FRAC_1_SQRT_2

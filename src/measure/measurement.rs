@@ -64,19 +64,19 @@ fn solver<'a>(field: &'a GaugeField, quarks: &Quarks) -> Solver<'a> {
 }
 
 fn sf_correlators(field: &GaugeField, quarks: &Quarks, solving: &mut Duration) -> Result<Record> {
-    let &Quarks { theta, ct_tilde, .. } = quarks;
+    let &Quarks { theta, ct_tilde, wave, .. } = quarks;
     let actions = &quarks.static_actions;
     let statics = (!actions.is_empty()).then(|| StaticQuarks::new(field, theta, actions));
     let solver = timed(solving, || solver(field, quarks));
     let mut from = |wall: Wall| -> Result<Record> {
         let (source, mut iterations) =
-            (timed(solving, || wall.source(field, ct_tilde)), Vec::new());
+            (timed(solving, || wall.source(field, ct_tilde, wave)), Vec::new());
         let mut propagator = |kappa: f64, guess: Option<BoundaryPropagator>| -> Result<_> {
             let (decay, guess) = (decay(kappa, quarks.kappa), guess.map(|guess| guess.field));
             let mass = Mass { kappa, tilt: wall.direction() * decay };
             let solution = timed(solving, || solver.solve(mass, &source, guess))?;
             iterations.push(solution.iterations as f64);
-            Ok(BoundaryPropagator::new(field, wall, solution.propagator, decay, ct_tilde))
+            Ok(BoundaryPropagator::new(field, wall, wave, solution.propagator, decay, ct_tilde))
         };
         let light = propagator(quarks.kappa, None)?;
         let mut record = correlators(field.lattice(), &light, &light, "");

@@ -13,8 +13,10 @@ mod static_quark;
 mod tests;
 mod two_point;
 mod wall;
+mod wave;
 
 pub use measurement::measure;
 pub use record::Record;
 pub use request::{Quarks, Request, StaticAction, TwoPoint};
 pub use wall::Wall;
+pub use wave::Wave;

@@ -1,7 +1,7 @@
 //! The correlators of two Wilson quarks.
 
-use super::contraction::{Meson, projected, traces};
-use super::{Record, Wall};
+use super::contraction::{Meson, mean_traces, projected, traces};
+use super::{Record, Wall, Wave};
 use crate::dirac::{Propagator, SpinBlock};
 use crate::gauge::GaugeField;
 use crate::lattice::{Lattice, stencil};
@@ -9,27 +9,32 @@ use crate::lattice::{Lattice, stencil};
 /// The boundary-to-bulk propagator H, and its continuation K to the opposite boundary.
 pub struct BoundaryPropagator {
     pub wall: Wall,
+    pub wave: Wave,
     /// H, times exp(decay · (distance from the wall − 1)).
     pub field: Propagator,
     decay: f64,
-    pub k: SpinBlock<f64>,
+    /// For each momentum of the wave.
+    pub k: Vec<SpinBlock<f64>>,
 }
 
 impl BoundaryPropagator {
     pub fn new(
         gauge: &GaugeField,
         wall: Wall,
+        wave: Wave,
         field: Propagator,
         decay: f64,
         ct_tilde: f64,
     ) -> Self {
         let (lattice, u) = (gauge.lattice(), &gauge.links()[0]);
-        let shape = lattice.shape();
         let arriving = stencil!(|x| wall.carry(u, x, wall.view(&field, wall.before(x))));
-        let sum = lattice.slice_sums(wall.slice(shape, shape.t), arriving)[0];
-        let factor =
-            ct_tilde * (-decay * (shape.t - 2) as f64).exp() / shape.spatial_volume() as f64;
-        Self { wall, k: projected(&sum).map(|entry| entry.scaled(factor)), field, decay }
+        let factor = ct_tilde * (-decay * (lattice.shape().t - 2) as f64).exp();
+        let k = wave
+            .components(lattice, wall.opposite(lattice), arriving)
+            .iter()
+            .map(|mean| projected(mean).map(|entry| entry.scaled(factor)))
+            .collect();
+        Self { wall, wave, k, field, decay }
     }
 
     /// What turns `field` into H on each slice, from the wall outwards.
@@ -52,7 +57,7 @@ pub fn correlators(
         light.weights().zip(b.weights()).map(|(l, b)| l * b / shape.spatial_volume() as f64);
     let bulk: Vec<_> =
         slices.into_iter().zip(weights).map(|(sum, weight)| Meson::new(sum, weight)).collect();
-    let boundary = Meson::new(traces(&light.k, &b.k), 1.0);
+    let boundary = Meson::new(mean_traces(&light.k, &b.k), 1.0);
     let correlators = [
         ("fA", bulk.iter().map(Meson::f_a).collect()),
         ("fP", bulk.iter().map(Meson::f_p).collect()),

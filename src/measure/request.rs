@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Wave;
 use crate::hmc::{Action, Sea};
 use crate::solver;
 
@@ -73,6 +74,8 @@ pub struct Quarks {
     /// The second of the non-degenerate quarks behind b_m, Z and b_A − b_P.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub kappa2: Option<f64>,
+    #[serde(default, skip_serializing_if = "Wave::is_constant")]
+    pub wave: Wave,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -3,7 +3,7 @@
 //! The static propagator is P+ times a colour matrix, and each insertion is a sum of such terms
 //! with a constant spin matrix. Only the colour matrices are fields.
 
-use super::contraction::{Meson, Traces, traces};
+use super::contraction::{Meson, Traces, mean_traces, traces};
 use super::covariant::Covariant;
 use super::relativistic::BoundaryPropagator;
 use super::static_action::{StaticLinks, magnetic_field, spin_matrices};
@@ -45,10 +45,7 @@ impl<'a> StaticQuarks<'a> {
             let (stat, kin) = ([(SpinMatrix::one(), STATIC)], [(SpinMatrix::one(), KINETIC)]);
             for (name, terms) in [("stat", &stat[..]), ("kin", &kin), ("spin", &spin)] {
                 put(&format!("fA_{name}"), in_bulk(terms, Meson::f_a));
-                put(
-                    &format!("f1_{name}"),
-                    vec![Meson::of_static(&boundary, terms, 1.0 / volume).f_p()],
-                );
+                put(&format!("f1_{name}"), vec![Meson::of_static(&boundary, terms, 1.0).f_p()]);
             }
             // Summed by parts: fdA_stat = ½ Σ_j Re⟨tr H_l† γ_j ∇_j H_h⟩.
             put(
@@ -65,15 +62,17 @@ impl<'a> StaticQuarks<'a> {
         light: &BoundaryPropagator,
         w: &LinkField,
     ) -> (Vec<Traces<f64, 8>>, Traces<f64, 5>) {
-        let (lattice, wall) = (self.field.lattice(), light.wall);
+        let (lattice, wall, wave) = (self.field.lattice(), light.wall, light.wave);
         let (shape, magnetic, covariant) = (lattice.shape(), &self.magnetic, self.covariant);
         let times = wall.outwards(shape.bulk().collect());
 
-        let mut line: LinkField = Field::zero(lattice.geometry());
-        line.fill(lattice.sites(wall.slice(shape, 0)), Su3::one());
+        let geometry = lattice.geometry();
+        let mut line: LinkField = Field::zero(geometry);
+        let start = |x| Su3::one().times(wave.at_source(geometry, x));
+        line.set(lattice.sites(wall.slice(shape, 0)), start);
         wall.propagate(lattice, &times, w, &mut line);
 
-        let mut inserted: Field<[Su3<f64>; 4]> = Field::zero(lattice.geometry());
+        let mut inserted: Field<[Su3<f64>; 4]> = Field::zero(geometry);
         lattice.recur(&times, &mut inserted, |inserted, sites, values| {
             let step = stencil!(|x| {
                 let carried = wall.carry(w, x, inserted.at(wall.before(x)));
@@ -91,8 +90,8 @@ impl<'a> StaticQuarks<'a> {
             let [kin, a, b, c] = inserted.at(wall.before(x));
             wall.carry(w, x, [line.at(wall.before(x)), kin, a, b, c])
         });
-        let k = lattice.slice_sums(wall.slice(shape, shape.t), arriving)[0];
-        (wall.outwards(lattice.slice_sums(shape.bulk(), bulk)), traces(&light.k, &k))
+        let k = wave.components(lattice, wall.opposite(lattice), arriving);
+        (wall.outwards(lattice.slice_sums(shape.bulk(), bulk)), mean_traces(&light.k, &k))
     }
 }
 

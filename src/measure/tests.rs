@@ -77,6 +77,28 @@ fn every_correlator_is_gauge_invariant() {
     assert_same(&record(&field, quarks.clone()), &record(&other, quarks));
 }
 
+/// A phase exp(i p·x) with p = (2π, 2π, 2π)/L can be gauged into θ.
+#[test]
+fn the_diagonal_wave_starts_as_the_constant_one_with_theta_a_turn_further() {
+    let constant = Quarks { both_boundaries: true, ..quarks(0.13, &[0.11]) };
+    let (turned, wave) = (
+        Quarks { theta: constant.theta + std::f64::consts::TAU, ..constant.clone() },
+        Quarks { wave: Wave(3), ..constant },
+    );
+    let is_boundary = |name: &str| name.starts_with("f1") || name.starts_with("k1");
+    let rough = rough_field(sf(4, 5), Background::Zero);
+    let [mut found, mut expected] = [&wave, &turned].map(|it| record(&rough, it.clone()));
+    found.retain(|name, _| !is_boundary(name));
+    expected.retain(|name, _| !is_boundary(name));
+    assert_same(&found, &expected);
+
+    // Free quarks keep their momentum, and so reach one of the sink's eight.
+    let [mut found, expected] = [wave, turned].map(|it| record(&unit_links(8, 3), it));
+    found.iter_mut().filter(|(name, _)| is_boundary(name)).for_each(|(_, it)| it[0] *= 8.0);
+    assert!(expected["f1_stat/EH"][0] > 0.1);
+    assert_same(&found, &expected);
+}
+
 #[test]
 fn the_far_boundary_sees_the_field_reflected_in_time() {
     let (t, field) = (5, rough_field(sf(4, 5), Background::Zero));

@@ -5,11 +5,12 @@
 
 use std::ops::Range;
 
+use super::Wave;
 use super::contraction::on_plus_components;
 use crate::algebra::Su3;
 use crate::dirac::{Propagator, Source, SpinBlock};
 use crate::gauge::{GaugeField, LinkField};
-use crate::lattice::{Lattice, Shape, Sites, stencil};
+use crate::lattice::{Lattice, Shape, Site, Sites, stencil};
 use crate::simd::Lanes;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -25,6 +26,11 @@ impl Wall {
     pub fn slice(self, shape: Shape, distance: usize) -> Range<usize> {
         let time = if self == Self::Near { distance } else { shape.t - distance };
         time..time + 1
+    }
+
+    /// This rank's sites on the other wall.
+    pub fn opposite(self, lattice: &Lattice) -> &[Site] {
+        lattice.sites(self.slice(lattice.shape(), lattice.shape().t))
     }
 
     /// Sorts values that are given by ascending time by their distance from this wall.
@@ -87,13 +93,16 @@ impl Wall {
         block
     }
 
-    /// c̃_t δ_{x0,1} U_0(x − 0)† on the two eigenvectors of P+ and the three colours.
-    pub fn source(self, field: &GaugeField, ct_tilde: f64) -> Source {
+    /// c̃_t δ_{x0,1} U_0(x − 0)† times the wave, on the two eigenvectors of P+ and the three colours.
+    pub fn source(self, field: &GaugeField, ct_tilde: f64, wave: Wave) -> Source {
         let (lattice, u) = (field.lattice(), &field.links()[0]);
         let (geometry, sites) = (lattice.geometry(), lattice.sites(self.slice(lattice.shape(), 1)));
         Source::new(geometry, lattice.board(), sites, |x| {
             let link = if self == Self::Near { u[geometry.behind(x, 0)].adjoint() } else { u[x] };
-            on_plus_components(&link.scaled(ct_tilde), self.direction())
+            on_plus_components(
+                &link.times(ct_tilde * wave.at_source(geometry, x)),
+                self.direction(),
+            )
         })
     }
 }

@@ -117,7 +117,7 @@ fn input_key(path: &str) -> String {
         "static_actions" => "measure.static".into(),
         "two_point.smearings" | "two_point.sources" => key.replace("two_point", "measure"),
         "sea" => "flavours".into(),
-        "both_boundaries" | "coupling" | "theta2" | "kappa2" => format!("measure.{key}"),
+        "both_boundaries" | "coupling" | "theta2" | "kappa2" | "wave" => format!("measure.{key}"),
         _ => key.into(),
     }
 }

@@ -88,11 +88,11 @@ impl LargeKeys {
         if let count @ Some(_) =
             block.count(&self.long_measurements, i, place.key("measurements_long"))?
         {
-            draft.add(
-                &large(long.insert(format!("{periodic}_long")), count, 3 * l / 2),
-                point.wait(),
-                place,
-            )?;
+            let mut keys = large(long.insert(format!("{periodic}_long")), count, 3 * l / 2);
+            // The first radial excitation has its node near p = 2π/(2 L_2).
+            let squared = (l as f64 / (2 * resolution) as f64).powi(2);
+            keys.measure.wave = Some((squared.round() as usize).min(3));
+            draft.add(&keys, point.wait(), place)?;
         }
         let b_a_stat = point
             .coefficients

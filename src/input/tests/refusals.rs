@@ -34,13 +34,18 @@ fn contradictions_and_missing_features() {
     for (keys, expected) in [
         (
             r#""measure": {"static": ["EH"]}"#,
-            "kappa: static and heavy quarks, theta2 and kappa2 need",
+            "kappa: static and heavy quarks, theta2, kappa2 and wave need",
         ),
         (r#""chain": {}, "configurations": ["a"]"#, "not both"),
         (r#""configurations": ["absent.cnfg"]"#, "configurations[0]: "),
         (r#""boundary": "periodic", "background": "A""#, "no background field"),
         (r#""kappa": 0.1, "background": "A", "measure": {"both_boundaries": true}"#, "alike only"),
         (r#""kappa": 0.1, "measure": {"heavy": {"kappa": [0.1], "z": [1]}}"#, "exactly one"),
+        (
+            r#""kappa": 0.1, "background": "A", "measure": {"wave": 1}"#,
+            "wave: a wave function needs",
+        ),
+        (r#""kappa": 0.1, "boundary": "periodic", "measure": {"wave": 1}"#, "wave: it belongs to"),
         (r#""chain": {"steps": 5}"#, "chain.steps: it belongs to the algorithm \"hmc\""),
         (r#""flavours": 1"#, "flavours: 1 is not allowed"),
         (r#""flavours": 2"#, "kappa: dynamical quarks need"),
