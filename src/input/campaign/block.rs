@@ -13,11 +13,15 @@ use crate::hqet::scheme::THETAS;
 use crate::input::analysis::{Order, two_theta_names};
 use crate::input::chain::{ChainKeys, MOST_MEASUREMENTS, UpdateKeys};
 use crate::input::coefficients::Coefficients;
+use crate::input::defaults;
 use crate::input::keys::{EnsembleKeys, MeasureKeys, SolverKeys};
 use crate::input::problem::{Checked, Place};
 use crate::measure::StaticAction;
 
 pub const ACTIONS: [StaticAction; 3] = [StaticAction::Eh, StaticAction::Hyp1, StaticAction::Hyp2];
+
+/// T = L/2 gets this many times the measurements: it costs a quarter, and its spin term is noisy.
+const FLAT_BOX: usize = 4;
 
 #[derive(Deserialize, JsonSchema)]
 pub struct BlockKeys {
@@ -27,8 +31,8 @@ pub struct BlockKeys {
     pub resolutions: Vec<usize>,
     /// On each lattice: one number, or one for each L.
     measurements: Counts<Count>,
-    /// On each of the two lattices that order 1/m adds to a box. By default as many as the box has.
-    /// With 0, a resolution serves the static order alone.
+    /// On the lattice with T = L that order 1/m adds to a box. That with T = L/2 gets four times as
+    /// many. By default as many as the box has. With 0, a resolution serves the static order alone.
     measurements_1m: Counts<CountOrNone>,
     #[serde(default)]
     chain: UpdateKeys,
@@ -155,14 +159,13 @@ impl Draft<'_> {
             return Ok(());
         }
         place.key("L").require(keys.l >= 6, "order 1/m needs T = L/2 of at least 3")?;
-        for (name, t) in two_theta_names(keys.name.as_deref().unwrap_or_default())
-            .into_iter()
-            .zip([keys.l, keys.l / 2])
-        {
+        let names = two_theta_names(keys.name.as_deref().unwrap_or_default());
+        for (name, (t, times)) in names.into_iter().zip([(keys.l, 1), (keys.l / 2, FLAT_BOX)]) {
             let mut keys = EnsembleKeys { name: Some(name), t: Some(t), ..keys.clone() };
             keys.measure.theta2 = Some(THETAS[1]);
             if let Some(chain) = &mut keys.chain {
-                chain.measurements = measurements_1m.or(chain.measurements);
+                let count = measurements_1m.or(chain.measurements);
+                chain.measurements = Some(times * count.unwrap_or(defaults::MEASUREMENTS));
             }
             self.add(&keys, wait, place)?;
         }
