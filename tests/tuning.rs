@@ -33,6 +33,7 @@ fn the_tuner_finds_the_papers_parameters_without_tables_and_survives_a_kill() {
     }
     let budget = &results["results"]["Sigma_P/u=2.4484/L=6"]["budget"];
     assert!(budget["tune_u2.4484_L6_mass0"].is_f64(), "the mistuning is not in {budget}");
+    assert!(results["results"]["sigma_X/u=2.4484"]["error"].is_f64());
     let factors = &results["ensembles"]["tune_match_L8"]["observables"];
     for (name, near, spread) in [("Z", 1.1, 0.1), ("b_m", -0.62, 0.15), ("Z_P", 0.66, 0.06)] {
         assert!(

@@ -21,11 +21,12 @@ pub(super) fn of(mass: &Mass, analysis: &Analysis) -> Vec<String> {
         two_points("σ_m(u)", sigma_m),
         large.and_then(|large| two_points("ΔE", slice::from_ref(&large.delta_e))),
         amplitude.and_then(|channel| two_points("Φ(z)", &channel.limits)),
-        mass.decay.as_ref().and_then(|decay| two_points("σ_X(u)", &decay.couplings)),
+        two_points("σ_X(u)", &mass.steps.amplitudes),
         large.and_then(|large| two_points("ρ", slice::from_ref(&large.rho))),
         mass.first_order
             .iter()
             .flat_map(|it| &it.limits)
+            .filter(|(_, it)| it.limit.as_ref().is_some_and(|limit| limit.power == 1))
             .find_map(|(_, limit)| two_points("a 1/m term", slice::from_ref(limit))),
         large.map(|_| "The large volume's size and the strange quark's κ are not varied.".into()),
         coarse_steps(sigma_m),

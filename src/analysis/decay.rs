@@ -3,10 +3,10 @@
 use super::context::Context;
 use super::inputs::{Inputs, Ladder};
 use super::large_volume::RHO;
-use super::ledger::{Extrapolation, Ledger, Origin};
+use super::ledger::{Ledger, Origin};
 use super::mass::R0_MB;
 use super::matching::Matching;
-use super::steps::AMPLITUDE;
+use super::steps::{AMPLITUDE, Steps};
 use crate::hqet::Outcome;
 use crate::hqet::decay::conversion;
 use crate::hqet::expansion::Expansion;
@@ -15,8 +15,6 @@ use crate::stats::Estimate;
 pub const F_BS: &str = "F_Bs_MeV";
 
 pub struct Decay {
-    /// The limits of Σ_X, by rising coupling.
-    pub couplings: Vec<Extrapolation>,
     pub sigma_x: Outcome<Expansion>,
 }
 
@@ -25,11 +23,12 @@ impl Decay {
     pub(super) fn of(
         context: &Context,
         matching: &Matching,
+        steps: &Steps,
         inputs: &Inputs,
         ledger: &mut Ledger,
     ) -> Self {
-        let (analysis, couplings) = (context.analysis, AMPLITUDE.limits(context, ledger));
-        let sigma_x = AMPLITUDE.function(&couplings, None, inputs.couplings(), ledger);
+        let analysis = context.analysis;
+        let sigma_x = AMPLITUDE.function(&steps.amplitudes, None, inputs.couplings(), ledger);
         let missing = || "it needs `campaign.matching`".to_owned();
         let channel = ledger.check("Phi_QCD", matching.amplitude.as_ref().ok_or_else(missing));
         let phi_qcd = channel.and_then(|channel| {
@@ -65,7 +64,7 @@ impl Decay {
         ledger.enter("r0_Phi_RGI", Origin::Mixed, invariant);
         let in_mev = 1e3 * inputs.gev.powf(1.5) / analysis.physical.m_b_gev.sqrt();
         ledger.enter(F_BS, Origin::Mixed, phi.map(|phi| phi * in_mev));
-        Self { couplings, sigma_x }
+        Self { sigma_x }
     }
 }
 

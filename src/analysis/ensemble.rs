@@ -1,5 +1,8 @@
 //! The observables of one ensemble, under the names of `results.json`.
 
+use std::cell::RefCell;
+use std::collections::btree_map::{BTreeMap, Entry};
+
 use super::diagnosis;
 use super::systematics::Truncation;
 use crate::gauge::Background;
@@ -24,6 +27,8 @@ pub struct EnsembleFindings<'a> {
     /// The improved correlators behind the energies, each under its energy's name.
     pub improved: Vec<(String, Correlator)>,
     pub warnings: Vec<String>,
+    /// Each mean is one source of error however often it is used, so that it can cancel exactly.
+    means: RefCell<BTreeMap<(String, usize), Estimate>>,
 }
 
 pub struct Observable {
@@ -66,8 +71,8 @@ impl<'a> EnsembleFindings<'a> {
         truncation: &Truncation,
         windows: &[Window],
     ) -> Self {
-        let mut found =
-            Self { plan, data, observables: vec![], improved: vec![], warnings: vec![] };
+        let (observables, improved, warnings, means) = Default::default();
+        let mut found = Self { plan, data, observables, improved, warnings, means };
         if data.measurements() == 0 {
             return found;
         }
@@ -121,7 +126,7 @@ impl<'a> EnsembleFindings<'a> {
     fn add_light(&mut self, quarks: &Quarks) {
         let f_p = self.correlator("fP");
         self.add("pcac_mass".into(), self.pcac_mass(""));
-        if self.plan.background == Background::Zero {
+        if self.plan.background == Background::Zero && quarks.wave.is_constant() {
             let l = self.plan.shape.l;
             let z_p = || pseudoscalar_renormalisation(&f_p?, &self.mean("f1", 0)?, l, quarks.theta);
             self.add("Z_P".into(), z_p());
@@ -215,8 +220,14 @@ impl<'a> EnsembleFindings<'a> {
     }
 
     pub(super) fn mean(&self, name: &str, entry: usize) -> Outcome<Estimate> {
-        let history = history(self.data, name, entry).ok_or(format!("{name} was not measured"))?;
-        let mean = Estimate::measured(&self.plan.name, history);
+        let mean = match self.means.borrow_mut().entry((name.into(), entry)) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(place) => {
+                let history = history(self.data, name, entry);
+                let history = history.ok_or(format!("{name} was not measured"))?;
+                place.insert(Estimate::measured(&self.plan.name, history)).clone()
+            }
+        };
         if mean.is_finite() {
             Ok(mean)
         } else {

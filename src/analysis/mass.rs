@@ -45,8 +45,9 @@ impl Mass {
         let steps = Steps::of(context, inputs.couplings(), &mut ledger);
         let large_volume = LargeVolume::of(context, &inputs, &mut ledger);
         assemble(context, &inputs, &matching, &steps, &mut ledger);
-        let decay =
-            large_volume.as_ref().map(|_| Decay::of(context, &matching, &inputs, &mut ledger));
+        let decay = large_volume
+            .as_ref()
+            .map(|_| Decay::of(context, &matching, &steps, &inputs, &mut ledger));
         let first_order = (context.analysis.order == Order::First)
             .then(|| FirstOrder::of(context, &matching, &inputs, &mut ledger));
         for window in &context.analysis.settings.fits.plateaux {

@@ -44,10 +44,11 @@ pub(super) const PSEUDOSCALAR: Step =
     Step { suffix: "_P", kind: Kind::Pseudoscalar, slopes: [-0.05, 0.5] };
 pub(super) const COUPLING: Step = Step { suffix: "", kind: Kind::Coupling, slopes: [1.7, 0.1] };
 
-/// σ_m(u).
+/// σ_m(u), and the limits of Σ_X that the same lattices give.
 pub struct Steps {
-    /// By rising coupling.
+    /// The limits of Σ_m, by rising coupling.
     pub couplings: Vec<Extrapolation>,
+    pub amplitudes: Vec<Extrapolation>,
     pub sigma_m: Outcome<Expansion>,
     pub origin: Origin,
 }
@@ -73,7 +74,8 @@ impl Steps {
 
         let sigma_m = MASS.function(&couplings, fits.sigma_m_degree, needed, ledger);
         let origin = couplings.iter().map(|coupling| coupling.origin).reduce(Origin::and);
-        Self { couplings, sigma_m, origin: origin.unwrap_or(Origin::Literature) }
+        let amplitudes = AMPLITUDE.limits(context, ledger);
+        Self { couplings, amplitudes, sigma_m, origin: origin.unwrap_or(Origin::Literature) }
     }
 }
 

@@ -27,6 +27,7 @@ pub fn of(mass: &Mass, paper: &Mass) -> Vec<Plot> {
         let rho = Plot::new("rho", "The continuum limit of ρ", "(a/L_2)²", "L_2^(3/2) M_stat / X");
         plots.extend([plot, by_action(rho, &large.rho)]);
     }
+    plots.extend(mass.steps.amplitudes.iter().map(|own| step("Sigma_X", "Σ_X", own)));
     plots.extend(mass.decay.iter().flat_map(|decay| decay_factors(mass, decay)));
     plots.extend(mass.inputs.sigma.iter().map(|own| step("Sigma", "Σ", own)));
     plots.extend(mass.inputs.sigma_p.iter().map(|own| step("Sigma_P", "Σ_P", own)));
@@ -51,13 +52,12 @@ fn step(file: &str, symbol: &str, own: &Extrapolation) -> Plot {
     by_action(Plot::new(&file, &title, "(a/L)²", &format!("{symbol}(u, a/L)")), own)
 }
 
-/// The limits behind σ_X(u) and Φ^QCD(z), and the functions themselves.
+/// σ_X(u), and Φ^QCD(z) with the limits behind it.
 fn decay_factors(mass: &Mass, decay: &Decay) -> Vec<Plot> {
-    let mut plots: Vec<_> = decay.couplings.iter().map(|own| step("Sigma_X", "Σ_X", own)).collect();
     let mut plot = Plot::new("sigma_X_of_u", "The step scaling of the current", "u", "σ_X(u)");
-    plot.add(Shape::Points, Ink::Own(0), "", continuum_values(&decay.couplings));
+    plot.add(Shape::Points, Ink::Own(0), "", continuum_values(&mass.steps.amplitudes));
     plot.add(Shape::Curve, Ink::Own(0), "", decay.sigma_x.iter().flat_map(expansion));
-    plots.push(plot);
+    let mut plots = vec![plot];
 
     let Some(channel) = &mass.matching.amplitude else { return plots };
     let limits = Plot::new("Phi_limits", "The continuum limit of Φ", "(a/L)²", "Y_R(z, a/L)");

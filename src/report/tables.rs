@@ -6,7 +6,7 @@ use crate::analysis::{
     EnsembleFindings, F_BS, Mass, Observable, Origin, Quantity, R0_MB, SPLITTING, Scan,
 };
 use crate::hqet::scheme::OBSERVABLES;
-use crate::stats::{Estimate, Kind, Plateau, Share};
+use crate::stats::{Budget, Estimate, Kind, Plateau, Share};
 
 /// Each final result with its label, and the paper's value with its two errors in quadrature.
 const HEADLINE: [(&str, &str, &str); 9] = [
@@ -37,6 +37,9 @@ const TERMS: [(&str, &str, &str); 12] = [
     ("r0_Phi_RGI", "r0^(3/2) Φ_RGI", ""),
 ];
 
+/// The lines of a budget that are shown one by one.
+const MOST_SHARES: usize = 24;
+
 fn origin(origin: Origin) -> String {
     match origin {
         Origin::Measured => "measured here",
@@ -55,21 +58,23 @@ fn observable(found: Option<&Observable>) -> String {
     found.and_then(text).unwrap_or(MISSING.into())
 }
 
-fn labelled(mass: &Mass, title: &str, rows: &[(&str, &str, &str)]) -> Table {
+/// Of each result, the part with the `preferred` ending if it has one.
+fn labelled(mass: &Mass, title: &str, rows: &[(&str, &str, &str)], preferred: &str) -> Table {
     let mut table = Table::new([title, "value", "origin", "paper"]);
     for &(name, label, paper) in rows {
-        let Some(found) = mass.ledger.find(name) else { continue };
+        let found = mass.ledger.find(&format!("{name}{preferred}")).or(mass.ledger.find(name));
+        let Some(found) = found else { continue };
         table.push([label.into(), value(found), origin(found.origin), paper.into()]);
     }
     table
 }
 
 pub fn headline(mass: &Mass) -> Table {
-    labelled(mass, "result", &HEADLINE)
+    labelled(mass, "result", &HEADLINE, "")
 }
 
 pub fn terms(mass: &Mass) -> Table {
-    labelled(mass, "term", &TERMS)
+    labelled(mass, "term", &TERMS, "_static")
 }
 
 /// The continuum values of all measured functions, beside those from the paper's tables.
@@ -171,7 +176,12 @@ fn budget(title: &str, result: &Estimate) -> Table {
             kind.into(),
         ]);
     };
-    budget.shares.iter().for_each(|share| push(&share.name, share.error, meaning(share), true));
+    let (listed, rest) = budget.shares.split_at(budget.shares.len().min(MOST_SHARES));
+    listed.iter().for_each(|share| push(&share.name, share.error, meaning(share), true));
+    if !rest.is_empty() {
+        let error = Budget { shares: rest.to_vec() }.total();
+        push(&format!("{} more", rest.len()), error, "listed in results.json", true);
+    }
     for (kind, name) in
         [(Kind::MonteCarlo, "all Monte Carlo"), (Kind::Systematic, "all systematic")]
     {

@@ -23,7 +23,7 @@ pub mod synthetic;
 #[cfg(test)]
 mod tests;
 
-pub use budget::{Kind, Share, full_covariance};
+pub use budget::{Budget, Kind, Share, full_covariance};
 pub use chain::History;
 pub use eigen::{Eigenpair, generalised_eigenpairs};
 pub use estimate::Estimate;

@@ -48,6 +48,9 @@ fn the_bare_parameters_are_recovered_and_the_static_results_are_unchanged() {
             assert_close(number(&found["value"]), expected, 4.0 * error);
         }
     }
+    // The static theory has no spin splitting, and that must not read as an unknown error.
+    assert_eq!(file["results"]["eta5"]["budget"], serde_json::json!({}));
+    assert!(file["results"]["Phi5_1m/k=1/L=8/HYP2"]["error"].is_f64());
     let entry = &file["parameters"][3];
     assert_close(
         number(&entry["covariance"][3][3]).sqrt(),
