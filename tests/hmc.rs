@@ -5,7 +5,7 @@ mod common;
 use common::{Case, Running, assert_correlators_agree, assert_same_ensembles};
 use serde_json::{Value, json};
 
-/// The parameters at which openQCD 2.4.2 gives the plaquette 0.64158(25).
+/// The parameters at which openQCD 2.4.2 gives the plaquette 0.64028(22).
 fn two_flavours(chain: Value) -> Value {
     json!({
         "name": "e", "L": 4, "beta": 5.6, "kappa_sea": 0.132, "flavours": 2,
@@ -30,7 +30,7 @@ fn two_flavours_give_openqcds_plaquette() {
     let chain = json!({ "measurements": 400, "replicas": 2, "hasenbusch": [0.3] });
     let results = Case::new(&json!({ "ensembles": [two_flavours(chain)] })).run(2, 1);
     // Without the quarks it is about 0.61.
-    assert_agree(observable(&results, "e", "plaquette"), (0.64158, 0.00025), 0.006);
+    assert_agree(observable(&results, "e", "plaquette"), (0.64028, 0.00022), 0.006);
     assert_agree(observable(&results, "e", "exp_minus_dH"), (1.0, 0.0), 0.15);
     assert!(observable(&results, "e", "acceptance").0 > 0.75);
     let records = &results["ensembles"]["e"]["hmc"];

@@ -1,7 +1,7 @@
 //! The run folder's format: other programs read it, and old folders stay usable.
 //!
-//! `tests/run-folder-1` was written by the first release from the `input.json` in it. It is
-//! never written anew: a later format gets a folder of its own beside it.
+//! The folders `tests/run-folder-1*` were written by the first release from the `input.json` in each.
+//! They are never written anew: a later format gets folders of its own beside them.
 
 mod common;
 
@@ -11,15 +11,20 @@ use std::process::Command;
 use common::{Case, assert_same_ensembles, finish, lhqet, read_json, repository, small_ensemble};
 use serde_json::{Value, json};
 
-#[test]
-fn a_folder_of_the_first_format_is_analysed_and_extended() {
-    let fixture = repository("tests/run-folder-1");
-    let mut input = read_json(&fixture.join("input.json"));
+/// A copy of a stored folder that gives what it gave, with its input and those results.
+fn reopened(name: &str) -> (Case, Value, Value) {
+    let fixture = repository(name);
+    let [input, expected] = ["input.json", "expected.json"].map(|it| read_json(&fixture.join(it)));
     let case = Case::new(&input);
     finish(Command::new("cp").arg("-r").arg(&fixture).arg(case.output())).expect_status(0);
     lhqet([Path::new("analyse"), &case.output()]).expect_status(0);
-    assert_same_ensembles(&case.results(), &read_json(&fixture.join("expected.json")));
+    assert_same_ensembles(&case.results(), &expected);
+    (case, input, expected)
+}
 
+#[test]
+fn a_folder_of_the_first_format_is_analysed_and_extended() {
+    let (case, mut input, _) = reopened("tests/run-folder-1");
     let checkpoint = case.stored("checkpoint");
     input["ensembles"][0]["chain"]["measurements"] = json!(6);
     case.set_input(&input);
@@ -27,6 +32,24 @@ fn a_folder_of_the_first_format_is_analysed_and_extended() {
     assert!(!outcome.expect_message("2 measurements to make").stderr.contains("damaged"));
     assert_eq!(case.results()["ensembles"]["old"]["measurements"], 6);
     assert_eq!(case.stored("checkpoint")[0], checkpoint[0]);
+}
+
+#[test]
+fn its_tuning_hmc_state_and_two_point_functions_open_too() {
+    let (case, mut input, expected) = reopened("tests/run-folder-1-campaign");
+    input["ensembles"][0]["chain"]["measurements"] = json!(5);
+    case.set_input(&input);
+    // A lost tuning would bring new pilots.
+    let outcome = case.start(0, 1).wait().expect_status(0).expect_message("1 measurement to make");
+    assert!(!outcome.stderr.contains("damaged") && !outcome.stderr.contains("the tuning"));
+    let found = case.results();
+    for path in ["/results/beta~1u=2~1L=4/value", "/ensembles/sea/hmc/steps/mean"] {
+        let [found, expected] = [&found, &expected].map(|it| it.pointer(path).unwrap().as_f64());
+        assert!((found.unwrap() - expected.unwrap()).abs() < 1e-9, "{path}");
+    }
+    let [found, expected] =
+        [&found, &expected].map(|it| &it["ensembles"]["periodic"]["correlators"]);
+    common::assert_correlators_agree(found, expected, 1e-12);
 }
 
 const READER: &str = r#"
