@@ -1,7 +1,7 @@
 //! What other programs can call: a run's results, without the detour through `results.json`.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::analysis::Findings;
 use crate::store::{self, Run};
@@ -29,9 +29,16 @@ pub struct Results {
 }
 
 impl Results {
-    /// Analyses a run folder, which a job may still be writing to. It needs no MPI and writes nothing.
-    pub fn of_run(folder: impl AsRef<Path>) -> Result<Self, Error> {
-        store::read(&[folder.as_ref().into()]).map(|run| Self::of(&run)).map_err(Error)
+    /// Analyses a run folder, a packed file or a folder of them. A job may still be writing there.
+    /// It needs no MPI and writes nothing.
+    pub fn of_run(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::of_runs([path])
+    }
+
+    /// The same for several at once. Runs with other seeds add up, and a chain counts once.
+    pub fn of_runs(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
+        let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
+        store::read(&paths).map(|run| Self::of(&run)).map_err(Error)
     }
 
     /// Analyses an input file as if nothing had been measured, so from its printed numbers alone.
@@ -45,7 +52,7 @@ impl Results {
     pub fn of_input(file: impl AsRef<Path>) -> Result<Self, Error> {
         let plan = input::read(file.as_ref()).map_err(Error)?;
         let ensembles = vec![Default::default(); plan.ensembles.len()];
-        Ok(Self::of(&Run { plan, ensembles, jobs: Vec::new(), decisions: Vec::new() }))
+        Ok(Self::of(&Run::new(plan, ensembles)))
     }
 
     fn of(run: &Run) -> Self {

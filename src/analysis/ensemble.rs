@@ -77,7 +77,8 @@ impl<'a> EnsembleFindings<'a> {
             return found;
         }
         found.add("plaquette".into(), found.mean("plaquette", 0));
-        for name in ["acceptance", "exp_minus_dH"].into_iter().filter(|_| plan.hmc().is_some()) {
+        let is_hmc = history(data, "hmc/acceptance", 0).is_some();
+        for name in ["acceptance", "exp_minus_dH"].into_iter().filter(|_| is_hmc) {
             found.add(name.into(), found.mean(&format!("hmc/{name}"), 0));
         }
         if plan.request.coupling {

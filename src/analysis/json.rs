@@ -9,6 +9,7 @@ use super::ledger::Quantity;
 use super::mass::Mass;
 use crate::hqet::scheme::OBSERVABLES;
 use crate::stats::{Estimate, Kind, full_covariance};
+use crate::store::COUNTERS;
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -50,13 +51,15 @@ fn ensemble(found: &EnsembleFindings) -> Value {
     };
     let correlators = found
         .columns()
-        .filter(|(name, _)| !BOOKKEEPING.contains(name) && !name.starts_with("hmc/"));
+        .filter(|(name, _)| !BOOKKEEPING.contains(name))
+        .filter(|(name, _)| !name.starts_with("hmc/") && !name.starts_with(COUNTERS));
     let solves = found.columns().find(|(name, _)| *name == "iterations");
     let mut entry = json!({
         "beta": found.plan.request.beta,
         "kappa": found.plan.request.quarks.as_ref().map(|quarks| quarks.kappa),
         "measurements": found.data.measurements(),
         "replicas": found.data.replicas.iter().map(|replica| replica.len()).collect::<Vec<_>>(),
+        "seeds": found.data.replicas.iter().map(|replica| replica.seed).collect::<Vec<_>>(),
         "gauge_checksum": found.data.gauge_checksum,
         "seconds": found.data.seconds,
         "iterations": solves.map_or(json!([]), |(name, width)| means(name, width)),

@@ -207,7 +207,8 @@ impl<'a> Quarks<'a> {
         let mass = |index: usize| {
             let (quarks, z) = (plan.request.quarks.as_ref()?, plan.heavy[index].z?);
             let m_q = subtracted_mass(*quarks.heavy_kappas.get(index)?, quarks.kappa);
-            Some((z, z * &scale * (1.0 + &b_m * m_q) / (1.0 + used * m_q), m_q))
+            let improvement = (1.0 + &b_m * m_q) / (1.0 + used * m_q);
+            Some((z, z * plan.z_correction() * &scale * improvement, m_q))
         };
         let masses = (0..plan.heavy.len()).map(mass).collect::<Option<_>>();
         Ok(Self { lattice, samples, masses: masses.ok_or("a heavy quark has no z")? })

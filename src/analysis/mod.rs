@@ -81,6 +81,7 @@ impl<'a> Findings<'a> {
             [only] => vec![format!("{only}: no measurements")],
             [first, ..] => vec![format!("{first} and {} more: no measurements", empty.len() - 1)],
         };
+        warnings.extend_from_slice(&self.run.warnings);
         for found in &self.ensembles {
             warnings
                 .extend(found.warnings.iter().map(|text| format!("{}: {text}", found.plan.name)));

@@ -51,7 +51,7 @@ pub fn plan(input: &Value) -> Plan {
 pub fn run(plan: Plan, seed: u64) -> Run {
     let mut noise = Noise::new(seed);
     let ensembles = plan.ensembles.iter().map(|one| measure(&plan, one, &mut noise)).collect();
-    Run { plan, ensembles, jobs: Vec::new(), decisions: Vec::new() }
+    Run::new(plan, ensembles)
 }
 
 fn measure(plan: &Plan, ensemble: &Ensemble, noise: &mut Noise) -> EnsembleData {

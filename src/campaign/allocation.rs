@@ -29,10 +29,13 @@ pub fn next_decision(manifest: &Manifest, run: &Run) -> Result<Option<Decision>>
     let (r0_mb, variances) = mass_variances(run).map_err(|reason| {
         Error::Failed(format!("`run.target` cannot be pursued: {reason}. Try a longer pilot"))
     })?;
-    let candidates: Vec<Candidate> = (ensembles.iter().zip(&run.ensembles))
+    let candidates: Vec<Candidate> = (run.plan.ensembles.iter().zip(&run.ensembles))
         .map(|(ensemble, data)| {
             let variance = variances.get(&ensemble.name).copied().unwrap_or(0.0);
-            Candidate::new(ensemble, data.measurements(), rounded(variance))
+            let mut candidate = Candidate::new(ensemble, data.measurements(), rounded(variance));
+            // Some are in the earlier runs alone.
+            candidate.can_grow &= ensembles.iter().any(|own| own.name == ensemble.name);
+            candidate
         })
         .collect();
     let r0_mb = rounded(r0_mb);
@@ -69,6 +72,7 @@ pub(super) struct Candidate<'a> {
     measured: usize,
     /// What the measurements so far add to the variance of r0 M_b.
     variance: f64,
+    can_grow: bool,
     one_core: Layout,
 }
 
@@ -78,13 +82,14 @@ impl<'a> Candidate<'a> {
             ensemble,
             measured,
             variance,
+            can_grow: ensemble.chain().is_some(),
             one_core: Layout::new(ensemble, Grid::SINGLE, 1, Default::default()),
         }
     }
 
     /// The measurements at which one more buys 1/`level`² of variance per core second.
     fn count(&self, level: f64) -> usize {
-        if matches!(self.ensemble.source, Source::Files(_)) {
+        if !self.can_grow {
             return self.measured;
         }
         let worth = self.variance(1) / self.one_core.cycle_seconds(self.ensemble);

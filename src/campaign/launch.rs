@@ -21,7 +21,7 @@ use crate::input::tuning::Tuning;
 use crate::input::{Input, Plan};
 use crate::parallel::{self, World};
 use crate::report;
-use crate::store::{self, Claim, Holdings, Manifest};
+use crate::store::{self, Claim, Earlier, Holdings, Manifest};
 
 /// What a job is asked to do.
 pub struct Launch {
@@ -69,25 +69,30 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
         threads: parallel::thread_count(),
         bytes_per_rank: world.bytes_per_rank().map(|bytes| bytes as f64),
     };
-    let stage = |known: &Tuning, decisions| -> Result<_> {
-        let plan = input.plan(known)?;
+    let earlier = Earlier::of(&input.plan(&Tuning::default())?)?;
+    // `stored` is the plan of the job or the round before.
+    let stage = |known: &Tuning, stored: Option<&Manifest>| -> Result<_> {
+        let mut plan = input.plan(known)?;
+        stored.into_iter().for_each(|it| plan.keep_released_masses(&it.plan));
+        earlier.count(&mut plan)?;
+        let decisions = stored.map(|it| it.decisions.clone()).unwrap_or_default();
         let shard = shard.map(|shard| shard.names(&plan)).transpose()?;
         let manifest = Manifest::new(plan, shard, decisions);
         Ok((layouts(&manifest, machine)?, manifest))
     };
     // Bad input is refused before the folder is touched.
-    let (mut layouts, mut manifest) = stage(&Tuning::default(), Vec::new())?;
+    let (mut layouts, mut manifest) = stage(&earlier.tuning(), None)?;
 
     let mut tally = Tally::new(machine, started, wall_seconds);
     // Other ranks may have another working directory.
     let root = std::path::absolute(&output).map_err(|reason| Error::file(&output, reason))?;
     let claim = Claim::take(&root, tally.job(None))?;
-    if let Some(Manifest { plan, decisions, .. }) = Manifest::read(&root)? {
-        match plan.analysis.filter(|earlier| !earlier.tuning.is_empty()) {
-            Some(earlier) => (layouts, manifest) = stage(&earlier.tuning, decisions)?,
-            None => manifest.decisions = decisions,
-        }
+    if let Some(stored) = Manifest::read(&root)? {
+        let mut known = stored.plan.analysis.clone().map(|it| it.tuning).unwrap_or_default();
+        known.absorb(&earlier.tuning());
+        (layouts, manifest) = stage(&known, Some(&stored))?;
     }
+    earlier.copy_to(&root)?;
     let (ranks, threads) = (count(machine.ranks, "rank"), count(machine.threads, "thread"));
     log::info!(
         "lhqet {} on {ranks} of {threads}, in {}",
@@ -96,6 +101,9 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
     );
     if let Some(shortfall) = manifest.plan.analysis.as_ref().and_then(|it| it.shortfall()) {
         log::warn!("there will be no M_b, as {shortfall}");
+    }
+    if earlier.have_seed(manifest.plan.seed) {
+        log::warn!("`run.earlier` holds chains of this seed, which add nothing: take another seed");
     }
 
     let mut last_round = Vec::new();
@@ -109,7 +117,7 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
             let run = store::read(std::slice::from_ref(&root))?;
             // Whatever goes wrong from here on, what has been measured is reported.
             let tuned = next_tuning(&run)
-                .and_then(|next| next.map(|it| stage(&it, manifest.decisions.clone())).transpose());
+                .and_then(|next| next.map(|it| stage(&it, Some(&manifest))).transpose());
             if let Some(next) =
                 tuned.or_else(|error| report::finish(&run, &output).and(Err(error)))?
             {

@@ -24,9 +24,18 @@ enum Tool {
     Check(Check),
     /// Show a run's progress and its results so far, without disturbing it
     Status {
-        /// The run's folder, or those of its shards
-        #[arg(value_name = "DIR", required = true)]
+        /// Run folders, packed files, or folders of them
+        #[arg(value_name = "RUN", required = true)]
         folders: Vec<PathBuf>,
+    },
+    /// Write a run's measurements as one compact file, also while it is going
+    Pack {
+        /// Run folders, packed files, or folders of them
+        #[arg(value_name = "RUN", required = true)]
+        runs: Vec<PathBuf>,
+        /// The file to write, such as seed7.h5
+        #[arg(long, value_name = "FILE")]
+        output: PathBuf,
     },
     /// Repeat the analysis from the data on disk
     Analyse(report::AnalyseArgs),
@@ -76,8 +85,15 @@ impl Tool {
             Self::Check(check) => check.run(),
             Self::Status { folders } => {
                 let run = store::read(&folders)?;
+                run.warnings.iter().for_each(|warning| log::warn!("{warning}"));
                 print(campaign::progress(&run, &folders))?;
                 print(report::so_far(&run))
+            }
+            Self::Pack { runs, output } => {
+                let run = store::pack(&runs, &output)?;
+                run.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+                let count: usize = run.ensembles.iter().map(|data| data.measurements()).sum();
+                print(format_args!("{} holds {count} measurements.", output.display()))
             }
             Self::Analyse(args) => report::analyse(args),
             Self::Report(args) => report::report(args),
@@ -90,7 +106,10 @@ impl Tool {
 
 impl Check {
     fn run(self) -> Result<()> {
-        let plan = input::read(&self.input)?;
+        let input = input::Input::open(&self.input)?;
+        let earlier = store::Earlier::of(&input.plan(&Default::default())?)?;
+        let mut plan = input.plan(&earlier.tuning())?;
+        earlier.count(&mut plan)?;
         if self.resolved {
             let text = serde_json::to_string_pretty(&plan);
             return print(text.map_err(|error| Error::file(&self.input, error))?);

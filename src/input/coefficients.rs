@@ -209,14 +209,17 @@ impl AtBeta<'_> {
         let z_p = self.quenched(Coefficient::ZP, tables::z_p(self.beta), AT_L0)?;
         let h = self.quenched(Coefficient::H, 1.544, AT_L0)?;
         let z_a = self.z_a()?;
-        let ratio = self.ratio(&[1.0, -0.9678, 0.04284, -0.04373], -0.9678);
-        let z = row.and_then(|row| row.z).unwrap_or((1.0 + 0.090514 * self.g) * ratio);
-        let z = self.quenched(Coefficient::Z, z, FITTED)?;
+        let z = self.quenched(Coefficient::Z, row.map_or(self.z_formula(), |row| row.z), FITTED)?;
         Ok(MassRelation {
             factor: h * z * z_a / z_p,
             b_m: self.b_m()?,
             kappa_c: self.given.kappa_c.or(row.map(|row| row.lattice.kappa)).unwrap_or(kappa),
         })
+    }
+
+    /// Z away from the matching lattices.
+    pub fn z_formula(&self) -> f64 {
+        (1.0 + 0.090514 * self.g) * self.ratio(&[1.0, -0.9678, 0.04284, -0.04373], -0.9678)
     }
 
     /// A polynomial in g0² over 1 + `pole` g0².

@@ -56,7 +56,7 @@ pub fn expand(input: &Value, folder: &Path, known: &Tuning) -> Checked<Plan> {
         seed: keys.seed.unwrap_or(1),
         ensembles,
         pending,
-        run: keys.run.resolve(keys.campaign.is_some(), &top.key("run"))?,
+        run: keys.run.resolve(keys.campaign.is_some(), folder, &top.key("run"))?,
         analysis: wants_mass.then_some(analysis),
     })
 }
@@ -113,7 +113,14 @@ fn resolve_point(point: Point, entry: usize, place: &Place, folder: &Path) -> Ch
 }
 
 impl RunKeys {
-    fn resolve(&self, has_campaign: bool, place: &Place) -> Checked<RunSettings> {
+    fn resolve(&self, has_campaign: bool, folder: &Path, place: &Place) -> Checked<RunSettings> {
+        let locate = |(index, path)| {
+            let (path, place) = (folder.join(path), place.key("earlier").index(index));
+            let found = path.canonicalize();
+            let path = found.map_err(|why| place.problem(format!("{}: {why}", path.display())))?;
+            place.require(path.to_str().is_some(), "its full path is not UTF-8 text").map(|()| path)
+        };
+        let earlier = self.earlier.iter().enumerate().map(locate).collect::<Checked<_>>()?;
         let place = place.key("target");
         let goals = self.target.as_ref().map(|goal| (goal.relative_error, goal.core_hours));
         let target = match goals {
@@ -133,6 +140,8 @@ impl RunKeys {
             memory_gib: self.memory_gib,
             network: self.network.unwrap_or_default(),
             target,
+            earlier,
+            counted: Default::default(),
         })
     }
 }

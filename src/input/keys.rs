@@ -166,6 +166,11 @@ pub struct RunKeys {
     pub memory_gib: Option<f64>,
     pub target: Option<TargetKeys>,
     pub network: Option<super::Network>,
+    /// Packed files, run folders or folders of them, relative to the input file. Their
+    /// measurements count towards `measurements` and `target`, and enter the results.
+    #[serde(default)]
+    #[schemars(length(max = 1000))]
+    pub earlier: Vec<PathBuf>,
 }
 
 /// One goal for a campaign. Its `measurements` are then a pilot, after which more are placed.

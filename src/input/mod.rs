@@ -20,12 +20,14 @@ mod keys;
 mod literature;
 mod plan;
 mod problem;
+mod released;
 mod scan;
 mod schema;
 mod tables;
 #[cfg(test)]
 mod tests;
 pub mod tuning;
+mod union;
 mod validate;
 
 use std::path::{Path, PathBuf};

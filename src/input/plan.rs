@@ -40,6 +40,12 @@ pub struct RunSettings {
     /// With a target, the measurements of each chain are the pilot.
     pub target: Option<Target>,
     pub network: Network,
+    /// Other runs, whose measurements count towards the statistics.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub earlier: Vec<PathBuf>,
+    /// How many they have of each ensemble.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub counted: BTreeMap<String, usize>,
 }
 
 /// The network between ranks, as the planner models it.
@@ -70,6 +76,8 @@ impl Default for RunSettings {
             memory_gib: None,
             target: None,
             network: Network::default(),
+            earlier: Vec::new(),
+            counted: BTreeMap::new(),
         }
     }
 }

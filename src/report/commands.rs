@@ -14,10 +14,10 @@ use crate::store::{self, Run};
 /// Which measurements, and how to analyse them.
 #[derive(Args, Debug)]
 struct Selection {
-    /// A run folder, a folder of shards, or several shards
-    #[arg(required = true, value_name = "DIR")]
+    /// Run folders, packed files, or folders of them. Other seeds add up
+    #[arg(required = true, value_name = "RUN")]
     folders: Vec<PathBuf>,
-    /// Where to write [default: DIR, or the parent of several]
+    /// Where to write [default: the folder, the parent of several, or FILE-analysis]
     #[arg(long, value_name = "DIR")]
     output: Option<PathBuf>,
     /// Drop the first N measurements of every replica
@@ -54,13 +54,13 @@ pub struct ReportArgs {
 
 #[derive(Args, Debug)]
 pub struct ExportArgs {
-    /// A run folder, a folder of shards, or several shards
-    #[arg(required = true, value_name = "DIR")]
+    /// Run folders, packed files, or folders of them. Other seeds add up
+    #[arg(required = true, value_name = "RUN")]
     folders: Vec<PathBuf>,
     /// Write this format alone [default: both]
     #[arg(long)]
     format: Option<Format>,
-    /// Where to write [default: DIR/export]
+    /// Where to write [default: export/ where `analyse` would write]
     #[arg(long, value_name = "DIR")]
     output: Option<PathBuf>,
 }
@@ -86,6 +86,7 @@ pub fn export(args: ExportArgs) -> Result<()> {
     let run = store::read(&args.folders)?;
     let out =
         args.output.map_or_else(|| home(&args.folders).map(|home| home.join("export")), Ok)?;
+    run.warnings.iter().for_each(|warning| log::warn!("{warning}"));
     let findings = Findings::of(&run);
     let mut written = Vec::new();
     if args.format != Some(Format::Csv) {
@@ -109,6 +110,11 @@ fn action(name: &str) -> std::result::Result<StaticAction, String> {
 fn home(folders: &[PathBuf]) -> Result<PathBuf> {
     let parents: Option<Vec<&Path>> = folders.iter().map(|folder| folder.parent()).collect();
     match (folders, parents.as_deref()) {
+        ([file], _) if file.is_file() => {
+            let mut name = file.file_stem().unwrap_or_default().to_owned();
+            name.push("-analysis");
+            Ok(file.with_file_name(name))
+        }
         ([only], _) => Ok(only.clone()),
         (_, Some([first, rest @ ..])) if rest.iter().all(|other| other == first) => {
             Ok(first.into())

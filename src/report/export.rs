@@ -70,7 +70,7 @@ fn entry(data: &EnsembleData, name: &str, histories: &[History]) -> Value {
             std::iter::once(json!(configuration)).chain(deltas).collect()
         };
         let deltas: Value = replica.configurations.iter().enumerate().map(row).collect();
-        json!({ "name": format!("{ensemble}|r{}", replica.index), "deltas": deltas })
+        json!({ "name": format!("{ensemble}|{}", data.label(replica)), "deltas": deltas })
     };
     let replicas: Value = data.replicas.iter().enumerate().map(replica).collect();
     json!({
@@ -122,11 +122,15 @@ fn measurements(found: &EnsembleFindings) -> Vec<u8> {
         let label = |entry| if width == 1 { name.to_owned() } else { format!("{name}[{entry}]") };
         header.extend((1..=width).map(label));
     }
+    // Last, so that no other column moves.
+    let has_seeds = found.data.has_several_seeds();
+    header.extend(has_seeds.then(|| "seed".to_owned()));
     let rows = found.data.replicas.iter().flat_map(|replica| {
         replica.configurations.iter().enumerate().map(move |(position, configuration)| {
             let values = replica.columns.values().flat_map(|column| column.row(position));
             let place = [replica.index.to_string(), configuration.to_string()];
-            place.into_iter().chain(values.map(|&value| number(Some(value)))).collect()
+            let seed = has_seeds.then(|| replica.seed.to_string());
+            place.into_iter().chain(values.map(|&value| number(Some(value)))).chain(seed).collect()
         })
     });
     table::csv(std::iter::once(header).chain(rows))

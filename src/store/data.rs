@@ -8,7 +8,10 @@ use serde::{Deserialize, Serialize};
 use crate::input::{Plan, Target};
 use crate::measure::Record;
 
-/// The contents of one run folder, or of several shards together.
+/// Records with this prefix count rare events, and are zero where they are missing.
+pub const COUNTERS: &str = "solver/";
+
+/// The contents of one or several runs.
 #[derive(Clone, Debug)]
 pub struct Run {
     pub plan: Plan,
@@ -16,9 +19,16 @@ pub struct Run {
     pub ensembles: Vec<EnsembleData>,
     pub jobs: Vec<Job>,
     pub decisions: Vec<Decision>,
+    /// What was found in putting several runs together.
+    pub warnings: Vec<String>,
 }
 
 impl Run {
+    /// `ensembles` has one entry for each of the plan's.
+    pub fn new(plan: Plan, ensembles: Vec<EnsembleData>) -> Self {
+        Self { plan, ensembles, jobs: Vec::new(), decisions: Vec::new(), warnings: Vec::new() }
+    }
+
     /// The share of all jobs' rank time in which a rank had work.
     pub fn busy_share(&self) -> Option<f64> {
         let available: f64 = self.jobs.iter().map(Job::rank_seconds).sum();
@@ -49,11 +59,23 @@ impl EnsembleData {
     pub fn measurements(&self) -> usize {
         self.replicas.iter().map(Replica::len).sum()
     }
+
+    pub fn has_several_seeds(&self) -> bool {
+        self.replicas.windows(2).any(|pair| pair[0].seed != pair[1].seed)
+    }
+
+    /// `r0`, or `s7r0` where the seed is needed to tell the replicas apart.
+    pub fn label(&self, replica: &Replica) -> String {
+        let seed = self.has_several_seeds().then(|| format!("s{}", replica.seed));
+        format!("{}r{}", seed.unwrap_or_default(), replica.index)
+    }
 }
 
 /// Consecutive measurements of one Markov chain, or of a list of files.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Replica {
+    pub seed: u64,
+    /// Among the replicas of that seed.
     pub index: usize,
     /// Counted from 1, without gaps.
     pub configurations: Vec<u64>,
@@ -74,14 +96,16 @@ impl Replica {
     pub fn push(&mut self, configuration: u64, record: &Record) -> Result<(), String> {
         let column = |values: &Vec<f64>| Column { width: values.len(), values: values.clone() };
         let columns = record.iter().map(|(name, values)| (name.clone(), column(values))).collect();
-        self.append(Self { index: self.index, configurations: vec![configuration], columns })
+        self.append(Self { configurations: vec![configuration], columns, ..Self::default() })
     }
 
-    pub(super) fn append(&mut self, later: Self) -> Result<(), String> {
+    pub(super) fn append(&mut self, mut later: Self) -> Result<(), String> {
         if self.is_empty() {
             (self.configurations, self.columns) = (later.configurations, later.columns);
             return Ok(());
         }
+        self.add_counters_of(&later);
+        later.add_counters_of(self);
         let width = |replica: &Self, name| replica.columns.get(name).map(|column| column.width);
         let mut names = self.columns.keys().chain(later.columns.keys());
         if let Some(name) = names.find(|&name| width(self, name) != width(&later, name)) {
@@ -92,6 +116,40 @@ impl Replica {
             column.values.extend(more.values);
         }
         Ok(())
+    }
+
+    fn add_counters_of(&mut self, other: &Self) {
+        for (name, column) in other.columns.iter().filter(|it| it.0.starts_with(COUNTERS)) {
+            if !self.columns.contains_key(name) {
+                let values = vec![0.0; column.width * self.len()];
+                self.columns.insert(name.clone(), Column { width: column.width, values });
+            }
+        }
+    }
+
+    /// Gives all the same columns. What only some have, as the records of HMC, is left out.
+    pub(super) fn align(replicas: &mut [Self]) {
+        let Some((first, rest)) = replicas.split_first_mut() else { return };
+        for other in rest.iter_mut() {
+            first.add_counters_of(other);
+            other.add_counters_of(first);
+            first.columns.retain(|name, own| {
+                other.columns.get(name).is_some_and(|theirs| theirs.width == own.width)
+            });
+        }
+        for other in rest {
+            other.add_counters_of(first);
+            other.columns.retain(|name, _| first.columns.contains_key(name));
+        }
+    }
+
+    pub(super) fn plaquettes(&self) -> &[f64] {
+        self.columns.get("plaquette").map_or(&[], |column| &column.values)
+    }
+
+    /// Whether its first fields are those of `other`.
+    pub(super) fn begins_with(&self, other: &Self) -> bool {
+        self.plaquettes().starts_with(other.plaquettes())
     }
 }
 

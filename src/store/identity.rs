@@ -86,6 +86,18 @@ impl Identity {
     }
 }
 
+/// The key by which two ensembles of one name measure different things, with both its values.
+///
+/// How the fields were made and how exactly the solver worked does not count.
+pub(super) fn other_physics(a: &Ensemble, b: &Ensemble) -> Option<(String, String, String)> {
+    let [a, b] = [a, b].map(|Ensemble { shape, background, request, .. }| {
+        let mut request = request.clone();
+        request.quarks.iter_mut().for_each(|quarks| quarks.solver = Default::default());
+        json!({ "shape": shape, "background": background, "request": request })
+    });
+    first_change("", &a, &b).map(|(path, a, b)| (input_key(&path), a, b))
+}
+
 /// The dotted path of the first difference, with the old and the new value.
 fn first_change(path: &str, old: &Value, new: &Value) -> Option<(String, String, String)> {
     if let (Value::Object(old), Value::Object(new)) = (old, new) {

@@ -82,8 +82,14 @@ impl Manifest {
         self.shard.as_ref().is_none_or(|names| names.contains(&ensemble.name))
     }
 
-    /// How many measurements this folder is to hold of an ensemble.
+    /// How many measurements this folder is to make of an ensemble.
     pub fn wanted(&self, ensemble: &Ensemble) -> usize {
+        let earlier = self.plan.run.counted.get(&ensemble.name).copied().unwrap_or(0);
+        self.wanted_in_all(ensemble).saturating_sub(earlier)
+    }
+
+    /// The same with those of earlier runs.
+    pub(super) fn wanted_in_all(&self, ensemble: &Ensemble) -> usize {
         let allotment = self.decision().and_then(|decision| decision.ensembles.get(&ensemble.name));
         match &ensemble.source {
             _ if !self.owns(ensemble) => 0,

@@ -17,6 +17,7 @@ use super::manifest::{FORMAT_VERSION, PROGRAM_VERSION, check_version};
 use crate::error::{Error, Result};
 
 const USER_BLOCK: usize = 512;
+const SEAL: &str = "lhqet sha256 ";
 
 /// Why a sealed file could not be used.
 pub(super) enum Fault {
@@ -47,6 +48,10 @@ pub(super) struct Draft {
 
 impl Draft {
     pub fn new(path: &Path, identity: &Identity) -> Result<Self> {
+        Self::with_input(path, &identity.to_json())
+    }
+
+    pub fn with_input(path: &Path, input: &str) -> Result<Self> {
         let partial = Partial::new(path)?;
         let file = options()
             .with_fcpl(|creation| creation.userblock(USER_BLOCK as u64))
@@ -56,7 +61,7 @@ impl Draft {
         draft.write(|file| {
             set_number(file, "format_version", FORMAT_VERSION)?;
             set_text(file, "program_version", PROGRAM_VERSION)?;
-            set_text(file, "input", &identity.to_json())
+            set_text(file, "input", input)
         })?;
         Ok(draft)
     }
@@ -83,14 +88,28 @@ impl Draft {
 
 /// Opens a file after checking its seal, its version and that `expected` describes it.
 pub(super) fn open(path: &Path, expected: &Identity) -> std::result::Result<hdf5::File, Fault> {
+    let file = open_any(path)?;
+    expected.admit(path, &text(&file, "input").map_err(|why| Error::file(path, plain(&why)))?)?;
+    Ok(file)
+}
+
+/// Opens a file after checking its seal and its version.
+pub(super) fn open_any(path: &Path) -> std::result::Result<hdf5::File, Fault> {
     if !is_intact(path).map_err(|reason| Error::file(path, reason))? {
         return Err(Fault::Damaged);
     }
     let unreadable = |reason| Error::file(path, plain(&reason));
     let file = options().open(path).map_err(unreadable)?;
     check_version(path, number(&file, "format_version").map_err(unreadable)?)?;
-    expected.admit(path, &text(&file, "input").map_err(unreadable)?)?;
     Ok(file)
+}
+
+/// Whether a file starts like a sealed one, intact or not.
+pub(super) fn has_seal(path: &Path) -> bool {
+    let mut start = [0; SEAL.len()];
+    let read =
+        path.is_file() && File::open(path).and_then(|mut it| it.read_exact(&mut start)).is_ok();
+    read && start == SEAL.as_bytes()
 }
 
 fn options() -> hdf5::FileBuilder {
@@ -116,7 +135,7 @@ fn seal_of(file: &mut File) -> io::Result<Vec<u8>> {
     while let count @ 1.. = file.read(&mut buffer)? {
         digest.update(&buffer[..count]);
     }
-    let mut seal = format!("lhqet sha256 {}\n", hex(&digest.finalize())).into_bytes();
+    let mut seal = format!("{SEAL}{}\n", hex(&digest.finalize())).into_bytes();
     seal.resize(USER_BLOCK, 0);
     Ok(seal)
 }

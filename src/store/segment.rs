@@ -20,6 +20,16 @@ use crate::measure::Record;
 /// A segment with this many numbers (2 MiB) is not extended.
 const FULL: usize = 1 << 18;
 
+/// Fewer numbers gain less from compression than its index takes.
+const COMPRESSIBLE: usize = 2048;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Storage {
+    Plain,
+    /// Without loss, where the HDF5 library has the filter.
+    Compressed,
+}
+
 /// All that is stored of one configuration.
 pub struct Entry {
     pub record: Record,
@@ -48,13 +58,20 @@ pub(super) struct Segment {
 }
 
 impl Segment {
-    fn starting_at(first: usize) -> Self {
+    pub fn starting_at(first: usize) -> Self {
         let data = Replica::default();
         Self { first, data, seconds: Vec::new(), fingerprints: Vec::new(), gauge_checksum: None }
     }
 
     pub fn range(&self) -> Range<usize> {
         self.first..self.first + self.data.len()
+    }
+
+    pub fn append(&mut self, later: Self) -> std::result::Result<(), String> {
+        self.seconds.extend(later.seconds);
+        self.fingerprints.extend(later.fingerprints);
+        self.gauge_checksum = later.gauge_checksum;
+        self.data.append(later.data)
     }
 
     fn is_full(&self) -> bool {
@@ -71,7 +88,7 @@ impl Segment {
         Ok(segment)
     }
 
-    fn decode(file: &hdf5::File, first: usize) -> hdf5::Result<Self> {
+    pub fn decode(file: &hdf5::Group, first: usize) -> hdf5::Result<Self> {
         let mut segment = Self::starting_at(first);
         segment.data.configurations = file.dataset("configurations")?.read_raw()?;
         let records = file.group("records")?;
@@ -79,6 +96,9 @@ impl Segment {
             let table = records.dataset(&name)?;
             let width = table.shape().get(1).copied().unwrap_or_default();
             let column = Column { width, values: table.read_raw()? };
+            if column.values.len() != width * segment.data.len() {
+                return Err(format!("`{name}` has not one row for each configuration").into());
+            }
             segment.data.columns.insert(name.replace(':', "/"), column);
         }
         let seconds: Vec<f64> = file.dataset("seconds")?.read_raw()?;
@@ -91,13 +111,15 @@ impl Segment {
         Ok(segment)
     }
 
-    fn encode(&self, file: &hdf5::File) -> hdf5::Result<()> {
+    pub fn encode(&self, file: &hdf5::Group, storage: Storage) -> hdf5::Result<()> {
         let table = |group: &hdf5::Group, name: &str, width: usize, values: &[f64]| {
-            group
-                .new_dataset::<f64>()
-                .shape([self.data.len(), width])
-                .create(name)?
-                .write_raw(values)
+            let mut table = group.new_dataset::<f64>().shape([self.data.len(), width]);
+            let pays = values.len() >= COMPRESSIBLE && hdf5::filters::deflate_available();
+            if storage == Storage::Compressed && pays {
+                let rows = self.data.len().min(FULL.div_ceil(width));
+                table = table.chunk([rows, width]).shuffle().deflate(6);
+            }
+            table.create(name)?.write_raw(values)
         };
         let list = |name: &str, values: &[u64]| {
             file.new_dataset::<u64>().shape(values.len()).create(name)?.write_raw(values)
@@ -160,7 +182,7 @@ impl<'a> SegmentWriter<'a> {
     pub fn save(&mut self) -> Result<()> {
         if self.unsaved {
             let draft = Draft::new(&self.folder.segment(self.open.first), &self.folder.identity)?;
-            draft.write(|file| self.open.encode(file))?;
+            draft.write(|file| self.open.encode(file, Storage::Plain))?;
             self.folder.commit(draft.seal()?)?;
             self.unsaved = false;
         }

@@ -1,0 +1,86 @@
+//! Runs' measurements in one sealed file, with no gauge fields.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use serde_json::json;
+
+use super::files::file_name;
+use super::manifest::Manifest;
+use super::part::{Kind, Part};
+use super::sealed::{self, DAMAGED, Draft, Fault};
+use super::segment::{Segment, Storage};
+use crate::error::{Error, Result};
+use crate::input::Plan;
+
+/// `plan` is that of all parts together.
+pub(super) fn write(path: &Path, plan: &Plan, parts: &[Part]) -> Result<()> {
+    let draft = Draft::with_input(path, &json!(portable(plan)).to_string())?;
+    draft.write(|file| {
+        let runs = file.create_group("runs")?;
+        let mut numbered = parts.iter().enumerate();
+        numbered.try_for_each(|(n, part)| encode(part, &runs.create_group(&format!("{n:04}"))?))
+    })?;
+    draft.seal()?.commit()
+}
+
+pub(super) fn read(path: &Path, kind: Kind) -> Result<Vec<Part>> {
+    let foreign = |why: &str| Error::Input(format!("{}: not a packed run: {why}", path.display()));
+    let file = sealed::open_any(path).map_err(|fault| match fault {
+        Fault::Other(error) => error,
+        Fault::Damaged if sealed::has_seal(path) => Error::file(path, format!("it {DAMAGED}")),
+        Fault::Damaged => foreign("`lhqet pack` did not write it, or its start is damaged"),
+    })?;
+    let runs = file.group("runs").map_err(|_| foreign("name the run folder that holds it"))?;
+    let parts = || -> hdf5::Result<Vec<Part>> {
+        runs.member_names()?.iter().map(|name| decode(&runs.group(name)?, path, kind)).collect()
+    };
+    parts().map_err(|reason| Error::file(path, sealed::plain(&reason)))
+}
+
+/// Where the earlier data lay means nothing on another machine.
+fn portable(plan: &Plan) -> Plan {
+    let mut plan = plan.clone();
+    plan.run.earlier.clear();
+    plan
+}
+
+fn encode(part: &Part, run: &hdf5::Group) -> hdf5::Result<()> {
+    let mut manifest = part.manifest.clone();
+    manifest.plan = portable(&manifest.plan);
+    sealed::set_text(run, "run", &json!(manifest).to_string())?;
+    sealed::set_text(run, "jobs", &json!(part.jobs).to_string())?;
+    for (name, replicas) in part.replicas.iter().filter(|(_, all)| !all.is_empty()) {
+        let ensemble = run.create_group(&file_name(name))?;
+        for replica in replicas {
+            let group = ensemble.create_group(&format!("replica-{:04}", replica.data.index))?;
+            replica.encode(&group, Storage::Compressed)?;
+        }
+    }
+    Ok(())
+}
+
+fn decode(run: &hdf5::Group, path: &Path, kind: Kind) -> hdf5::Result<Part> {
+    let (manifest, mut replicas): (Manifest, _) = (parsed(run, "run")?, BTreeMap::new());
+    for name in manifest.plan.ensembles.iter().map(|ensemble| &ensemble.name) {
+        if !run.link_exists(&file_name(name)) {
+            continue;
+        }
+        let ensemble = run.group(&file_name(name))?;
+        let replica = |member: &String| {
+            let index = member.strip_prefix("replica-").and_then(|number| number.parse().ok());
+            let mut replica = Segment::decode(&ensemble.group(member)?, 1)?;
+            replica.data.index = index.ok_or(format!("`{member}` is not a replica"))?;
+            replica.data.seed = manifest.plan.seed;
+            Ok(replica)
+        };
+        let all = ensemble.member_names()?.iter().map(replica).collect::<hdf5::Result<_>>()?;
+        replicas.insert(name.clone(), all);
+    }
+    Ok(Part { path: path.into(), kind, manifest, jobs: parsed(run, "jobs")?, replicas })
+}
+
+fn parsed<T: DeserializeOwned>(group: &hdf5::Group, name: &str) -> hdf5::Result<T> {
+    serde_json::from_str(&sealed::text(group, name)?).map_err(|why| format!("{name}: {why}").into())
+}
