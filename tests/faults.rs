@@ -44,6 +44,9 @@ fn a_second_job_is_refused_and_status_leaves_the_first_alone() {
     first.until(|| !case.stored("measurements").is_empty());
     let refusal = format!("is in use by process {}", first.pid());
     case.start(2, 1).wait().expect_status(1).expect_message(&refusal);
+    finish(case.command(0, 1).args(["--shard", "0/2"]))
+        .expect_status(1)
+        .expect_message("Give each shard its own --output");
     for _ in 0..5 {
         assert!(status().contains("running on 1 rank"));
     }

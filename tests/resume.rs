@@ -97,11 +97,12 @@ fn signals_and_the_wall_time_stop_a_job_at_a_checkpoint() {
         job.wait().expect_status(75).expect_message(words);
         assert_ne!(case.stored("checkpoint"), before);
     };
-    // The launcher, a rank that does not lead its group, an idle rank, and a lone process.
+    // The launcher, a rank that does not lead its group, an idle rank, a leader, and a lone process.
     for (ranks, target, number) in [
         (2, None, libc::SIGUSR1),
         (2, Some(1), libc::SIGTERM),
         (3, Some(0), libc::SIGUSR1),
+        (2, Some(0), libc::SIGUSR2),
         (0, None, libc::SIGINT),
     ] {
         let (before, mut job) = (case.stored("checkpoint"), case.start(ranks, 1));
@@ -114,7 +115,7 @@ fn signals_and_the_wall_time_stop_a_job_at_a_checkpoint() {
     case.set_input(&input);
     finish(case.command(2, 1).args(["--wall-time", "1.5"]))
         .expect_status(75)
-        .expect_message("wall-time");
+        .expect_message("before the wall-time limit");
     assert_ends_as_if_uninterrupted(&case);
 }
 

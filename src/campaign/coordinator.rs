@@ -1,11 +1,15 @@
 //! Rank 0 while there is work: it turns the schedule into orders and the reports into progress.
 //!
-//! It works on strands like any other rank, and coordinates between two steps of its own.
+//! Its main thread works on strands like any other rank. A second thread coordinates meanwhile,
+//! so that no group waits for the end of rank 0's step.
 
 use std::collections::BTreeMap;
+use std::sync::Mutex;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
 use std::time::{Duration, Instant};
 
-use super::messages::{Ending, Note, Order, Report, Stop, Task};
+use super::messages::{Done, Ending, Note, Order, Report, Stop, Task};
 use super::planner::{Layout, grid_name};
 use super::progress::{Progress, count};
 use super::schedule::{Move, Schedule};
@@ -13,13 +17,15 @@ use super::signals::Signals;
 use super::strand::{Strand, Work};
 use super::tally::Tally;
 use super::worker::{Contact, work};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input::Plan;
-use crate::parallel::{Doze, World};
+use crate::parallel::{Stopwatch, World, lock};
 use crate::store::Claim;
 
 /// How often the schedule and the display are reviewed when no group has come free.
 const BETWEEN_REVIEWS: Duration = Duration::from_millis(200);
+/// How long a group that has come free may go unnoticed. Each look takes rank 0's core briefly.
+const BETWEEN_POLLS: Duration = Duration::from_millis(2);
 
 /// What stays the same while the strands are worked off.
 #[derive(Clone, Copy)]
@@ -41,7 +47,7 @@ pub fn coordinate(
     strands: Vec<Strand>,
     measured: &[usize],
 ) -> Result<Option<Stop>> {
-    let Setting { world, signals, plan, layouts, .. } = setting;
+    let Setting { world, plan, layouts, .. } = setting;
     let work_of =
         |strand: &Strand| (strand.ensemble, strand.work(&plan.ensembles[strand.ensemble]));
     let mut coordinator = Coordinator {
@@ -51,6 +57,7 @@ pub fn coordinate(
         progress: Progress::new(plan, &strands, measured),
         strands,
         groups: BTreeMap::new(),
+        ranks_at_work: 0,
         own_task: None,
         own_recall: false,
         stop: None,
@@ -62,18 +69,59 @@ pub fn coordinate(
         let ranks = count(world.size(), "rank");
         coordinator.progress.say(&format!("{idle} of {ranks} idle: no waiting work fits on them"));
     }
-    let mut doze = Doze::new();
-    while !coordinator.groups.is_empty() {
-        if let Some(task) = coordinator.own_task.take() {
-            let last_report = work(world, &task, signals, &mut coordinator)?;
-            last_report.into_iter().for_each(|report| coordinator.take_report(report));
-            doze = Doze::new();
-        } else {
-            doze.sleep();
+    while coordinator.ranks_at_work > 0 {
+        match coordinator.own_task.take() {
+            Some(task) => {
+                let done = work_and_coordinate(&mut coordinator, &task)?;
+                coordinator.take_done(done);
+            }
+            None => thread::sleep(BETWEEN_POLLS),
         }
         coordinator.poll()?;
     }
     Ok(coordinator.stop.filter(|_| !coordinator.schedule.is_finished()))
+}
+
+/// What rank 0 knows by itself of a reason to stop.
+pub fn stop_that_is_due(signals: &Signals, tally: &Tally) -> Option<Stop> {
+    let is_late = tally.seconds_to_limit().is_some_and(|left| left <= 0.0);
+    signals.received().then_some(Stop::Signal).or(is_late.then_some(Stop::WallTime))
+}
+
+/// Rank 0's own task, with a second thread that answers the other ranks until it ends.
+fn work_and_coordinate(coordinator: &mut Coordinator, task: &Task) -> Result<Done> {
+    let Setting { world, signals, .. } = coordinator.setting;
+    let (coordinator, watch) = (&Mutex::new(coordinator), &Stopwatch::start());
+    let last_report = thread::scope(|scope| {
+        // The thread ends when the sender goes, however this closure is left.
+        let (_sender, ended) = mpsc::channel::<()>();
+        let answer = move || {
+            while ended.recv_timeout(BETWEEN_POLLS) == Err(RecvTimeoutError::Timeout) {
+                lock(coordinator).poll().unwrap_or_else(|error| world.abort(&error));
+            }
+        };
+        if world.size() > 1 && world.admits_threads() {
+            let started = thread::Builder::new().spawn_scoped(scope, answer);
+            started.map_err(|reason| Error::Failed(format!("cannot start a thread: {reason}")))?;
+        }
+        work(world, task, signals, &mut OwnLine { coordinator, watch })
+    })?;
+    Ok(Done { busy_seconds: watch.seconds(), last_report })
+}
+
+/// The line from rank 0's own task to the coordinator.
+struct OwnLine<'a, 'b, 'c> {
+    coordinator: &'a Mutex<&'b mut Coordinator<'c>>,
+    watch: &'a Stopwatch,
+}
+
+impl Contact for OwnLine<'_, '_, '_> {
+    fn is_recalled(&mut self, report: &Report) -> Result<bool> {
+        let mut coordinator = lock(self.coordinator);
+        coordinator.take_report(Report { busy_seconds: self.watch.seconds(), ..report.clone() });
+        coordinator.poll()?;
+        Ok(coordinator.own_recall)
+    }
 }
 
 struct Coordinator<'a> {
@@ -84,6 +132,8 @@ struct Coordinator<'a> {
     strands: Vec<Strand>,
     /// The groups at work, by their strand.
     groups: BTreeMap<usize, Group>,
+    /// Those that have a task, and have yet to say that they are done.
+    ranks_at_work: usize,
     /// A task that rank 0 has yet to begin.
     own_task: Option<Task>,
     own_recall: bool,
@@ -98,14 +148,6 @@ struct Group {
     last_report: Report,
 }
 
-impl Contact for Coordinator<'_> {
-    fn is_recalled(&mut self, report: &Report) -> Result<bool> {
-        self.take_report(report.clone());
-        self.poll()?;
-        Ok(self.own_recall)
-    }
-}
-
 impl Coordinator<'_> {
     fn poll(&mut self) -> Result<()> {
         let Setting { world, signals, claim, .. } = self.setting;
@@ -113,17 +155,16 @@ impl Coordinator<'_> {
         while let Some(note) = world.try_receive()? {
             match note {
                 Note::Signalled => self.stop = self.stop.or(Some(Stop::Signal)),
-                Note::Report(report) => {
-                    if let (None, Some(group)) = (report.ending, self.groups.get(&report.number)) {
+                Note::Progress(report) => {
+                    if let Some(group) = self.groups.get(&report.number) {
                         world.send(group.leader, &Order::Noted)?;
                     }
                     self.take_report(report);
                 }
+                Note::Done(done) => self.take_done(done),
             }
         }
-        let is_late = self.tally.seconds_to_limit().is_some_and(|left| left <= 0.0);
-        self.stop = (self.stop.or(signals.received().then_some(Stop::Signal)))
-            .or(is_late.then_some(Stop::WallTime));
+        self.stop = self.stop.or(stop_that_is_due(signals, self.tally));
         let is_due = self.reviewed.is_none_or(|time| time.elapsed() >= BETWEEN_REVIEWS);
         if !is_due && self.stop.is_some() == stopped_before {
             return Ok(());
@@ -142,9 +183,15 @@ impl Coordinator<'_> {
                 },
             }
         }
+        if !world.admits_threads() {
+            // No second thread would move the orders on during rank 0's step.
+            world.flush();
+        }
         let seconds_left = self.schedule.horizon();
         let at_work = self.groups.keys().map(|&strand| self.strands[strand].ensemble);
         self.progress.show(at_work.collect(), self.schedule.share_done(), seconds_left);
+        let busy = |group: &Group| group.layout.ranks as f64 * group.last_report.busy_seconds;
+        self.tally.set_open_work(self.groups.values().map(busy).sum());
         claim.report(self.tally.job(Some(seconds_left)));
         self.reviewed = Some(Instant::now());
         Ok(())
@@ -175,6 +222,7 @@ impl Coordinator<'_> {
         let (leader, last_report) = (task.ranks[0], Report::at_start(&task));
         self.groups.insert(number, Group { leader, layout, last_report });
         self.tally.note_start(&task.ranks);
+        self.ranks_at_work += task.ranks.len();
         let order = Order::Start(Box::new(task.clone()));
         for &rank in task.ranks.iter().filter(|&&rank| rank != 0) {
             world.send(rank, &order)?;
@@ -183,6 +231,15 @@ impl Coordinator<'_> {
             (self.own_task, self.own_recall) = (Some(task), false);
         }
         Ok(())
+    }
+
+    fn take_done(&mut self, done: Done) {
+        self.ranks_at_work -= 1;
+        self.tally.note_work(done.busy_seconds);
+        done.last_report.into_iter().for_each(|report| self.take_report(report));
+        if self.ranks_at_work == 0 {
+            self.reviewed = None;
+        }
     }
 
     fn take_report(&mut self, report: Report) {
@@ -195,7 +252,6 @@ impl Coordinator<'_> {
         };
         let seconds = [0, 1].map(|kind| report.seconds[kind] - before.seconds[kind]);
         self.schedule.pace.observe(ensemble, &group.layout, done, seconds);
-        self.tally.note_work(group.layout.ranks, report.wall_seconds - before.wall_seconds);
         self.progress.advance(ensemble, done.measurements as usize);
 
         let left = report.strand.work(&self.setting.plan.ensembles[ensemble]);

@@ -2,11 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use super::messages::{Note, Order, Report};
+use super::messages::{Done, Note, Order, Report};
 use super::signals::Signals;
 use super::worker::{Contact, work};
 use crate::error::Result;
-use crate::parallel::{Doze, World};
+use crate::parallel::{Doze, Stopwatch, World};
 
 const COORDINATOR: usize = 0;
 const BETWEEN_REPORTS: Duration = Duration::from_millis(200);
@@ -22,10 +22,11 @@ pub fn follow(world: &World, signals: &Signals, mut ready: Result<()>) -> Result
             Some(Order::Exit(status)) => return Ok(status),
             Some(Order::Start(task)) => {
                 std::mem::replace(&mut ready, Ok(()))?;
-                let mut line = Line { world, last_report: Instant::now(), noted: true };
-                if let Some(report) = work(world, &task, signals, &mut line)? {
-                    world.send(COORDINATOR, &Note::Report(report))?;
-                }
+                let watch = &Stopwatch::start();
+                let mut line = Line { world, watch, last_report: Instant::now(), noted: true };
+                let last_report = work(world, &task, signals, &mut line)?;
+                let done = Done { busy_seconds: watch.seconds(), last_report };
+                world.send(COORDINATOR, &Note::Done(done))?;
                 doze = Doze::new();
             }
             Some(Order::Recall | Order::Noted) => {}
@@ -40,9 +41,10 @@ pub fn follow(world: &World, signals: &Signals, mut ready: Result<()>) -> Result
 
 /// A leader's line to the coordinator.
 ///
-/// At most one report is on its way, so none blocks while rank 0 is deep in a solve.
+/// At most one report is on its way, so they cannot pile up while rank 0 is held up.
 struct Line<'a> {
     world: &'a World,
+    watch: &'a Stopwatch,
     last_report: Instant,
     noted: bool,
 }
@@ -56,7 +58,8 @@ impl Contact for Line<'_> {
             }
         }
         if self.noted && self.last_report.elapsed() >= BETWEEN_REPORTS {
-            self.world.send(COORDINATOR, &Note::Report(report.clone()))?;
+            let report = Report { busy_seconds: self.watch.seconds(), ..report.clone() };
+            self.world.send(COORDINATOR, &Note::Progress(report))?;
             (self.noted, self.last_report) = (false, Instant::now());
         }
         Ok(false)

@@ -6,14 +6,14 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use super::allocation::next_decision;
-use super::coordinator::{Setting, coordinate};
+use super::coordinator::{Setting, coordinate, stop_that_is_due};
 use super::follower::follow;
 use super::messages::{Order, Stop};
 use super::planner::{Layout, Machine, Planner};
 use super::progress::count;
 use super::shard::Shard;
 use super::signals::Signals;
-use super::strand::{Strand, strands};
+use super::stock::Stock;
 use super::tally::Tally;
 use crate::analysis::next_tuning;
 use crate::error::{Error, Result};
@@ -21,7 +21,7 @@ use crate::input::tuning::Tuning;
 use crate::input::{Input, Plan};
 use crate::parallel::{self, World};
 use crate::report;
-use crate::store::{self, Claim, Earlier, Holdings, Manifest};
+use crate::store::{self, Claim, Earlier, Manifest};
 
 /// What a job is asked to do.
 pub struct Launch {
@@ -86,7 +86,7 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
     let mut tally = Tally::new(machine, started, wall_seconds);
     // Other ranks may have another working directory.
     let root = std::path::absolute(&output).map_err(|reason| Error::file(&output, reason))?;
-    let claim = Claim::take(&root, tally.job(None))?;
+    let claim = Claim::take(&root, tally.job(None)).map_err(|it| with_shard_hint(it, shard))?;
     if let Some(stored) = Manifest::read(&root)? {
         let mut known = stored.plan.analysis.clone().map(|it| it.tuning).unwrap_or_default();
         known.absorb(&earlier.tuning());
@@ -99,6 +99,9 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
         env!("CARGO_PKG_VERSION"),
         output.display()
     );
+    if world.size() > 1 && !world.admits_threads() {
+        log::warn!("this MPI library lacks MPI_THREAD_SERIALIZED, so groups will wait for rank 0");
+    }
     if let Some(shortfall) = manifest.plan.analysis.as_ref().and_then(|it| it.shortfall()) {
         log::warn!("there will be no M_b, as {shortfall}");
     }
@@ -109,7 +112,9 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
     let mut last_round = Vec::new();
     loop {
         // The survey refuses changed physics, so the stored plan is replaced only after it.
-        let (strands, measured) = take_stock(&claim, &manifest, machine.ranks)?;
+        let look = || Stock::take(&claim, &manifest, machine.ranks);
+        let go_on = || stop_that_is_due(signals, &tally).map_or(Ok(()), |it| Err(stopped(it)));
+        let Stock { strands, measured } = Stock::showing(&last_round, look, go_on)?;
         manifest.write(&root)?;
         if strands.is_empty() {
             claim.report(tally.job(None));
@@ -156,21 +161,14 @@ fn layouts(manifest: &Manifest, machine: Machine) -> Result<Vec<Vec<Layout>>> {
         .collect()
 }
 
-/// The work that the run folder lacks, and the measurements that it has of each ensemble.
-fn take_stock(
-    claim: &Claim,
-    manifest: &Manifest,
-    ranks: usize,
-) -> Result<(Vec<Strand>, Vec<usize>)> {
-    let (mut lacking, mut measured) = (Vec::new(), Vec::new());
-    for (position, ensemble) in manifest.plan.ensembles.iter().enumerate() {
-        let held = store::survey(claim.ticket(), manifest.plan.seed, ensemble)?;
-        measured.push(held.values().map(Holdings::measurements).sum());
-        if manifest.owns(ensemble) {
-            lacking.extend(strands(position, ensemble, manifest.wanted(ensemble), &held, ranks));
-        }
+/// The usual reason why a shard finds its folder in use.
+fn with_shard_hint(error: Error, shard: Option<Shard>) -> Error {
+    match error {
+        Error::Failed(reason) if shard.is_some() && reason.contains("is in use") => Error::Failed(
+            format!("{reason}. Give each shard its own --output, such as DIR/shard-I"),
+        ),
+        other => other,
     }
-    Ok((lacking, measured))
 }
 
 fn stopped(stop: Stop) -> Error {

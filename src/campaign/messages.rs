@@ -25,9 +25,20 @@ pub enum Order {
 /// To the coordinator.
 #[derive(Serialize, Deserialize)]
 pub enum Note {
-    Report(Report),
+    /// From a group's leader, while it works.
+    Progress(Report),
+    /// From every rank of a group, at the end of its task.
+    Done(Done),
     /// An idle rank has been told to stop.
     Signalled,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Done {
+    /// The time in which this rank computed.
+    pub busy_seconds: f64,
+    /// The leader's.
+    pub last_report: Option<Report>,
 }
 
 /// All that a group needs to work on a strand.
@@ -58,6 +69,8 @@ pub struct Report {
     /// Of the updates and of the measurements in `done`.
     pub seconds: [f64; 2],
     pub wall_seconds: f64,
+    /// The time in which the leader has computed. It stands for each rank's until that is [`Done`].
+    pub busy_seconds: f64,
     /// Given in the last report.
     pub ending: Option<Ending>,
 }
@@ -70,6 +83,7 @@ impl Report {
             done: Work::default(),
             seconds: [0.0; 2],
             wall_seconds: 0.0,
+            busy_seconds: 0.0,
             ending: None,
         }
     }

@@ -22,6 +22,7 @@ mod schedule;
 mod shard;
 mod signals;
 mod status;
+mod stock;
 mod strand;
 mod tally;
 mod terminal;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
 use signal_hook::flag;
 
 use crate::error::{Error, Result};
@@ -18,7 +18,8 @@ impl Signals {
         let register = || {
             // A second Ctrl-C ends the process at once.
             flag::register_conditional_default(SIGINT, received.clone())?;
-            for signal in [SIGUSR1, SIGTERM, SIGINT] {
+            // MPICH's ch3 device takes SIGUSR1 for the news of a dead rank, so SIGUSR2 serves too.
+            for signal in [SIGUSR1, SIGUSR2, SIGTERM, SIGINT] {
                 flag::register(signal, received.clone())?;
             }
             // Beyond the limit on file sizes, let the write fail and say so.

@@ -10,7 +10,9 @@ use mpi::ffi;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::*;
 
+use super::stopwatch::waiting;
 use super::threads::is_crowded;
+use super::turn;
 
 /// MPI counts in `int`, so longer messages travel in pieces.
 const PIECE: usize = 1 << 30;
@@ -23,12 +25,22 @@ pub struct Group(Rc<Shared>);
 
 struct Shared {
     communicator: Option<SimpleCommunicator>,
+    rank: usize,
+    size: usize,
     /// Some ranks share a core. A wait must then yield it, which not every MPI library does.
     is_crowded: bool,
     // Kept between calls, so that a solver's iteration allocates nothing.
     requests: RefCell<Vec<ffi::MPI_Request>>,
     terms: RefCell<Vec<f64>>,
     traffic: Cell<Traffic>,
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        if let Some(communicator) = self.communicator.take() {
+            blocking(|| drop(communicator));
+        }
+    }
 }
 
 /// What one rank has sent.
@@ -51,35 +63,50 @@ pub struct Channel<T> {
 impl Group {
     /// All ranks of the communicator call this together.
     pub fn new(communicator: SimpleCommunicator) -> Self {
-        let mut crowded = 0;
-        communicator.all_reduce_into(
-            &i32::from(is_crowded()),
-            &mut crowded,
-            SystemOperation::max(),
-        );
-        Self::with(Some(communicator), crowded > 0)
+        let (mut crowded, here) = (0, i32::from(is_crowded()));
+        let (rank, size) = blocking(|| {
+            communicator.all_reduce_into(&here, &mut crowded, SystemOperation::max());
+            (communicator.rank() as usize, communicator.size() as usize)
+        });
+        Self::with(Some(communicator), rank, size, crowded > 0)
     }
 
     pub fn solo() -> Self {
-        Self::with(None, false)
+        Self::with(None, 0, 1, false)
     }
 
-    fn with(communicator: Option<SimpleCommunicator>, is_crowded: bool) -> Self {
+    fn with(
+        communicator: Option<SimpleCommunicator>,
+        rank: usize,
+        size: usize,
+        is_crowded: bool,
+    ) -> Self {
         let (requests, terms, traffic) = Default::default();
-        Self(Rc::new(Shared { communicator, is_crowded, requests, terms, traffic }))
+        Self(Rc::new(Shared { communicator, rank, size, is_crowded, requests, terms, traffic }))
     }
 
     pub fn rank(&self) -> usize {
-        self.0.communicator.as_ref().map_or(0, |ranks| ranks.rank() as usize)
+        self.0.rank
     }
 
     pub fn size(&self) -> usize {
-        self.0.communicator.as_ref().map_or(1, |ranks| ranks.size() as usize)
+        self.0.size
     }
 
     /// The communicator, unless this rank is alone in it.
     fn others(&self) -> Option<&SimpleCommunicator> {
-        self.0.communicator.as_ref().filter(|ranks| ranks.size() > 1)
+        self.0.communicator.as_ref().filter(|_| self.0.size > 1)
+    }
+
+    /// Repeats a call of MPI until it says yes, and leaves turns to other threads in between.
+    fn poll(&self, mut is_done: impl FnMut() -> bool) {
+        waiting(|| {
+            while !turn::with(&mut is_done) {
+                if self.0.is_crowded {
+                    std::thread::yield_now();
+                }
+            }
+        });
     }
 
     /// What this rank has sent since the last call.
@@ -96,14 +123,17 @@ impl Group {
         if self.0.is_crowded {
             mpi::request::scope(|scope| {
                 let sum = SystemOperation::sum();
-                let mut request = ranks.immediate_all_reduce_into(scope, &terms[..], values, sum);
-                while let Err(pending) = request.test() {
-                    request = pending;
-                    std::thread::yield_now();
-                }
+                let turn = turn::take();
+                let mut request =
+                    Some(ranks.immediate_all_reduce_into(scope, &terms[..], values, sum));
+                drop(turn);
+                self.poll(|| {
+                    request = request.take().and_then(|open| open.test().err());
+                    request.is_none()
+                });
             });
         } else {
-            ranks.all_reduce_into(&terms[..], values, SystemOperation::sum());
+            blocking(|| ranks.all_reduce_into(&terms[..], values, SystemOperation::sum()));
         }
         self.0.traffic.update(|sent| Traffic { reductions: sent.reductions + 1, ..sent });
     }
@@ -112,7 +142,7 @@ impl Group {
     pub fn broadcast(&self, bytes: &mut [u8]) {
         let Some(ranks) = self.others() else { return };
         for piece in bytes.chunks_mut(PIECE) {
-            ranks.process_at_rank(0).broadcast_into(piece);
+            blocking(|| ranks.process_at_rank(0).broadcast_into(piece));
         }
     }
 
@@ -120,14 +150,14 @@ impl Group {
     pub fn send<T: Pod>(&self, to: usize, values: &[T]) {
         let Some(ranks) = self.others() else { return };
         for piece in cast_slice::<T, u8>(values).chunks(PIECE) {
-            ranks.process_at_rank(to as i32).send_with_tag(piece, BULK_TAG);
+            blocking(|| ranks.process_at_rank(to as i32).send_with_tag(piece, BULK_TAG));
         }
     }
 
     pub fn receive<T: Pod>(&self, from: usize, values: &mut [T]) {
         let Some(ranks) = self.others() else { return };
         for piece in cast_slice_mut::<T, u8>(values).chunks_mut(PIECE) {
-            ranks.process_at_rank(from as i32).receive_into_with_tag(piece, BULK_TAG);
+            blocking(|| ranks.process_at_rank(from as i32).receive_into_with_tag(piece, BULK_TAG));
         }
     }
 
@@ -142,9 +172,10 @@ impl Group {
         let mut requests = self.0.requests.borrow_mut();
         let mut sent = self.0.traffic.get();
         // The safe interface allocates for every request.
-        // SAFETY: `channels` stays borrowed and untouched until `MPI_Waitall` has completed every
+        // SAFETY: `channels` stays borrowed and untouched until `MPI_Testall` has completed every
         // request on its buffers. A panic in `meanwhile` aborts the job.
         unsafe {
+            let turn = turn::take();
             let mut request = ffi::RSMPI_REQUEST_NULL;
             for channel in channels.iter_mut() {
                 let (from, tag) = (channel.from as c_int, c_int::from(channel.tag));
@@ -164,17 +195,22 @@ impl Group {
                     sent.bytes += piece.len();
                 }
             }
+            drop(turn);
             let result = meanwhile();
             let (count, statuses) = (requests.len() as c_int, ffi::RSMPI_STATUSES_IGNORE);
-            let mut done = c_int::from(!self.0.is_crowded);
-            while done == 0 {
-                std::thread::yield_now();
+            self.poll(|| {
+                let mut done = 0;
                 ffi::MPI_Testall(count, requests.as_mut_ptr(), &mut done, statuses);
-            }
-            ffi::MPI_Waitall(count, requests.as_mut_ptr(), statuses);
+                done != 0
+            });
             requests.clear();
             self.0.traffic.set(sent);
             result
         }
     }
+}
+
+/// Calls of MPI that may wait for the group's other ranks, which are at the same point of the work.
+fn blocking<R>(calls: impl FnOnce() -> R) -> R {
+    waiting(|| turn::with(calls))
 }

@@ -1,15 +1,22 @@
 //! The only code that names MPI: groups of ranks, reductions, exchanges and threads.
 //!
-//! MPI is called from the main thread alone.
+//! A group belongs to the main thread. Another thread may send and receive messages meanwhile, if
+//! the library allows it, and the two take turns.
 
+mod abort;
 mod group;
+mod post;
+mod stopwatch;
 mod threads;
+mod turn;
 mod world;
 mod world_node;
 #[cfg(test)]
 mod world_tests;
 
 pub use group::{Channel, Group, Traffic};
+pub use stopwatch::Stopwatch;
 pub use threads::{share, start_threads, thread_count};
+pub use turn::lock;
 pub use world::{Doze, World};
 pub use world_node::peak_bytes;

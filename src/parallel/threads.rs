@@ -22,7 +22,7 @@ pub fn start_threads(ranks_on_these_cores: usize) -> Result<()> {
     let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
     let count = asked.map_or((cores / ranks_on_these_cores.max(1)).max(1), NonZero::get);
     IS_CROWDED.store(ranks_on_these_cores * count > cores, Ordering::Relaxed);
-    // The main thread works too, and remains the only one that calls MPI.
+    // The main thread works too, and is the only one of these that calls MPI.
     rayon::ThreadPoolBuilder::new()
         .num_threads(count)
         .use_current_thread()

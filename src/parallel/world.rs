@@ -1,52 +1,51 @@
 //! All the ranks of a job: start-up, messages, groups, and the end by failure.
 
-use std::io::Write;
+use std::sync::Mutex;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{
-    Communicator, CommunicatorCollectives, Destination, Group as _, MatchedReceiveVec, Source,
-};
+use mpi::traits::{Communicator, CommunicatorCollectives, Group as _};
 use mpi::{Rank, Tag, Threading};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Group, world_node};
+use super::post::Post;
+use super::stopwatch::waiting;
+use super::turn::{self, Callers, lock};
+use super::{Group, abort, world_node};
 use crate::error::{Error, Result};
 
-const MESSAGE: Tag = 1;
-/// Open MPI forms a group by messages with this tag, which `try_receive` must not take.
+/// Open MPI forms a group by messages with this tag, so it differs from that of the post.
 const FORMING_A_GROUP: Tag = 2;
 
-/// MPI, from its start to its end. Only the thread that started it may use it.
+/// MPI, from its start to its end.
 pub struct World {
-    ranks: SimpleCommunicator,
+    rank: usize,
+    size: usize,
+    admits_threads: bool,
     ranks_on_these_cores: usize,
     bytes_per_rank: Option<u64>,
+    post: Mutex<Post>,
     _universe: Universe,
 }
 
 impl World {
     /// Starts MPI, with one rank if there is no launcher. From now on a panic ends the job.
     pub fn start() -> Result<Self> {
-        let (universe, threading) = mpi::initialize_with_threading(Threading::Funneled)
+        let mut turn = turn::take();
+        let (universe, threading) = mpi::initialize_with_threading(Threading::Serialized)
             .ok_or(Error::Failed("MPI has been started before".into()))?;
         if threading < Threading::Funneled {
             return Err(Error::Failed("this MPI library lacks MPI_THREAD_FUNNELED".into()));
         }
+        let admits_threads = threading >= Threading::Serialized;
+        *turn = if admits_threads { Callers::Any } else { Callers::Only(thread::current().id()) };
         let ranks = universe.world();
-        let rank = ranks.rank();
-        std::panic::set_hook(Box::new(move |panic| {
-            let place = panic.location().map_or(String::new(), |place| format!(" at {place}"));
-            let reason = panic.payload();
-            let reason = (reason.downcast_ref::<&str>().copied())
-                .or(reason.downcast_ref::<String>().map(String::as_str))
-                .unwrap_or("no message");
-            abort(&format!("rank {rank}: internal error{place}: {reason}"), 1)
-        }));
+        let (rank, size) = (ranks.rank() as usize, ranks.size() as usize);
+        abort::on_panic(rank);
 
         let node = ranks.split_shared(0);
         let mask = world_node::affinity();
@@ -59,15 +58,28 @@ impl World {
         let mut least = here;
         ranks.all_reduce_into(&here, &mut least, SystemOperation::min());
         let bytes_per_rank = (least < u64::MAX).then_some(least);
-        Ok(Self { ranks, ranks_on_these_cores, bytes_per_rank, _universe: universe })
+        Ok(Self {
+            rank,
+            size,
+            admits_threads,
+            ranks_on_these_cores,
+            bytes_per_rank,
+            post: Mutex::default(),
+            _universe: universe,
+        })
     }
 
     pub fn rank(&self) -> usize {
-        self.ranks.rank() as usize
+        self.rank
     }
 
     pub fn size(&self) -> usize {
-        self.ranks.size() as usize
+        self.size
+    }
+
+    /// Whether other threads than the one that started MPI may send and receive.
+    pub fn admits_threads(&self) -> bool {
+        self.admits_threads
     }
 
     /// How many ranks may run on a core that this one may use, itself included.
@@ -80,23 +92,27 @@ impl World {
         self.bytes_per_rank
     }
 
-    /// Sends to another rank. A short message does not wait for it.
+    /// Sends to another rank, and never waits for it. A long message may need this rank to call
+    /// [`Self::try_receive`] or [`Self::flush`] before it arrives.
     pub fn send(&self, to: usize, message: &impl Serialize) -> Result<()> {
-        let bytes = serde_json::to_vec(message)
-            .map_err(|reason| Error::Failed(format!("a message to rank {to}: {reason}")))?;
-        self.ranks.process_at_rank(to as Rank).send_with_tag(&bytes[..], MESSAGE);
-        Ok(())
+        let failed = |reason: String| Error::Failed(format!("a message to rank {to}: {reason}"));
+        let bytes = serde_json::to_vec(message).map_err(|reason| failed(reason.to_string()))?;
+        lock(&self.post).send(to, bytes).map_err(|_| failed("it exceeds 2 GiB".into()))
     }
 
-    /// The next message from any rank, if one has arrived.
+    /// The next message from any rank, if one has arrived whole.
     pub fn try_receive<T: DeserializeOwned>(&self) -> Result<Option<T>> {
-        // A probe may fetch a message from the network and yet leave it to the next to report.
-        let probe = |_| self.ranks.any_process().immediate_matched_probe_with_tag(MESSAGE);
-        let Some(arrived) = (0..3).find_map(probe) else { return Ok(None) };
-        let (bytes, status) = arrived.matched_receive_vec::<u8>();
-        serde_json::from_slice(&bytes).map(Some).map_err(|reason| {
-            Error::Failed(format!("a message from rank {}: {reason}", status.source_rank()))
-        })
+        let Some((from, bytes)) = lock(&self.post).receive() else { return Ok(None) };
+        let failed = |reason| Error::Failed(format!("a message from rank {from}: {reason}"));
+        serde_json::from_slice(&bytes).map(Some).map_err(failed)
+    }
+
+    /// Waits until no message needs this rank any more.
+    pub fn flush(&self) {
+        let doze = Doze::new();
+        while lock(&self.post).is_in_transit() {
+            doze.sleep();
+        }
     }
 
     /// The group of these ranks, in this order. They all call this, and no others need to.
@@ -105,23 +121,26 @@ impl World {
             return Ok(Group::solo());
         }
         let members: Vec<Rank> = members.iter().map(|&rank| rank as Rank).collect();
-        let subset = self.ranks.group().include(&members);
-        let formed = self.ranks.split_by_subgroup_with_tag(&subset, FORMING_A_GROUP);
+        let formed = waiting(|| {
+            let _turn = turn::take();
+            let ranks = SimpleCommunicator::world();
+            let subset = ranks.group().include(&members);
+            ranks.split_by_subgroup_with_tag(&subset, FORMING_A_GROUP)
+        });
         formed.map(Group::new).ok_or(Error::Failed("a rank is missing from its group".into()))
     }
 
     /// Ends the whole job with this rank's error, whatever the others are waiting for.
     pub fn abort(&self, error: &Error) -> ! {
-        abort(&format!("rank {}: {error}", self.rank()), error.exit_status())
+        abort::now(&format!("rank {}: {error}", self.rank), error.exit_status())
     }
 }
 
-fn abort(message: &str, status: u8) -> ! {
-    // One write, so that the lines of several ranks do not mix, and whatever the log level.
-    let _ = std::io::stderr().write_all(format!("error: {message}\n").as_bytes());
-    // A launcher may drop output that is on its way when the abort arrives.
-    thread::sleep(Duration::from_millis(200));
-    SimpleCommunicator::world().abort(status.into())
+impl Drop for World {
+    fn drop(&mut self) {
+        self.flush();
+        *turn::take() = Callers::Nobody;
+    }
 }
 
 /// Waiting that leaves the core to others, which MPI's own blocking calls do not.

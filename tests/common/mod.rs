@@ -205,8 +205,14 @@ impl Running {
 
     #[track_caller]
     pub fn until_logged(&mut self, words: &str) {
+        self.until_logged_times(words, 1);
+    }
+
+    #[track_caller]
+    pub fn until_logged_times(&mut self, words: &str, times: usize) {
         let log = self.stderr.path().to_owned();
-        self.until(|| fs::read_to_string(&log).is_ok_and(|text| text.contains(words)));
+        let is_there = |text: String| text.matches(words).count() >= times;
+        self.until(|| fs::read_to_string(&log).is_ok_and(is_there));
     }
 
     #[track_caller]
