@@ -6,6 +6,8 @@
 //! running strand is recalled, to be started again from its checkpoint, if a waiting one would
 //! otherwise end late, or if idle ranks would speed it up.
 
+mod interim;
+
 use std::collections::BTreeSet;
 
 use super::horizon::{horizon, smallest_within};
@@ -47,6 +49,16 @@ struct Stint {
     ranks: Vec<usize>,
     left_at_start: Work,
     recalled: bool,
+    /// Its ranks are only lent to it, until a regrouping has all that it needs.
+    stands_in: bool,
+}
+
+/// A waiting strand, the group that it wants, and its time on that.
+struct Wish {
+    strand: usize,
+    layout: Layout,
+    seconds: f64,
+    is_urgent: bool,
 }
 
 pub struct Schedule<'a> {
@@ -56,6 +68,8 @@ pub struct Schedule<'a> {
     slots: Vec<Slot>,
     ranks: usize,
     free: BTreeSet<usize>,
+    /// The ranks that the latest regrouping counts on.
+    gathering: usize,
 }
 
 impl<'a> Schedule<'a> {
@@ -68,7 +82,8 @@ impl<'a> Schedule<'a> {
         let slot =
             |(ensemble, left)| Slot { ensemble, whole: left, left, stint: None, finished: false };
         let slots = strands.into_iter().map(slot).collect();
-        Self { layouts, pace: Pace::new(layouts.len()), slots, ranks, free: (0..ranks).collect() }
+        let (pace, free) = (Pace::new(layouts.len()), (0..ranks).collect());
+        Self { layouts, pace, slots, ranks, free, gathering: 0 }
     }
 
     pub fn is_finished(&self) -> bool {
@@ -101,8 +116,7 @@ impl<'a> Schedule<'a> {
 
     /// Recalls every strand that is not yet on its way back.
     pub fn recall_all(&mut self) -> Vec<Move> {
-        let running = self.stints().filter(|(_, stint)| !stint.recalled).map(|(strand, _)| strand);
-        running.collect::<Vec<_>>().into_iter().map(|strand| self.recall(strand)).collect()
+        self.recall_each(|stint| !stint.recalled)
     }
 
     /// A strand's group has let go of it, finished or not.
@@ -123,31 +137,43 @@ impl<'a> Schedule<'a> {
 
     /// What to do now. The schedule takes it as done.
     pub fn moves(&mut self) -> Vec<Move> {
-        // Ranks that come free are kept until all recalled ones have joined them.
-        if self.stints().any(|(_, stint)| stint.recalled) {
-            return Vec::new();
-        }
         let horizon = self.horizon().max(SHORTEST_HORIZON);
+        if let Some(wait) = self.slowest_recall() {
+            return self.fill_in(horizon, wait);
+        }
+        let mut moves = self.recall_each(|stint| stint.stands_in);
+        if moves.is_empty() {
+            moves = self.regroup(horizon);
+            self.gathering = self.ranks_in_sight();
+        }
+        moves
+    }
+
+    /// Those that cannot wait go first, and then wide groups, as narrow ones fill any gap.
+    fn wishes(&self, horizon: f64) -> Vec<Wish> {
         let is_waiting =
             |&strand: &usize| !self.slots[strand].finished && self.slots[strand].stint.is_none();
         let wish = |strand| {
             let layout = self.wanted(strand, horizon, self.ranks).unwrap_or(self.narrowest(strand));
-            (strand, layout, self.seconds(strand, &layout))
+            let seconds = self.seconds(strand, &layout);
+            Wish { strand, layout, seconds, is_urgent: seconds >= (1.0 - TOLERANCE) * horizon }
         };
-        let mut waiting: Vec<_> = (0..self.slots.len()).filter(is_waiting).map(wish).collect();
-        // Those that cannot wait go first, and then wide groups, as narrow ones fill any gap.
-        let is_urgent = |seconds: f64| seconds >= (1.0 - TOLERANCE) * horizon;
-        waiting.sort_by(|(_, a, a_seconds), (_, b, b_seconds)| {
-            let rank = (is_urgent(*b_seconds), b.ranks).cmp(&(is_urgent(*a_seconds), a.ranks));
-            rank.then(b_seconds.total_cmp(a_seconds))
+        let mut wishes: Vec<_> = (0..self.slots.len()).filter(is_waiting).map(wish).collect();
+        wishes.sort_by(|a, b| {
+            let rank = (b.is_urgent, b.layout.ranks).cmp(&(a.is_urgent, a.layout.ranks));
+            rank.then(b.seconds.total_cmp(&a.seconds))
         });
+        wishes
+    }
 
+    /// The moves when no recall is under way.
+    fn regroup(&mut self, horizon: f64) -> Vec<Move> {
         let mut moves = Vec::new();
         let mut passed_over = Vec::new();
-        for (strand, layout, seconds) in waiting {
+        for Wish { strand, layout, seconds, is_urgent } in self.wishes(horizon) {
             if layout.ranks <= self.free.len() {
                 moves.push(self.start(strand, layout));
-            } else if is_urgent(seconds)
+            } else if is_urgent
                 && let Some(recalls) = self.make_room(layout.ranks, seconds, horizon)
             {
                 return [moves, recalls].concat();
@@ -156,13 +182,17 @@ impl<'a> Schedule<'a> {
             }
         }
         for strand in passed_over {
-            // A group that is far too small could not be recalled in time.
-            let is_agile =
-                |it: &Layout| SHORTEST_STINT * self.recall_seconds(strand, it) < 0.5 * horizon;
-            let narrower = self.wanted(strand, horizon, self.free.len()).filter(is_agile);
+            let narrower = self.narrower(strand, horizon, self.free.len());
             moves.extend(narrower.map(|layout| self.start(strand, layout)));
         }
         [moves, self.widen(horizon)].concat()
+    }
+
+    /// A layout within `ranks`, unless it is so small that it could not be recalled in time.
+    fn narrower(&self, strand: usize, horizon: f64, ranks: usize) -> Option<Layout> {
+        let is_agile =
+            |it: &Layout| SHORTEST_STINT * self.recall_seconds(strand, it) < 0.5 * horizon;
+        self.wanted(strand, horizon, ranks).filter(is_agile)
     }
 
     /// Recalls strands that have time to spare, if that frees `ranks` for one of `seconds`.
@@ -256,9 +286,19 @@ impl<'a> Schedule<'a> {
     fn start(&mut self, strand: usize, layout: Layout) -> Move {
         let ranks = take_ranks(&mut self.free, layout.ranks);
         let slot = &mut self.slots[strand];
-        let left_at_start = slot.left;
-        slot.stint = Some(Stint { layout, ranks: ranks.clone(), left_at_start, recalled: false });
+        slot.stint = Some(Stint {
+            layout,
+            ranks: ranks.clone(),
+            left_at_start: slot.left,
+            recalled: false,
+            stands_in: false,
+        });
         Move::Start { strand, layout, ranks }
+    }
+
+    fn recall_each(&mut self, is_meant: impl Fn(&Stint) -> bool) -> Vec<Move> {
+        let meant = self.stints().filter(|(_, stint)| is_meant(stint)).map(|(strand, _)| strand);
+        meant.collect::<Vec<_>>().into_iter().map(|strand| self.recall(strand)).collect()
     }
 
     fn recall(&mut self, strand: usize) -> Move {
