@@ -157,3 +157,13 @@ fn kept_configurations_give_the_chain_s_measurements_and_may_move() {
     case.set_input(&of_files(&[moved, kept[1].clone(), kept[2].clone()]));
     assert_same_ensembles(&case.run(0, 1), &expected);
 }
+
+#[test]
+fn a_wall_time_without_a_unit_is_seconds_and_gets_one_warning() {
+    let case = Case::new(&json!({ "ensembles": [small_ensemble("a", 1, 1)] }));
+    for (ranks, time, warnings) in [(2, "1430", 1), (0, "1430s", 0), (0, "23:50", 0)] {
+        let log =
+            finish(case.command(ranks, 1).args(["--wall-time", time])).expect_status(0).stderr;
+        assert_eq!(log.matches("is taken as seconds, where SLURM").count(), warnings, "{log}");
+    }
+}

@@ -22,12 +22,24 @@ struct Job {
     /// The run's folder [default: runs/<the input's stem>, with /shard-I for a shard]
     #[arg(long, value_name = "DIR")]
     output: Option<PathBuf>,
-    /// Take only every N-th ensemble, from the I-th on. I counts from 0
+    /// Take only every N-th ensemble, from the I-th on. I counts from 0. Each shard needs its own folder
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
     /// Stop at a checkpoint within this time, such as 90s, 30m, 12h or 1-12:00:00
-    #[arg(long, value_name = "TIME", value_parser = seconds)]
-    wall_time: Option<f64>,
+    #[arg(long, value_name = "TIME", value_parser = WallTime::parse)]
+    wall_time: Option<WallTime>,
+}
+
+#[derive(Clone, Copy)]
+struct WallTime {
+    seconds: f64,
+    lacks_unit: bool,
+}
+
+impl WallTime {
+    fn parse(text: &str) -> Result<Self, &'static str> {
+        Ok(Self { seconds: seconds(text)?, lacks_unit: text.parse::<f64>().is_ok() })
+    }
 }
 
 /// The program `lhqet-run`, with the process's arguments.
@@ -35,9 +47,16 @@ pub fn job_main() -> ExitCode {
     let job = Job::parse();
     guarded(|| {
         campaign::run(|| {
+            if let Some(WallTime { seconds, lacks_unit: true }) = job.wall_time {
+                log::warn!(
+                    "--wall-time {seconds} is taken as seconds, where SLURM would take minutes. \
+                     Write {seconds}s or {seconds}m"
+                );
+            }
+            let wall_seconds = job.wall_time.map(|time| time.seconds);
             let input = Input::open(&job.input)?;
             let output = job.output.clone().unwrap_or_else(|| job.default_output());
-            Ok(Launch { input, output, shard: job.shard, wall_seconds: job.wall_time })
+            Ok(Launch { input, output, shard: job.shard, wall_seconds })
         })
     })
 }
