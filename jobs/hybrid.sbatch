@@ -15,7 +15,20 @@ lhqet_run=${LHQET_RUN:-lhqet-run}          # on the PATH after `cargo install`
 read -ra launch <<<"${LHQET_LAUNCH:-srun}" # or "srun --mpi=pmix", or "mpirun --bind-to none"
 # ------------------------------------------------------------------------------------------------
 
+input=${1:?name an input file}
 export RAYON_NUM_THREADS=$SLURM_CPUS_PER_TASK
 # Some versions of srun do not inherit this from the job, and would give each rank one core.
 export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK
-exec "${launch[@]}" "$lhqet_run" "${1:?name an input file}" "${@:2}"
+
+# The shell stays, to pass on a request to stop. SIGTERM would make srun kill its ranks, SIGUSR1
+# breaks MPICH's ch3 device under srun, and SIGUSR2 kills MPICH's mpirun.
+[[ ${launch[0]} == *srun ]] && stop=USR2 || stop=USR1
+trap 'interrupted=true; kill -"$stop" $!' TERM USR1 USR2
+"${launch[@]}" "$lhqet_run" "$input" "${@:2}" &
+interrupted=true
+while $interrupted; do
+    interrupted=false
+    wait $!
+    status=$?
+done
+exit "$status"

@@ -14,5 +14,18 @@ lhqet_run=${LHQET_RUN:-lhqet-run}          # on the PATH after `cargo install`
 read -ra launch <<<"${LHQET_LAUNCH:-srun}" # or "srun --mpi=pmix", or "mpirun"
 # ------------------------------------------------------------------------------------------------
 
+input=${1:?name an input file}
 export RAYON_NUM_THREADS=1
-exec "${launch[@]}" "$lhqet_run" "${1:?name an input file}" "${@:2}"
+
+# The shell stays, to pass on a request to stop. SIGTERM would make srun kill its ranks, SIGUSR1
+# breaks MPICH's ch3 device under srun, and SIGUSR2 kills MPICH's mpirun.
+[[ ${launch[0]} == *srun ]] && stop=USR2 || stop=USR1
+trap 'interrupted=true; kill -"$stop" $!' TERM USR1 USR2
+"${launch[@]}" "$lhqet_run" "$input" "${@:2}" &
+interrupted=true
+while $interrupted; do
+    interrupted=false
+    wait $!
+    status=$?
+done
+exit "$status"

@@ -18,16 +18,20 @@ read -ra launch <<<"${LHQET_LAUNCH:-srun}" # or "srun --mpi=pmix", or "mpirun"
 most_restarts=100
 # ------------------------------------------------------------------------------------------------
 
+input=${1:?name an input file}
 export RAYON_NUM_THREADS=1
-# The shell handles a signal only while it waits for a background job. The launcher passes it on.
-"${launch[@]}" "$lhqet_run" "${1:?name an input file}" "${@:2}" &
-launcher=$!
+
+# The shell stays, to pass on a request to stop. SIGTERM would make srun kill its ranks, SIGUSR1
+# breaks MPICH's ch3 device under srun, and SIGUSR2 kills MPICH's mpirun.
+[[ ${launch[0]} == *srun ]] && stop=USR2 || stop=USR1
 warned=false
-trap 'warned=true interrupted=true; kill -USR1 "$launcher"' USR1
+trap 'interrupted=true; kill -"$stop" $!' TERM
+trap 'interrupted=true warned=true; kill -"$stop" $!' USR1 USR2
+"${launch[@]}" "$lhqet_run" "$input" "${@:2}" &
 interrupted=true
 while $interrupted; do
     interrupted=false
-    wait "$launcher"
+    wait $!
     status=$?
 done
 
