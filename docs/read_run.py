@@ -24,7 +24,9 @@ def correlator(record: str, x0: int) -> pe.Obs:
             with h5py.File(path, "r", locking=False) as file:
                 parts.append(file["records"][f"{record}:{action}"][:, x0 - 1])
         samples.append(np.concatenate(parts))
-    return pe.Obs(samples, [f"{name}|{replica.name}" for replica in replicas])
+    # pyerrors takes replicas of other names for independent data, so these are the export's.
+    numbers = [int(replica.name.removeprefix("replica-")) for replica in replicas]
+    return pe.Obs(samples, [f"{name}|r{number}" for number in numbers])
 
 
 export = pe.input.json.load_json_dict(
@@ -36,10 +38,15 @@ before, after = (
     correlator("fA_stat", x0) + c_a * correlator("fdA_stat", x0)
     for x0 in (middle - 1, middle + 1)
 )
+rebuilt, exported = (
+    0.5 * np.log(before / after),
+    export["obsdata"][f"gamma_stat/{action}"],
+)
 
 for source, gamma in [
-    ("hdf5", 0.5 * np.log(before / after)),
-    ("export", export["obsdata"][f"gamma_stat/{action}"]),
+    ("hdf5", rebuilt),
+    ("export", exported),
+    ("difference", rebuilt - exported),
 ]:
     gamma.gamma_method()
     print(source, gamma.value, gamma.dvalue, gamma.e_tauint[name])

@@ -69,9 +69,14 @@ fn pyerrors_reproduces_gamma_stat_from_the_export_and_from_hdf5() {
     let printed = finish(&mut example).expect_status(0).stdout;
 
     let ours = &results["ensembles"]["L4"]["observables"]["gamma_stat/EH"];
-    assert_eq!(printed.lines().count(), 2, "{printed}");
-    for line in printed.lines() {
-        let theirs: Vec<f64> = line.split(' ').skip(1).map(|word| word.parse().unwrap()).collect();
+    let numbers = |line: &str| line.split(' ').skip(1).map(|it| it.parse().unwrap()).collect();
+    let [rebuilt, exported, difference] = printed.lines().collect::<Vec<_>>()[..] else {
+        panic!("{printed}")
+    };
+    let difference: Vec<f64> = numbers(difference);
+    assert!(difference[0].abs() < 1e-12 && difference[1] < 1e-12, "{printed}");
+    for line in [rebuilt, exported] {
+        let theirs = numbers(line);
         for (theirs, key) in theirs.iter().zip(["value", "error", "tau_int"]) {
             assert!((theirs / number(&ours[key]) - 1.0).abs() < 1e-10, "{line} against {ours}");
         }
@@ -83,10 +88,35 @@ fn pyerrors_reproduces_gamma_stat_from_the_export_and_from_hdf5() {
     let sum: f64 = table.records().map(|row| row.unwrap()[column].parse::<f64>().unwrap()).sum();
     let mean = number(&results["ensembles"]["L4"]["correlators"]["fA_stat/EH"][1]);
     assert!((sum / 101.0 / mean - 1.0).abs() < 1e-13);
+}
 
-    let Some(public) = std::env::var_os("LHQET_PUBLIC_DATA") else {
-        return eprintln!("skipped pyerrors' schema: LHQET_PUBLIC_DATA is not set");
-    };
+#[test]
+fn replicas_that_are_too_short_for_pyerrors_are_joined_with_a_warning() {
+    let ensembles = [small_ensemble("short", 12, 4), small_ensemble("single", 7, 4)];
+    let case = Case::new(&json!({ "ensembles": ensembles }));
+    let results = case.run(0, 1);
+    tool("export", &case, &[]).expect_status(0).expect_message("too short for pyerrors");
+    let script = "import sys, pyerrors as pe; \
+                  p = pe.input.json.load_json_dict(sys.argv[1], verbose=False)['plaquette']; \
+                  p.gamma_method(); print(p.value, p.dvalue)";
+    for name in ["short", "single"] {
+        let file = case.output().join(format!("export/{name}.json.gz"));
+        let printed = finish(Command::new("python3").args(["-c", script]).arg(file));
+        let printed = printed.expect_status(0).stdout;
+        let theirs: Vec<f64> = printed.split_whitespace().map(|it| it.parse().unwrap()).collect();
+        let ours = &results["ensembles"][name]["observables"]["plaquette"];
+        assert!((theirs[0] - number(&ours["value"])).abs() < 1e-14);
+        assert!((0.3..3.0).contains(&(theirs[1] / number(&ours["error"]))), "{printed}");
+    }
+}
+
+#[test]
+#[ignore = "needs LHQET_PUBLIC_DATA"]
+fn public_schema_of_pyerrors_admits_the_export() {
+    let public = std::env::var_os("LHQET_PUBLIC_DATA").expect("LHQET_PUBLIC_DATA is not set");
+    let case = Case::new(&json!({ "ensembles": [small_ensemble("L4", 11, 2)] }));
+    case.run(0, 1);
+    tool("export", &case, &[]).expect_status(0);
     let validate = "import gzip, json, sys, jsonschema; \
                     jsonschema.validate(json.load(gzip.open(sys.argv[1])), json.load(open(sys.argv[2])))";
     let mut python = Command::new("python3");

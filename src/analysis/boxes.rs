@@ -4,6 +4,7 @@ use super::ensemble::EnsembleFindings;
 use super::systematics::Truncation;
 use crate::hqet::Outcome;
 use crate::hqet::scheme::{Effective, Means, Qcd, Sample};
+use crate::hqet::variates::C_V;
 use crate::measure::StaticAction;
 
 #[derive(Clone, Copy)]
@@ -25,7 +26,7 @@ impl<'a> Samples<'a> {
         with_insertions: bool,
     ) -> Outcome<Effective<'a>> {
         let (means, c_a_stat) =
-            (self.means(action.name().into()), self.main.c_a_stat(action, errors)?);
+            (self.means(format!("/{}", action.name())), self.main.c_a_stat(action, errors)?);
         Ok(Effective {
             l: self.extent(),
             t: self.main.plan.shape.t,
@@ -35,12 +36,29 @@ impl<'a> Samples<'a> {
         })
     }
 
-    pub fn qcd(self, heavy: usize) -> Qcd<'a> {
-        Qcd {
-            l: self.extent(),
-            means: self.means(format!("heavy{heavy}")),
-            c_a: self.main.plan.improvement.c_a,
+    pub fn heavy(self, index: usize, errors: &Truncation) -> Qcd<'a> {
+        self.qcd(format!("/heavy{index}"), self.main.plan.improvement.c_v, errors)
+    }
+
+    /// Two light quarks. A plan without heavy ones has no c_V, and any will do for a variate.
+    pub fn light(self, errors: &Truncation) -> Qcd<'a> {
+        self.qcd(String::new(), C_V * 6.0 / self.main.plan.request.beta, errors)
+    }
+
+    /// In the main ensemble, or in those with both θ.
+    pub fn has_measurements(self, two_theta: bool) -> bool {
+        let has = |found: &EnsembleFindings| found.data.measurements() > 0;
+        if two_theta {
+            self.two_theta.is_some_and(|it| it.into_iter().all(has))
+        } else {
+            has(self.main)
         }
+    }
+
+    fn qcd(self, quark: String, c_v: f64, errors: &Truncation) -> Qcd<'a> {
+        let plan = self.main.plan;
+        let (c_a, c_v) = (plan.improvement.c_a, errors.c_v(c_v, plan.request.beta));
+        Qcd { l: self.extent(), means: self.means(quark), c_a, c_v }
     }
 
     fn means(self, quark: String) -> Means<'a> {
@@ -51,7 +69,7 @@ impl<'a> Samples<'a> {
                 (Sample::Half(theta), Some([_, half])) => (half, theta),
                 _ => return Err(format!("{} has no lattices for order 1/m", self.main.plan.name)),
             };
-            let mean = found.mean(&format!("{name}/{quark}{}", ["", "/theta2"][theta]), x0 - 1);
+            let mean = found.mean(&format!("{name}{quark}{}", ["", "/theta2"][theta]), x0 - 1);
             mean.map_err(|reason| format!("{}: {reason}", found.plan.name))
         })
     }

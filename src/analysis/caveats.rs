@@ -2,7 +2,8 @@
 
 use std::slice;
 
-use super::ledger::{Extrapolation, Origin};
+use super::ledger::Origin;
+use super::limits::Extrapolation;
 use super::mass::{Mass, R0_MB};
 use crate::hqet::continuum::{Limit, spacing};
 use crate::input::analysis::Analysis;
@@ -13,7 +14,7 @@ const FINE_STEP: usize = 8;
 const HEAVY: f64 = 0.2;
 
 pub(super) fn of(mass: &Mass, analysis: &Analysis) -> Vec<String> {
-    let (omega, sigma_m) = (&mass.matching.spin_average.limits, &mass.steps.couplings);
+    let (omega, sigma_m) = (&mass.matching.spin_average.limits, &mass.steps.energies);
     let (large, amplitude) = (mass.large_volume.as_ref(), mass.matching.amplitude.as_ref());
     let exact = if analysis.physical.r0_fm_error == 0.0 { "r0 and m_B are" } else { "m_B is" };
     let caveats = [
@@ -28,7 +29,10 @@ pub(super) fn of(mass: &Mass, analysis: &Analysis) -> Vec<String> {
             .flat_map(|it| &it.limits)
             .filter(|(_, it)| it.limit.as_ref().is_some_and(|limit| limit.power == 1))
             .find_map(|(_, limit)| two_points("a 1/m term", slice::from_ref(limit))),
-        large.map(|_| "The large volume's size and the strange quark's κ are not varied.".into()),
+        large.map(|_| match analysis.tuning.strange.len() < analysis.large_volume.len() {
+            true => "The large volume's size and the strange quark's κ are not varied.".into(),
+            false => "The large volume's size is not varied.".into(),
+        }),
         coarse_steps(sigma_m),
         heavy_quarks(mass),
         Some(literature(mass, analysis)),
@@ -89,7 +93,7 @@ fn literature(mass: &Mass, analysis: &Analysis) -> String {
     if mass.matching.origin == Origin::Literature {
         borrowed.push("ω(z)".to_owned());
     }
-    let printed = mass.steps.couplings.iter().filter(|one| one.origin == Origin::Literature);
+    let printed = mass.steps.energies.iter().filter(|one| one.origin == Origin::Literature);
     let printed: Vec<_> = printed.map(|coupling| coupling.at.to_string()).collect();
     if !printed.is_empty() {
         borrowed.push(format!("Σ_m at u = {}", printed.join(", ")));
@@ -122,7 +126,7 @@ fn literature(mass: &Mass, analysis: &Analysis) -> String {
 
 fn static_approximation(mass: &Mass) -> String {
     if mass.first_order.is_some() {
-        return "Corrections of order 1/m² are left out. In the matching volume they are of order 1/z².".into();
+        return "Corrections of order 1/m² are left out. Their error is an estimate from the free theory.".into();
     }
     let text = "The b quark is static: corrections of order 1/m are left out.";
     match (mass.ledger.get(R0_MB), mass.ledger.get("r0_Mb_ps")) {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::boxes::Samples;
+use super::control::Controls;
 use super::ensemble::EnsembleFindings;
 use super::systematics::Truncation;
 use super::tuning::Mistuning;
@@ -16,6 +17,7 @@ pub struct Context<'a> {
     pub truncation: &'a Truncation,
     /// By the name of the line.
     pub mistunings: BTreeMap<String, Mistuning>,
+    pub controls: Controls,
 }
 
 impl<'a> Context<'a> {
@@ -24,7 +26,13 @@ impl<'a> Context<'a> {
         found: &'a [EnsembleFindings<'a>],
         truncation: &'a Truncation,
     ) -> Self {
-        Self { analysis, found, truncation, mistunings: BTreeMap::new() }
+        Self {
+            analysis,
+            found,
+            truncation,
+            mistunings: BTreeMap::new(),
+            controls: Controls::default(),
+        }
     }
 
     pub fn find(&self, name: &str) -> Outcome<&'a EnsembleFindings<'a>> {

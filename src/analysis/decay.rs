@@ -34,7 +34,7 @@ impl Decay {
         let phi_qcd = channel.and_then(|channel| {
             // The lattices know z without the errors that they share.
             let z = ledger.get("z_b")? / &matching.z_scale;
-            Ok(channel.omega.clone()?.at(&z) * &matching.z_a_error)
+            Ok(channel.curve.clone()?.at(&z) * &matching.z_a_error)
         });
         ledger.enter("Phi_QCD", Origin::Mixed, phi_qcd.clone());
 

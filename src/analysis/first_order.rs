@@ -5,23 +5,29 @@
 
 use super::boxes::Samples;
 use super::context::Context;
+use super::control::Boxes;
 use super::decay::F_BS;
 use super::inputs::Inputs;
 use super::large_volume::DELTA_E;
-use super::ledger::{Extrapolation, Ledger, Origin};
+use super::ledger::{Ledger, Origin};
+use super::limits::{Extrapolation, Recipe};
 use super::mass::{MSBAR, R0_MB};
 use super::matching::Matching;
-use super::steps::REACH;
 use crate::hqet::Outcome;
-use crate::hqet::continuum::Point;
+use crate::hqet::continuum::{Natural, Point};
 use crate::hqet::large_volume::Meson;
 use crate::hqet::response::Response;
 use crate::hqet::scheme::{OBSERVABLES, Parameter, STATIC};
 use crate::hqet::series::{PerParameter, Series};
+use crate::hqet::step_scaling::REACH;
 use crate::measure::StaticAction;
 use crate::stats::Estimate;
 
 pub const SPLITTING: &str = "hyperfine_MeV";
+
+/// z times the relative size of the next order in what the matching volume fixes. At tree level
+/// and z = 6, ω_kin comes out 30% below 1/2m.
+const NEXT_ORDER: f64 = 1.8;
 
 pub struct FirstOrder {
     /// Each continuum limit with its name, in the order of the calculation.
@@ -74,8 +80,12 @@ impl FirstOrder {
         ledger.correct(R0_MB, mass.clone());
         ledger.correct("Mb_GeV", mass.map(|mass| mass * &inputs.gev));
         ledger.correct(MSBAR, msbar);
-        for name in ["r0_F_sqrt_m", F_BS] {
-            let correction = part(&|it| Ok(ledger.get(name)? * &it.ln_decay_constant));
+        // The static order cannot tell the pseudoscalar's mass from the spin average.
+        let physical = &context.analysis.physical;
+        let lighter = 0.5 * (physical.m_b_gev / physical.pseudoscalar_mass()).ln();
+        for (name, from_mass) in [("r0_F_sqrt_m", 0.0), (F_BS, lighter)] {
+            let correction =
+                part(&|it| Ok(ledger.get(name)? * (&it.ln_decay_constant + from_mass)));
             ledger.correct(name, correction);
         }
         let splitting =
@@ -96,11 +106,10 @@ struct Corrections {
 impl<'a> Chain<'a, '_> {
     fn run(&mut self, matching: &Matching, inputs: &Inputs) -> Outcome<Corrections> {
         let (analysis, z) = (self.context.analysis, self.ledger.get("z_b")? / &matching.z_scale);
-        let steps = inputs
-            .couplings()
-            .iter()
-            .map(|u| self.step_lattices(u.value()))
-            .collect::<Outcome<Vec<_>>>()?;
+        let couplings = inputs.couplings().iter().map(|u| self.simulated_coupling(u.value()));
+        let couplings = couplings.collect::<Outcome<Vec<_>>>()?;
+        let steps =
+            couplings.iter().map(|&u| self.step_lattices(u)).collect::<Outcome<Vec<_>>>()?;
         let last = self.last_lattices()?;
 
         let first: Vec<_> = match steps.first() {
@@ -110,22 +119,26 @@ impl<'a> Chain<'a, '_> {
         let mut parts = vec![Estimate::exact(0.0); STATIC];
         for (j, channel) in (STATIC..).zip(&matching.higher) {
             let points = first.iter().map(|it| (*it, it.response.observable(j).leading.clone()));
-            parts.push(
-                channel.omega.clone()?.at(&z) - self.limit(&format!("eta{}", j + 1), 2, points)?,
-            );
+            let boxes = couplings.first().map_or(Boxes::Last, |&u| Boxes::Small(u));
+            let subtraction = self.context.controls.higher(j - STATIC, boxes);
+            let recipe = Recipe { subtraction, ..Recipe::new(Natural::RELATIVE) };
+            let eta = self.limit(&format!("eta{}", j + 1), &recipe, points)?;
+            let next_order = Estimate::systematic("order 1/m²", NEXT_ORDER / z.value());
+            parts.push((channel.curve.clone()?.at(&z) - eta) * (1.0 + next_order));
             self.ledger.enter(
                 &format!("Phi{}_1m/k=0", j + 1),
                 Origin::Measured,
                 Ok(parts[j].clone()),
             );
         }
+        let linear = &Recipe { power: 1, ..Recipe::new(Natural::RELATIVE) };
         for (k, pairs) in (1..).zip(&steps) {
             let solved = solve(pairs, &parts)?;
             let stepped = |j: usize| {
                 let points = solved
                     .iter()
                     .map(|(small, doubled, w)| (*small, doubled.response.observable(j).change(w)));
-                self.limit(&format!("Phi{}_1m/k={k}", j + 1), 1, points)
+                self.limit(&format!("Phi{}_1m/k={k}", j + 1), linear, points)
             };
             parts = (0..OBSERVABLES.len()).map(stepped).collect::<Outcome<_>>()?;
         }
@@ -135,7 +148,7 @@ impl<'a> Chain<'a, '_> {
             let point = |(small, meson, w): &(&'_ Lattice<'a>, &Meson, PerParameter)| {
                 of(meson, small.samples.extent() as f64 / doublings).change(w)
             };
-            self.limit(name, 1, solved.iter().map(|it| (it.0, point(it))))
+            self.limit(name, linear, solved.iter().map(|it| (it.0, point(it))))
         };
         let energy = limit("L0_mB_1m", &|meson, l0| l0 * meson.mass())?;
         let splitting = limit("L0_hyperfine", &|meson, l0| l0 * meson.splitting())?;
@@ -144,11 +157,11 @@ impl<'a> Chain<'a, '_> {
         // The basic equation with Γ_PS for the spin average, to first order around the static z_b.
         let get = |name| self.ledger.get(name);
         let omega =
-            matching.pseudoscalar.as_ref().ok_or("it needs `campaign.matching`")?.omega.clone()?;
+            matching.pseudoscalar.as_ref().ok_or("it needs `campaign.matching`")?.curve.clone()?;
         let change = (get("omega_stat")? - &energy - get("coupling_shift")? - omega.at(&z))
             / omega.slope(z.value());
         let amplitude =
-            matching.amplitude.as_ref().ok_or("it needs `campaign.matching`")?.omega.clone()?;
+            matching.amplitude.as_ref().ok_or("it needs `campaign.matching`")?.curve.clone()?;
         let with_mass = amplitude.slope(z.value()) / amplitude.at(&z).value() * &change;
         let static_parts = [
             doublings * (get("L0_mB")? - get(DELTA_E)? - energy),
@@ -161,11 +174,11 @@ impl<'a> Chain<'a, '_> {
         Ok(Corrections { z: change, ln_decay_constant: current + with_mass, splitting, parameters })
     }
 
-    /// Enters the points and their continuum limit, in the given power of a/L.
+    /// Enters the points and their continuum limit.
     fn limit<'c>(
         &mut self,
         name: &str,
-        power: i32,
+        recipe: &Recipe,
         points: impl Iterator<Item = (&'c Lattice<'a>, Estimate)>,
     ) -> Outcome<Estimate>
     where
@@ -181,30 +194,25 @@ impl<'a> Chain<'a, '_> {
             Point { l, discretisation: action.into(), value }
         };
         let points: Vec<_> = points.map(point).collect();
-        let limit = self.ledger.extrapolate_actions(
-            name,
-            &points,
-            &self.context.analysis.settings.fits,
-            |_| 0,
-            power,
-        );
-        self.limits.push((
-            name.into(),
-            Extrapolation { at: 0.0, origin: Origin::Measured, points, limit },
-        ));
+        let fits = &self.context.analysis.settings.fits;
+        let limit = self.ledger.extrapolate_actions(name, 0.0, &points, fits, recipe);
+        self.limits.push((name.into(), limit));
         self.ledger.get(name)
     }
 
-    /// The pairs at the simulated coupling nearest to `u`. The 1/m parts are not interpolated in u.
-    fn step_lattices(&mut self, u: f64) -> Outcome<Vec<(Lattice<'a>, Lattice<'a>)>> {
+    /// That nearest to `u`. The 1/m parts are not interpolated in u.
+    fn simulated_coupling(&self, u: f64) -> Outcome<f64> {
         let pairs = &self.context.analysis.steps;
         let nearest =
             pairs.iter().map(|pair| pair.u).min_by(|a, b| (a - u).abs().total_cmp(&(b - u).abs()));
-        let nearest = nearest
+        nearest
             .filter(|it| (it / u - 1.0).abs() < REACH)
-            .ok_or(format!("no step is simulated near u = {u:.3}"))?;
+            .ok_or(format!("no step is simulated near u = {u:.3}"))
+    }
+
+    fn step_lattices(&mut self, u: f64) -> Outcome<Vec<(Lattice<'a>, Lattice<'a>)>> {
         let mut lattices = Vec::new();
-        for pair in pairs.iter().filter(|pair| pair.u == nearest) {
+        for pair in self.context.analysis.steps.iter().filter(|pair| pair.u == u) {
             let (small, doubled) =
                 (self.context.samples(&pair.small)?, self.context.samples(&pair.doubled)?);
             for action in small.main.static_actions() {

@@ -62,7 +62,7 @@ impl EnsembleFindings<'_> {
         }
     }
 
-    /// The 1/m terms take the static window: being near zero, they could not tell noise from signal.
+    /// The 1/m terms take the static windows: being near zero, they could not tell noise from signal.
     fn add_plateaux(
         &mut self,
         quantity: Quantity,
@@ -71,20 +71,17 @@ impl EnsembleFindings<'_> {
         window: Option<[usize; 2]>,
         units: &[Estimate],
     ) {
-        let plateau = |part: &dyn Fn(&Series) -> Estimate, window| {
+        let points = |part: &dyn Fn(&Series) -> Estimate| {
             let values = values.as_ref().map_err(String::clone)?;
-            Plateau::of(values.iter().map(|(t, series)| (*t, part(series))).collect(), window)
+            Outcome::Ok(values.iter().map(|(t, series)| (*t, part(series))).collect())
         };
-        let leading = plateau(
-            &|it| if quantity == Quantity::Energy { it.leading.clone() } else { it.leading.exp() },
-            window,
-        );
-        let window = leading.as_ref().map(|it| it.window).map_err(String::clone);
-        self.add_plateau(quantity.name("stat", action), leading, &units[0]);
+        let is_energy = quantity == Quantity::Energy;
+        let leading = points(&|it| if is_energy { it.leading.clone() } else { it.leading.exp() })
+            .and_then(|points| Plateau::of(points, window));
+        self.add_plateau(quantity.name("stat", action), leading.clone(), &units[0]);
         for (insertion, unit) in quantity.insertions().zip(&units[1..]) {
-            let slope = window
-                .clone()
-                .and_then(|window| plateau(&|it| it.slope(insertion.parameter), Some(window)));
+            let slope = (leading.as_ref().map_err(String::clone))
+                .and_then(|leading| leading.like(points(&|it| it.slope(insertion.parameter))?));
             self.add_plateau(quantity.name(insertion.label, action), slope, unit);
         }
     }

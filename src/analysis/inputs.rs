@@ -1,12 +1,14 @@
 //! The numbers from outside that M_b and F_Bs share, and the ladder of couplings.
 
 use super::context::Context;
-use super::ledger::{Extrapolation, Ledger, Origin};
+use super::ledger::{Ledger, Origin};
+use super::limits::Extrapolation;
 use super::steps::{self, COUPLING, PSEUDOSCALAR};
 use crate::hqet::Outcome;
 use crate::hqet::coupling::CouplingStep;
 use crate::hqet::quark_mass::inverse_r0;
 use crate::hqet::renormalisation::invariant_over_running;
+use crate::hqet::running::Running;
 use crate::input::analysis::Quoted;
 use crate::stats::Estimate;
 
@@ -36,6 +38,16 @@ pub(super) fn quote(key: &str, quoted: Option<Quoted>) -> Outcome<Estimate> {
     let quoted =
         quoted.ok_or(format!("give analysis.literature.{key}, for which no default holds"))?;
     Ok(Estimate::quoted(key, quoted.value, quoted.error))
+}
+
+/// A published coupling, which was found by stepping down from the one `above`. It inherits that
+/// one's error in the size of the box, and the rest of its own error is the step's.
+fn following(key: &str, given: Quoted, above: &Estimate, flavours: usize) -> Estimate {
+    let (b, total) = (Running::new(flavours).b, above.error().unwrap_or(0.0));
+    let growth = |u: f64| u * u * (b[0] + b[1] * u);
+    let inherited = (total * growth(given.value) / growth(above.value())).min(given.error);
+    let own = Estimate::quoted(key, given.value, (given.error.powi(2) - inherited.powi(2)).sqrt());
+    if inherited > 0.0 { own + inherited / total * (above - above.value()) } else { own }
 }
 
 impl Inputs {
@@ -97,6 +109,9 @@ impl Ladder {
                     (origin, step.as_ref().map_err(String::clone)?.inverse(above)?)
                 }
                 (None, None) if analysis.steps() > 0 => (Origin::Literature, quote("u", None)?),
+                (Some(given), Some(above)) => {
+                    (Origin::Literature, following(&name, given, above, analysis.flavours))
+                }
                 _ => (Origin::Literature, quote(&name, given)?),
             };
             if given.is_none() && !sigma.is_empty() {

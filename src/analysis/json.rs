@@ -66,7 +66,7 @@ fn ensemble(found: &EnsembleFindings) -> Value {
         "correlators": object(correlators.map(|(name, width)| (name, means(name, width)))),
         "observables": object(found.observables.iter().map(|one| (&one.name, observable(one)))),
     });
-    if found.plan.hmc().is_some() {
+    if found.columns().any(|(name, _)| name.starts_with("hmc/")) {
         let summary = |name: &str| {
             let all = history(found.data, name, 0)?;
             Some((

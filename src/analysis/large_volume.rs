@@ -1,24 +1,29 @@
 //! From the box L_2 to a large volume: L0 ΔE and ρ, and the checks on their lattices.
 
 use super::context::Context;
+use super::control::{Boxes, Controls};
 use super::ensemble::EnsembleFindings;
 use super::inputs::Inputs;
-use super::ledger::{Extrapolation, Ledger, Origin};
-use super::steps::{AMPLITUDE, MASS, REACH};
+use super::ledger::{Ledger, Origin};
+use super::limits::{Extrapolation, Recipe};
+use super::steps::{AMPLITUDE, MASS};
+use super::strange;
 use crate::hqet::Outcome;
-use crate::hqet::continuum::Point;
+use crate::hqet::continuum::{Natural, Point};
 use crate::hqet::decay::volume_ratio;
 use crate::hqet::matching::subtracted_mass;
 use crate::hqet::response::Response;
 use crate::hqet::scheme::{CURRENT, ENERGY};
+use crate::hqet::step_scaling::REACH;
+use crate::hqet::strange::{SLOPES, STRANGE_MESON};
 use crate::input::analysis::LargeLattices;
 use crate::stats::Estimate;
 
 pub const DELTA_E: &str = "L0_delta_E";
 pub const RHO: &str = "rho";
 
-/// r0 m of a pseudoscalar of two strange quarks: √2 m_K, with m_K = 495 MeV and r0 = 0.5 fm.
-const STRANGE_MESON: f64 = 1.774;
+/// L/r0 below which a heavy-light meson is known to feel the box.
+const SMALLEST_VOLUME: f64 = 2.5;
 
 pub struct LargeVolume {
     /// Its origin is the literature if the plan has a single resolution.
@@ -32,14 +37,20 @@ impl LargeVolume {
         let (analysis, truncation) = (context.analysis, context.truncation);
         analysis.large_volume.first()?;
         let (mut energies, mut ratios) = (Vec::new(), Vec::new());
+        let doublings = 2f64.powi(analysis.steps() as i32);
         for lattices in &analysis.large_volume {
-            let both = last_box_offset(lattices, context, inputs).and_then(|offset| {
-                Ok((offset, context.samples(&lattices.small)?, context.find(&lattices.periodic)?))
-            });
+            let search = analysis.tuning.strange(&lattices.periodic);
+            let small = context.samples(&lattices.small);
+            let excess =
+                search.zip(small.as_ref().ok()).map_or(Estimate::exact(0.0), |(it, small)| {
+                    strange::excess(it, small.extent(), context, ledger)
+                });
+            let both = last_box_offset(lattices, context, inputs)
+                .and_then(|offset| Ok((offset, small?, context.find(&lattices.periodic)?)));
             let Ok((offset, small, large)) = ledger.check("the large volume", both) else {
                 continue;
             };
-            let (l, doublings) = (small.extent(), 2f64.powi(analysis.steps() as i32));
+            let l = small.extent();
             let step = |action, observable, to| {
                 Response::of(&small.effective(action, truncation, false)?, [observable])?.step(&to)
             };
@@ -47,35 +58,43 @@ impl LargeVolume {
             let correction = |[per_coupling, per_mass]: [f64; 2]| {
                 context.retuned(&lattices.line, [-per_coupling, per_mass]) + per_coupling * &offset
             };
+            let [per_energy, per_element] = SLOPES;
+            let too_heavy = per_energy * analysis.largest_box().unwrap_or(0.0) * &excess;
             energies.extend(ledger.enter_actions(DELTA_E, Origin::Measured, l, large, |action| {
                 let step = step(action, ENERGY, l as f64 * large.meson(action, false)?.mass())?;
-                Ok((step + correction(MASS.slopes)) / doublings)
+                Ok((step + correction(MASS.slopes) - &too_heavy) / doublings)
             }));
             let b_a_stat = truncation.b_a_stat(lattices.b_a_stat, small.main.plan.request.beta);
             ratios.extend(ledger.enter_actions(RHO, Origin::Measured, l, large, |action| {
                 let m_q = subtracted_mass(kappa(large)?, kappa(small.main)?);
                 let step = step(action, CURRENT, large.meson(action, false)?.ln_decay_constant())?;
-                Ok(volume_ratio(l, &(step + correction(AMPLITUDE.slopes)), &b_a_stat, m_q))
+                let step = step + correction(AMPLITUDE.slopes) - per_element * &excess;
+                Ok(volume_ratio(l, &step, &b_a_stat, m_q))
             }));
-            analysis
-                .largest_box()
-                .into_iter()
-                .for_each(|size| check_strange_mass(large, l as f64 / size, ledger));
+            if let Some(r0) = analysis.largest_box().map(|size| l as f64 / size) {
+                check_extent(large, r0, ledger);
+                // Tuning pilots are longer in time, and know the mass better.
+                if search.is_none() {
+                    check_strange_mass(large, r0, ledger);
+                }
+            }
             check_long_box(lattices, large, context, ledger);
         }
-        let mut limit = |name: &str, points: Vec<Point>| {
-            let limit =
-                ledger.extrapolate_actions(name, &points, &analysis.settings.fits, |_| 0, 2);
-            Extrapolation { at: 0.0, origin: Origin::Measured, points, limit }
+        let mut limit = |name: &str, points: Vec<Point>, natural, subtraction| {
+            let recipe = Recipe { subtraction, ..Recipe::new(natural) };
+            ledger.extrapolate_actions(name, 0.0, &points, &analysis.settings.fits, &recipe)
         };
+        let Controls { energy, current, .. } = &context.controls;
+        let in_l0 = Natural { unit: Some(1.0 / doublings), ..Natural::ABSOLUTE };
         // The plan decides, not the data, so a failed measurement is never replaced in silence.
         let delta_e = match analysis.large_volume.len() {
             1 => {
                 Extrapolation { at: 0.0, origin: Origin::Literature, points: energies, limit: None }
             }
-            _ => limit(DELTA_E, energies),
+            _ => limit(DELTA_E, energies, in_l0, -1.0 / doublings * energy.of(Boxes::Last)),
         };
-        Some(Self { delta_e, rho: limit(RHO, ratios) })
+        let of_inverse = (-1.0 * current.of(Boxes::Last)).of_logarithm();
+        Some(Self { delta_e, rho: limit(RHO, ratios, Natural::RELATIVE, of_inverse) })
     }
 }
 
@@ -102,6 +121,15 @@ fn kappa(found: &EnsembleFindings) -> Outcome<f64> {
 /// How far a value lies from zero beyond three times its error, if that is known.
 fn excess(difference: &Estimate) -> f64 {
     difference.error().map_or(0.0, |error| difference.value().abs() - 3.0 * error)
+}
+
+fn check_extent(large: &EnsembleFindings, r0: f64, ledger: &mut Ledger) {
+    let (name, extent) = (&large.plan.name, large.plan.shape.l as f64 / r0);
+    if extent < SMALLEST_VOLUME {
+        let text =
+            format!("{name}: L = {extent:.1} r0 is no large volume, and no error covers that");
+        ledger.warnings.push(text);
+    }
 }
 
 fn check_strange_mass(large: &EnsembleFindings, r0: f64, ledger: &mut Ledger) {

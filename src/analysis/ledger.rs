@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use super::ensemble::EnsembleFindings;
 use crate::hqet::Outcome;
-use crate::hqet::continuum::{self, Limit, Point};
-use crate::input::analysis::Fits;
+use crate::hqet::continuum::Point;
 use crate::measure::StaticAction;
 use crate::stats::{Estimate, Quality};
 
@@ -44,27 +43,12 @@ pub struct Quantity {
     pub quality: Option<Quality>,
 }
 
-/// A continuum limit at one value of u or z, with all its points, fitted or not.
-pub struct Extrapolation {
-    pub at: f64,
-    pub origin: Origin,
-    pub points: Vec<Point>,
-    pub limit: Option<Limit>,
-}
-
-impl Extrapolation {
-    /// The continuum values that exist.
-    pub fn values(all: &[Self]) -> Vec<(f64, Estimate)> {
-        all.iter().filter_map(|one| Some((one.at, one.limit.as_ref()?.value.clone()))).collect()
-    }
-}
-
 #[derive(Default)]
 pub struct Ledger {
     pub quantities: Vec<Quantity>,
     pub warnings: Vec<String>,
-    /// The choice of fit for each quantity, which moves its limits at all u or z together.
-    choices: BTreeMap<String, Estimate>,
+    /// The unknown coefficients in the continuum limits, by quantity and static action.
+    pub(super) next_powers: BTreeMap<(String, Option<String>), Estimate>,
 }
 
 impl Ledger {
@@ -129,63 +113,5 @@ impl Ledger {
                 bad.p_value()
             ));
         }
-    }
-
-    /// The limit that the chosen static actions share, and that of each alone, as their
-    /// agreement tests the extrapolation.
-    pub(super) fn extrapolate_actions(
-        &mut self,
-        name: &str,
-        points: &[Point],
-        fits: &Fits,
-        min_l: impl Fn(&[Point]) -> usize,
-        power: i32,
-    ) -> Option<Limit> {
-        let is_chosen = |point: &&Point| {
-            let chosen = fits.static_actions.as_ref();
-            point.discretisation.is_empty()
-                || chosen.is_none_or(|all| {
-                    all.iter().any(|action| action.name() == point.discretisation)
-                })
-        };
-        let chosen: Vec<_> = points.iter().filter(is_chosen).cloned().collect();
-        let min_l = min_l(&chosen);
-        let limit = self.extrapolate(name, Origin::Measured, &chosen, min_l, power)?;
-        for (action, _) in limit.slopes.iter().filter(|_| limit.slopes.len() > 1) {
-            let own = chosen.iter().filter(|point| point.discretisation == *action);
-            let own: Vec<_> = own.cloned().collect();
-            self.extrapolate(&format!("{name}/{action}"), Origin::Measured, &own, min_l, power);
-        }
-        Some(limit)
-    }
-
-    /// Takes a continuum limit and enters it. A printed table keeps its authors' choice of fit.
-    pub(super) fn extrapolate(
-        &mut self,
-        name: &str,
-        origin: Origin,
-        points: &[Point],
-        min_l: usize,
-        power: i32,
-    ) -> Option<Limit> {
-        let limit = continuum::limit(points, min_l, power).and_then(|mut limit| {
-            if origin == Origin::Measured {
-                let choice = self.choices.entry(name.split('/').take(1).collect());
-                let choice = choice.or_insert_with(|| Estimate::systematic("continuum fit", 1.0));
-                limit.value = &limit.value + continuum::variation(points, &limit)? * &*choice;
-            }
-            Ok(limit)
-        });
-        let limit = self.check(name, limit);
-        let quality = limit.as_ref().ok().and_then(|limit| limit.quality);
-        self.judge(name, quality);
-        self.quantities.push(Quantity {
-            name: name.into(),
-            origin,
-            outcome: limit.clone().map(|limit| limit.value),
-            resolutions: limit.as_ref().map_or(Vec::new(), |limit| limit.resolutions.clone()),
-            quality,
-        });
-        limit.ok()
     }
 }

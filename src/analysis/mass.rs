@@ -1,18 +1,20 @@
 //! Puts the matching, the steps and the large volume together into M_b.
 
+use super::channels::Channel;
 use super::context::Context;
+use super::control::Controls;
 use super::decay::Decay;
 use super::first_order::FirstOrder;
-use super::inputs::{Inputs, quote};
+use super::inputs::{Inputs, Ladder, quote};
 use super::large_volume::{DELTA_E, LargeVolume};
 use super::ledger::{Ledger, Origin};
-use super::matching::{Channel, Matching};
+use super::matching::Matching;
 use super::steps::Steps;
 use super::{caveats, tuning};
 use crate::hqet::Outcome;
 use crate::hqet::quark_mass::{coupling_shift, omega_static, solve};
 use crate::hqet::running::Running;
-use crate::hqet::step_scaling::step_sum;
+use crate::hqet::step_scaling::{REACH, step_sum};
 use crate::input::analysis::Order;
 use crate::stats::Estimate;
 
@@ -39,8 +41,9 @@ impl Mass {
     pub(super) fn of(mut context: Context) -> Self {
         let mut ledger = Ledger::default();
         context.mistunings = tuning::report(&context, &mut ledger).into_iter().collect();
+        let inputs = Inputs::of(&context, &mut ledger);
+        context.controls = Controls::of(&context, &inputs.ladder, &mut ledger);
         let context = &context;
-        let inputs = Inputs::of(context, &mut ledger);
         let matching = Matching::of(context, &mut ledger);
         let steps = Steps::of(context, inputs.couplings(), &mut ledger);
         let large_volume = LargeVolume::of(context, &inputs, &mut ledger);
@@ -91,9 +94,12 @@ fn assemble(
 ) {
     let (analysis, Inputs { gev, l0_over_r0, ladder, .. }) = (context.analysis, inputs);
     let l0_m_b = l0_over_r0.clone().map(|l0_over_r0| analysis.physical.m_b_gev / gev * l0_over_r0);
-    let shift = ladder
-        .clone()
-        .and_then(|it| Ok(coupling_shift(&it.half, matching.u, &matching.slope.clone()?)));
+    let shift = ladder.clone().and_then(|Ladder { half, .. }| {
+        if matching.spin_average.curve.is_ok() {
+            check_matching_box(matching.u, &half, ledger)?;
+        }
+        Ok(coupling_shift(&half, matching.u, &matching.slope.clone()?))
+    });
     ledger.enter("L0_mB", Origin::Literature, l0_m_b.clone());
     if ledger.find(DELTA_E).is_none() {
         ledger.enter(
@@ -116,7 +122,7 @@ fn assemble(
 
     let origin = origin.and(matching.origin);
     let z_b_from = |name: &str, channel: &Channel, ledger: &mut Ledger| {
-        let (omega, target) = (target.clone().and(channel.omega.clone())?, target.clone()?);
+        let (omega, target) = (target.clone().and(channel.curve.clone())?, target.clone()?);
         let z = ledger.check(name, solve(&omega, &shift.clone()?, &target))?;
         let [low, high] = omega.range;
         if !(low..=high).contains(&z.value()) {
@@ -139,6 +145,20 @@ fn assemble(
         let z_b = z_b_from("r0_Mb_ps", channel, ledger);
         ledger.enter("r0_Mb_ps", origin, in_r0(z_b));
     }
+}
+
+/// ω is moved to the chain's coupling along a tangent, which holds only nearby.
+fn check_matching_box(u: f64, wanted: &Estimate, ledger: &mut Ledger) -> Outcome<()> {
+    let misfit = ((u - wanted.value()).abs() - wanted.error().unwrap_or(0.0)) / u;
+    let text = format!(
+        "it is matched at ḡ²(L0/2) = {u}, but analysis.K and the couplings need {:.3}",
+        wanted.value()
+    );
+    if misfit > 2.0 * REACH {
+        return ledger.check("omega", Err(text));
+    }
+    ledger.warnings.extend((misfit > REACH).then(|| format!("omega: {text}")));
+    Ok(())
 }
 
 impl Inputs {

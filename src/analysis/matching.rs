@@ -1,13 +1,12 @@
 //! ω(z), from a plan's matching lattices or from a printed fit, and Φ^QCD(z).
 
-use super::boxes::Samples;
+use super::channels::{Channel, Measured, Quarks};
 use super::context::Context;
 use super::inputs::quote;
-use super::ledger::{Extrapolation, Ledger, Origin};
+use super::ledger::{Ledger, Origin};
 use crate::hqet::Outcome;
-use crate::hqet::decay::renormalised_amplitude;
 use crate::hqet::expansion::Expansion;
-use crate::hqet::matching::{Lattice, POWERS, at_fixed_z, omega, simulated_z, subtracted_mass};
+use crate::hqet::matching::{POWERS, subtracted_mass};
 use crate::hqet::scheme::{OBSERVABLES, STATIC};
 use crate::input::Coefficient;
 use crate::input::analysis::{Analysis, MatchingLattice, Order, Tables};
@@ -35,27 +34,9 @@ pub struct Matching {
     pub bare_masses: Vec<(usize, f64)>,
 }
 
-/// The continuum function of z for one observable.
-pub struct Channel {
-    /// By rising z. Empty for a printed fit.
-    pub limits: Vec<Extrapolation>,
-    pub omega: Outcome<Expansion>,
-}
-
-/// A matching lattice with its heavy quarks.
-struct Quarks<'a> {
-    lattice: &'a MatchingLattice,
-    samples: Samples<'a>,
-    /// The nominal z, the true one, and a m_q.
-    masses: Vec<(f64, Estimate, f64)>,
-}
-
-/// An observable of a lattice's heavy quark, given its index and a m_q.
-type OfQuark<'a> = &'a dyn Fn(&Quarks, usize, f64) -> Outcome<Estimate>;
-
 impl Matching {
     /// The ledger must hold h, if that is measured.
-    pub(super) fn of(context: &Context, ledger: &mut Ledger) -> Self {
+    pub(super) fn of<'a>(context: &'a Context<'a>, ledger: &mut Ledger) -> Self {
         let (analysis, literature) = (context.analysis, &context.analysis.settings.literature);
         let errors = &literature.z_errors;
         // A factor that is measured has its own error on each lattice.
@@ -74,60 +55,23 @@ impl Matching {
             let quarks = Quarks::of(lattice, context, &b_m_error, ledger);
             ledger.check("omega", quarks).ok()
         };
-        let lattices: Vec<_> = analysis.matching.iter().filter_map(quarks).collect();
-        let min_l = analysis.settings.fits.omega_min_l.unwrap_or(0);
-        let mut channel = |name: &str, slopes: [f64; 2], energy: OfQuark| {
-            let of_lattice = |quarks: &Quarks| {
-                quarks.energies(energy, &context.retuned(&quarks.lattice.line, slopes))
-            };
-            Channel::measured(
-                name,
-                &lattices.iter().map(of_lattice).collect::<Vec<_>>(),
-                min_l,
-                ledger,
-            )
-        };
-        let bare = |quarks: &Quarks| -> Vec<_> {
-            quarks.masses.iter().map(|(.., m_q)| (quarks.samples.extent(), *m_q)).collect()
-        };
+        let measured =
+            Measured::new(context, analysis.matching.iter().filter_map(quarks).collect());
         let z_a_error = Estimate::quoted("Z_A", 1.0, errors.z_a);
-        let amplitude = |Quarks { lattice, samples, .. }: &Quarks,
-                         i: usize,
-                         m_q: f64|
-         -> Outcome<Estimate> {
-            let [z_a, b_a] = lattice.axial.ok_or("Z_A is unknown")?;
-            let b_a = context.truncation.b_a(b_a, samples.main.plan.request.beta);
-            Ok(renormalised_amplitude(&samples.main.get(&format!("Y/heavy{i}"))?, z_a, &b_a, m_q))
-        };
-        let energy_slopes = [slope.as_ref().map_or(1.0, Estimate::value), 1.0];
+        let [spin_average, pseudoscalar] =
+            measured.energies(slope.as_ref().map_or(1.0, Estimate::value), ledger);
         let higher = if analysis.order == Order::First { STATIC..OBSERVABLES.len() } else { 0..0 };
         Self {
             origin: Origin::Measured,
             u: first.u,
             z_scale: h * quoted(Coefficient::Z, 1.0, errors.z) * &z_a_error,
             z_a_error,
-            spin_average: channel("omega", energy_slopes, &|quarks, i, _| {
-                quarks.samples.main.get(&format!("omega/heavy{i}"))
-            }),
-            pseudoscalar: Some(channel(
-                "omega_ps",
-                energy_slopes,
-                &|Quarks { samples, .. }, i, _| {
-                    Ok(samples.extent() as f64 * samples.main.get(&format!("gamma_ps/heavy{i}"))?)
-                },
-            )),
-            amplitude: (!analysis.large_volume.is_empty())
-                .then(|| channel("Phi_QCD", [-0.1, 0.5], &amplitude)),
-            higher: higher
-                .map(|j| {
-                    let value: OfQuark = &|quarks, i, _| {
-                        Ok((OBSERVABLES[j].formula)(&quarks.samples.qcd(i))?.leading)
-                    };
-                    channel(&format!("Phi{}_QCD", j + 1), [0.0; 2], value)
-                })
-                .collect(),
+            spin_average,
+            pseudoscalar: Some(pseudoscalar),
+            amplitude: (!analysis.large_volume.is_empty()).then(|| measured.amplitude(ledger)),
+            higher: higher.map(|j| measured.higher(j, ledger)).collect(),
             slope,
-            bare_masses: lattices.iter().flat_map(bare).filter(|(l, _)| *l >= min_l).collect(),
+            bare_masses: measured.bare_masses(),
         }
     }
 
@@ -145,7 +89,7 @@ impl Matching {
                 Expansion { terms, range: table.z_range, quality: None }
             });
             let reason = "the paper's ω(z) does not hold here: give campaign.matching or analysis.tables.omega";
-            Channel { limits: Vec::new(), omega: omega.ok_or(reason.into()) }
+            Channel { limits: Vec::new(), curve: omega.ok_or(reason.into()) }
         };
         Self {
             origin: Origin::Literature,
@@ -207,37 +151,13 @@ impl<'a> Quarks<'a> {
         let mass = |index: usize| {
             let (quarks, z) = (plan.request.quarks.as_ref()?, plan.heavy[index].z?);
             let m_q = subtracted_mass(*quarks.heavy_kappas.get(index)?, quarks.kappa);
-            let improvement = (1.0 + &b_m * m_q) / (1.0 + used * m_q);
-            Some((z, z * plan.z_correction() * &scale * improvement, m_q))
+            Some((
+                z,
+                z * plan.z_correction() * &scale * (1.0 + &b_m * m_q) / (1.0 + used * m_q),
+                m_q,
+            ))
         };
         let masses = (0..plan.heavy.len()).map(mass).collect::<Option<_>>();
         Ok(Self { lattice, samples, masses: masses.ok_or("a heavy quark has no z")? })
-    }
-
-    /// A mass whose energy failed is left out. Its ensemble has reported that.
-    fn energies(&self, energy: OfQuark, correction: &Estimate) -> Lattice {
-        let mass = |(index, &(nominal, ref z, m_q)): (usize, &(f64, Estimate, f64))| {
-            Some((nominal, z.clone(), energy(self, index, m_q).ok()? + correction))
-        };
-        Lattice {
-            l: self.samples.extent(),
-            masses: self.masses.iter().enumerate().filter_map(mass).collect(),
-        }
-    }
-}
-
-impl Channel {
-    fn measured(name: &str, lattices: &[Lattice], min_l: usize, ledger: &mut Ledger) -> Self {
-        let extrapolate = |z: f64| {
-            let points = at_fixed_z(lattices, z);
-            let origin = Origin::Measured;
-            let limit = ledger.extrapolate(&format!("{name}/z={z}"), origin, &points, min_l, 2);
-            Extrapolation { at: z, origin, points, limit }
-        };
-        let limits: Vec<_> = simulated_z(lattices).into_iter().map(extrapolate).collect();
-        let name = format!("{name}(z)");
-        let omega = ledger.check(&name, omega(&Extrapolation::values(&limits)));
-        ledger.judge(&name, omega.as_ref().ok().and_then(|curve| curve.quality));
-        Self { limits, omega }
     }
 }

@@ -5,7 +5,9 @@
 
 mod boxes;
 mod caveats;
+mod channels;
 mod context;
+mod control;
 mod decay;
 mod diagnosis;
 mod ensemble;
@@ -15,10 +17,12 @@ mod inputs;
 mod json;
 mod large_volume;
 mod ledger;
+mod limits;
 mod mass;
 mod matching;
 mod scan;
 mod steps;
+mod strange;
 #[cfg(test)]
 pub mod synthetic;
 mod systematics;
@@ -31,7 +35,8 @@ use std::collections::BTreeMap;
 pub use decay::{Decay, F_BS};
 pub use ensemble::{EnsembleFindings, Observable, history};
 pub use first_order::SPLITTING;
-pub use ledger::{Extrapolation, Origin, Quantity};
+pub use ledger::{Origin, Quantity};
+pub use limits::Extrapolation;
 pub use mass::{Mass, R0_MB};
 pub use scan::Scan;
 
@@ -111,8 +116,14 @@ pub fn next_tuning(run: &Run) -> Result<Option<Tuning>> {
         let (verb, bare) = line.result.map_or(("goes on", last), |result| ("is done", result));
         log::info!("{}: the tuning {verb} at β = {}, κ = {}", line.name, bare.beta, bare.kappa);
     }
-    // The factors are measured at the final β and κ.
+    // The masses are measured at the final β and κ.
     if let Some(mass) = mass.filter(|_| next == analysis.tuning) {
+        for search in next.strange.iter_mut().filter(|search| search.result.is_none()) {
+            strange::advance(search, &context).map_err(|why| failed(&search.lattice, why))?;
+            let last = search.pilots[search.pilots.len() - 1].kappa;
+            let (verb, kappa) = search.result.map_or(("goes on", last), |it| ("is done", it));
+            log::info!("{}: the tuning {verb} at κ = {kappa}", search.lattice);
+        }
         for (factors, known) in next.masses.iter_mut().zip(&analysis.tuning.masses) {
             for (&name, value) in factors.values.iter_mut().filter(|(_, value)| value.is_none()) {
                 let measured = matching::measured_factor(known, name, &context, &mass.ledger);

@@ -1,18 +1,18 @@
 //! Step scaling functions from a plan's pairs of lattices, and σ_m(u) from a printed table too.
 
 use super::context::Context;
-use super::ledger::{Extrapolation, Ledger, Origin};
+use super::control::Boxes;
+use super::ledger::{Ledger, Origin};
+use super::limits::{Extrapolation, Recipe};
 use crate::hqet::Outcome;
-use crate::hqet::continuum::Point;
+use crate::hqet::continuum::{Natural, Point};
 use crate::hqet::expansion::Expansion;
 use crate::hqet::response::Response;
-use crate::hqet::scheme::{CURRENT, ENERGY, Observable};
-use crate::hqet::step_scaling::{default_min_l, polynomial};
+use crate::hqet::scheme::{CURRENT, ENERGY};
+use crate::hqet::step_scaling::{REACH, default_min_l, polynomial};
 use crate::input::analysis::{Analysis, Fits, StepPair, StepRow, Tables};
 use crate::stats::Estimate;
 
-/// How far, relative to u, a function is trusted beyond its outermost couplings.
-pub(super) const REACH: f64 = 0.05;
 /// A printed coupling this close to a measured one, relative to it, is the same.
 const SAME_U: f64 = 0.01;
 
@@ -26,20 +26,18 @@ pub(super) struct Step {
 }
 
 enum Kind {
-    /// The step of an observable of the static theory, in the form that is extrapolated.
-    Static(&'static Observable, fn(&Estimate) -> Estimate),
+    /// 2L [Γ_stat(2L) − Γ_stat(L)]
+    Energy,
+    /// X(2L)/X(L)
+    Current,
     /// Z_P(2L)/Z_P(L)
     Pseudoscalar,
     /// ḡ²(2L)
     Coupling,
 }
 
-/// Σ_m = 2L [Γ_stat(2L) − Γ_stat(L)]
-pub(super) const MASS: Step =
-    Step { suffix: "_m", kind: Kind::Static(ENERGY, Estimate::clone), slopes: [0.24, 1.0] };
-/// Σ_X = X(2L)/X(L)
-pub(super) const AMPLITUDE: Step =
-    Step { suffix: "_X", kind: Kind::Static(CURRENT, Estimate::exp), slopes: [0.05, 0.5] };
+pub(super) const MASS: Step = Step { suffix: "_m", kind: Kind::Energy, slopes: [0.24, 1.0] };
+pub(super) const AMPLITUDE: Step = Step { suffix: "_X", kind: Kind::Current, slopes: [0.05, 0.5] };
 pub(super) const PSEUDOSCALAR: Step =
     Step { suffix: "_P", kind: Kind::Pseudoscalar, slopes: [-0.05, 0.5] };
 pub(super) const COUPLING: Step = Step { suffix: "", kind: Kind::Coupling, slopes: [1.7, 0.1] };
@@ -47,7 +45,7 @@ pub(super) const COUPLING: Step = Step { suffix: "", kind: Kind::Coupling, slope
 /// σ_m(u), and the limits of Σ_X that the same lattices give.
 pub struct Steps {
     /// The limits of Σ_m, by rising coupling.
-    pub couplings: Vec<Extrapolation>,
+    pub energies: Vec<Extrapolation>,
     pub amplitudes: Vec<Extrapolation>,
     pub sigma_m: Outcome<Expansion>,
     pub origin: Origin,
@@ -66,20 +64,25 @@ impl Steps {
                 value: Estimate::quoted("Sigma_m table", row.value, row.error),
             };
             let points: Vec<_> = rows.iter().filter(|row| row.u == u).map(point).collect();
-            let (name, origin) = (format!("sigma_m/u={u}"), Origin::Literature);
-            let limit = ledger.extrapolate(&name, origin, &points, min_l(&points, fits), 2);
-            couplings.push(Extrapolation { at: u, origin, points, limit });
+            let (min_l, plain) = (min_l(&points, fits), Recipe::new(Natural::ABSOLUTE));
+            let recipe = Recipe { min_l, natural: None, ..plain };
+            couplings.push(ledger.extrapolate(&format!("sigma_m/u={u}"), u, &points, &recipe));
         }
         couplings.sort_by(|a, b| a.at.total_cmp(&b.at));
 
         let sigma_m = MASS.function(&couplings, fits.sigma_m_degree, needed, ledger);
         let origin = couplings.iter().map(|coupling| coupling.origin).reduce(Origin::and);
         let amplitudes = AMPLITUDE.limits(context, ledger);
-        Self { couplings, amplitudes, sigma_m, origin: origin.unwrap_or(Origin::Literature) }
+        Self {
+            energies: couplings,
+            amplitudes,
+            sigma_m,
+            origin: origin.unwrap_or(Origin::Literature),
+        }
     }
 }
 
-fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
+pub(super) fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
     let mut values: Vec<_> = values.collect();
     values.sort_by(f64::total_cmp);
     values.dedup();
@@ -133,10 +136,24 @@ impl Step {
                 .flat_map(|pair| self.measure(pair, context, ledger))
                 .collect();
             let name = format!("sigma{}/u={u}", self.suffix);
-            let limit = ledger.extrapolate_actions(&name, &points, fits, |it| min_l(it, fits), 2);
-            Extrapolation { at: u, origin: Origin::Measured, points, limit }
+            let min_l = min_l(&fits.chosen(&points), fits);
+            let recipe = Recipe { min_l, ..self.recipe(u, context) };
+            ledger.extrapolate_actions(&name, u, &points, fits, &recipe)
         };
         distinct(pairs().map(|pair| pair.u)).into_iter().map(limit).collect()
+    }
+
+    fn recipe(&self, u: f64, context: &Context) -> Recipe {
+        let (small, doubled) = (Boxes::Small(u), Boxes::Doubled(u));
+        let (energy, current) = (&context.controls.energy, &context.controls.current);
+        let (natural, subtraction) = match self.kind {
+            Kind::Energy => (Natural::ABSOLUTE, energy.of(doubled) - 2.0 * energy.of(small)),
+            Kind::Current => {
+                (Natural::RELATIVE, (current.of(doubled) - current.of(small)).of_logarithm())
+            }
+            Kind::Pseudoscalar | Kind::Coupling => return Recipe::new(Natural::RELATIVE),
+        };
+        Recipe { subtraction, ..Recipe::new(natural) }
     }
 
     /// The polynomial in u through the limits. A single one gets the rough slope, with an equal error.
@@ -176,13 +193,15 @@ impl Step {
         let Ok((small, doubled)) = ledger.check(&name, both) else { return Vec::new() };
         let (l, correction) = (small.extent(), context.retuned(&pair.line, self.slopes));
         let value = match self.kind {
-            Kind::Static(observable, form) => {
+            Kind::Energy | Kind::Current => {
+                let is_ratio = matches!(self.kind, Kind::Current);
+                let observable = if is_ratio { CURRENT } else { ENERGY };
                 return ledger.enter_actions(&name, Origin::Measured, l, small.main, |action| {
                     let [small, doubled] =
                         [small, doubled].map(|it| it.effective(action, context.truncation, false));
                     let step = Response::of(&small?, [observable])?
                         .step(&(observable.formula)(&doubled?)?)?;
-                    Ok(form(&step) + &correction)
+                    Ok(if is_ratio { step.exp() } else { step } + &correction)
                 });
             }
             Kind::Pseudoscalar => {

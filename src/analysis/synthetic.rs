@@ -2,23 +2,29 @@
 
 pub mod current;
 pub mod first_order;
+pub mod rough;
 
 use serde_json::{Value, json};
 
 use self::current::{heavy_amplitude, static_amplitude, two_point};
-use crate::input::{self, Ensemble, Plan, Source};
+use crate::hqet::free::{Formula, MASS_PER_Z, cutoff_effect};
+use crate::hqet::scheme::OBSERVABLES;
+use crate::hqet::variates::vector_renormalisation;
+use crate::input::tuning::Tuning;
+use crate::input::{Ensemble, Input, Plan, Source};
 use crate::measure::{Record, StaticAction};
+use crate::stats::Estimate;
 use crate::stats::synthetic::Noise;
 use crate::store::{EnsembleData, Replica, Run};
 
 /// The spread of one measurement of an energy, times L.
 const SPREAD: f64 = 0.05;
 
-fn omega(z: f64) -> f64 {
+pub fn omega(z: f64) -> f64 {
     0.6 * z + 1.1 - 0.5 / z
 }
 
-fn sigma_m(u: f64) -> f64 {
+pub fn sigma_m(u: f64) -> f64 {
     0.25 * u - 0.8
 }
 
@@ -42,10 +48,14 @@ pub fn campaign(measurements: usize) -> Value {
 }
 
 pub fn plan(input: &Value) -> Plan {
+    tuned_plan(input, &Tuning::default())
+}
+
+pub fn tuned_plan(input: &Value, known: &Tuning) -> Plan {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("input.json");
     std::fs::write(&path, input.to_string()).unwrap();
-    input::read(&path).unwrap()
+    Input::open(&path).unwrap().plan(known).unwrap()
 }
 
 pub fn run(plan: Plan, seed: u64) -> Run {
@@ -56,10 +66,11 @@ pub fn run(plan: Plan, seed: u64) -> Run {
 
 fn measure(plan: &Plan, ensemble: &Ensemble, noise: &mut Noise) -> EnsembleData {
     let Source::Chain(chain) = &ensemble.source else { panic!("no chain") };
+    let free: Vec<_> = ensemble.heavy.iter().map(|it| free_effects(ensemble, it.z)).collect();
     let replica = |(index, length): (usize, usize)| {
         let mut replica = Replica { index, ..Replica::default() };
         for (configuration, slow) in (1..).zip(noise.chain(length, 1.0)) {
-            replica.push(configuration, &record(plan, ensemble, slow, noise)).unwrap();
+            replica.push(configuration, &record(plan, ensemble, &free, slow, noise)).unwrap();
         }
         replica
     };
@@ -76,8 +87,23 @@ fn measure(plan: &Plan, ensemble: &Ensemble, noise: &mut Noise) -> EnsembleData 
     }
 }
 
+/// A heavy quark's cutoff effects on unit links: those of Ω, and of Φ1 to Φ4.
+type Free = [f64; 5];
+
+fn free_effects(ensemble: &Ensemble, z: Option<f64>) -> Free {
+    let Some(mass) = z.map(|z| Estimate::exact(MASS_PER_Z * z)) else { return [0.0; 5] };
+    std::array::from_fn(|k| {
+        let formula: Formula = &|free, m_q| match k {
+            0 => Ok(free.spin_average()?.value()),
+            _ => Ok((OBSERVABLES[k - 1].formula)(free)?.leading.value()
+                + f64::from(k == 2) * (0.5 * m_q).ln_1p()),
+        };
+        cutoff_effect(formula, ensemble.shape.l, &mass).unwrap().value()
+    })
+}
+
 /// Pure exponentials, whose energies share the fluctuation `slow` and add some of their own.
-fn record(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise) -> Record {
+fn record(plan: &Plan, ensemble: &Ensemble, free: &[Free], slow: f64, noise: &mut Noise) -> Record {
     let l = ensemble.shape.l as f64;
     let mut record = Record::from([
         ("action".into(), vec![1000.0 - slow]),
@@ -89,7 +115,8 @@ fn record(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise) -> Rec
         return record;
     }
     // Each f1, as the square of the improved fA(T/2) over the wanted X or Y.
-    let mut boundaries = vec![("f1".to_owned(), 1.0)];
+    let z_v = vector_renormalisation(ensemble.request.beta).unwrap_or(1.0);
+    let mut boundaries = vec![("f1".to_owned(), 1.0), ("k1".to_owned(), z_v)];
     let midpoint = |energy: f64| (-energy * ensemble.shape.t as f64 / 2.0).exp();
     let mut decay = |names: &[(String, f64)], energy: f64, own: f64| {
         let tilt = SPREAD * (slow + own * noise.normal()) / l;
@@ -101,7 +128,8 @@ fn record(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise) -> Rec
             );
         }
     };
-    decay(&[("fA".into(), -1.0), ("fP".into(), 2.0)], 0.0, 1.0);
+    let light = [("fA", -1.0), ("fP", 2.0), ("kV", 1.0), ("kT", -0.9)];
+    decay(&light.map(|(name, size)| (name.into(), size)), 0.0, 0.5);
     for &action in &quarks.static_actions {
         let named = |name: &str| format!("{name}/{}", action.name());
         let energy = static_energy(plan, ensemble, action);
@@ -113,11 +141,14 @@ fn record(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise) -> Rec
         let named = |name: &str| format!("{name}/heavy{index}");
         let z = heavy.z.unwrap_or(6.0);
         let average = omega(z) + 3.0 * z / (l * l);
-        decay(&[(named("fA"), -1.0), (named("fP"), 1.5)], (average - 0.9 / z) / l, 0.05);
-        decay(&[(named("kV"), 1.2), (named("kT"), -1.1)], (average + 0.3 / z) / l, 0.05);
-        let energy = (average - 0.9 / z) / l;
+        let [of_average, of_energy, of_current, ..] = free[index];
+        let energy = (average - 0.9 / z + of_energy) / l;
+        let vector = (4.0 * (average + of_average) / l - energy) / 3.0;
+        decay(&[(named("fA"), -1.0), (named("fP"), 1.5)], energy, 0.05);
+        decay(&[(named("kV"), 1.2), (named("kT"), -1.1)], vector, 0.05);
         let f_a = (1.0 + 1.5 * ensemble.improvement.c_a * energy.sinh()) * midpoint(energy);
-        boundaries.push((named("f1"), f_a / heavy_amplitude(ensemble, index, z)));
+        boundaries
+            .push((named("f1"), f_a / heavy_amplitude(ensemble, index, z) / of_current.exp()));
     }
     for (name, root) in boundaries {
         record.insert(name, vec![root * root * (1.0 + 0.02 * noise.normal())]);
@@ -125,7 +156,7 @@ fn record(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise) -> Rec
     let iterations =
         (0..=ensemble.heavy.len()).map(|mass| (60.0 / (1 + mass) as f64 + slow).round());
     record.insert("iterations".into(), iterations.collect());
-    first_order::extend(plan, ensemble, &mut record, noise);
+    first_order::extend(plan, ensemble, free, &mut record, noise);
     record
 }
 

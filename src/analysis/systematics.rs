@@ -2,6 +2,7 @@
 //!
 //! Each is one unknown number, shared by all lattices, so its effect is followed exactly through
 //! the continuum limits. Its size is assumed: about that of the coefficient's one-loop term.
+//! The static actions' differences measure those of their c_A^stat, so fits take these as priors.
 
 use crate::measure::StaticAction;
 use crate::stats::Estimate;
@@ -11,6 +12,7 @@ pub struct Truncation {
     c_a_stat: [Estimate; 3],
     b_a: Estimate,
     b_a_stat: Estimate,
+    z_v: Estimate,
 }
 
 impl Truncation {
@@ -18,9 +20,10 @@ impl Truncation {
         Self {
             c_v: Estimate::systematic("cV", 0.016),
             // That of EH serves for all, as HYP1's one-loop term is small by accident.
-            c_a_stat: [(); 3].map(|()| Estimate::systematic("cA_stat", 0.08)),
+            c_a_stat: [(); 3].map(|()| Estimate::prior("cA_stat", 0.08)),
             b_a: Estimate::systematic("b_A", 0.15),
             b_a_stat: Estimate::systematic("b_A_stat", 0.15),
+            z_v: Estimate::systematic("Z_V", 0.01),
         }
     }
 
@@ -34,6 +37,11 @@ impl Truncation {
 
     pub fn b_a(&self, value: f64, beta: f64) -> Estimate {
         value + (6.0 / beta).powi(2) * &self.b_a
+    }
+
+    /// It is a fit to non-perturbative data, and enters a control variate alone.
+    pub fn z_v(&self, value: f64, beta: f64) -> Estimate {
+        value + (6.0 / beta).powi(2) * &self.z_v
     }
 
     /// Its default is the tree level.

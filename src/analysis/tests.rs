@@ -1,5 +1,7 @@
 mod decay;
+mod estimators;
 mod first_order;
+mod real_chains;
 
 use serde_json::{Value, json};
 
@@ -66,11 +68,12 @@ fn the_papers_tables_give_the_papers_results() {
     assert_close(number(&found["r0_Mb_ps"]["value"]), 17.13, 0.005);
     assert_close(number(&found["mb_msbar_GeV"]["value"]), 4.12, 0.015);
 
-    // The paper's 16.12(25)(15) leaves out the precision of its fit of ω.
+    // The paper's 16.12(25)(15) leaves out the precision of its fit of ω, and the couplings' effect
+    // on the steps.
     let part = |name: &str| number(&found["r0_Mb"]["budget"][name]);
-    let rest = number(&found["r0_Mb"]["error"]).powi(2) - part("h").powi(2);
+    let shift = number(&found["coupling_shift"]["error"]) * part("L0_delta_E") / 0.05;
     assert_close(part("h"), 0.15, 0.01);
-    assert_close((rest - part("omega table").powi(2)).sqrt(), 0.25, 0.005);
+    assert_close(part("L0_delta_E").hypot(part("Sigma_m table")).hypot(shift), 0.25, 0.005);
     assert_eq!(found["r0_Mb"]["origin"], "literature");
     assert_eq!(file["warnings"], json!([]));
     assert_eq!(paper().ledger.get(R0_MB).unwrap().value(), found["r0_Mb"]["value"]);
@@ -144,6 +147,8 @@ fn one_step_uses_one_coupling_and_its_own_box() {
 #[test]
 fn two_flavours_run_with_their_own_functions_and_borrow_nothing_quenched() {
     let mut run = synthetic::run(plan(&campaign(40)), 2);
+    // The variates place the boxes by the running of the coupling.
+    run.plan.analysis.as_mut().unwrap().settings.fits.control_variates = Some(false);
     let quenched = results(&run);
     run.plan.analysis.as_mut().unwrap().flavours = 2;
     let found = results(&run);

@@ -114,7 +114,7 @@ pub(super) fn advance(line: &mut Line, context: &Context) -> Outcome<()> {
 }
 
 /// Rounds up, and so hides how launches differ.
-fn two_digits(count: f64) -> usize {
+pub(super) fn two_digits(count: f64) -> usize {
     let unit = 10usize.pow((count as usize).max(10).ilog10() - 1);
     (count as usize).div_ceil(unit) * unit
 }

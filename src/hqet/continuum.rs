@@ -1,9 +1,17 @@
 //! Continuum limits, linear in (a/L)², or in a/L for the terms of order 1/m.
+//!
+//! The next power is a parameter with a prior around zero. So a limit's error covers a term that
+//! the data cannot resolve, without counting their noise a second time.
 
 use std::collections::BTreeSet;
 
 use super::Outcome;
 use crate::stats::{Estimate, Quality, Weights, fit};
+
+/// L times the scale of the cutoff effects of massless quarks in a box.
+pub const MASSLESS: f64 = 1.5;
+/// On the coarsest lattice, the next power is expected to be up to this share of the first.
+const CONVERGENCE: f64 = 0.5;
 
 /// A quantity at one resolution.
 #[derive(Clone, Debug)]
@@ -27,6 +35,25 @@ pub struct Limit {
     pub quality: Option<Quality>,
 }
 
+/// The natural size of a cutoff effect of order aⁿ, which is `unit` (`scale` a/L)ⁿ.
+#[derive(Clone, Copy)]
+pub struct Natural {
+    pub scale: f64,
+    /// Without one, the quantity's own size.
+    pub unit: Option<f64>,
+}
+
+impl Natural {
+    /// For L times an energy.
+    pub const ABSOLUTE: Self = Self { scale: MASSLESS, unit: Some(1.0) };
+    pub const RELATIVE: Self = Self { scale: MASSLESS, unit: None };
+
+    /// The same with a heavy quark of mass z = L M.
+    pub fn heavy(self, z: f64) -> Self {
+        Self { scale: self.scale.max(0.5 * z), ..self }
+    }
+}
+
 /// (a/L)^power
 pub fn spacing(l: usize, power: i32) -> f64 {
     (l as f64).powi(-power)
@@ -37,12 +64,36 @@ pub fn resolutions<'a>(points: impl IntoIterator<Item = &'a Point>) -> Vec<usize
     points.into_iter().map(|point| point.l).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
-/// How far another fit moves a limit: that without the coarsest resolution, or, if only two are
-/// there, that in the next power.
-pub fn variation(points: &[Point], found: &Limit) -> Outcome<f64> {
-    let finer = limit(points, found.resolutions[0] + 1, found.power);
-    let other = finer.or_else(|_| limit(points, found.resolutions[0], found.power + 1))?;
-    Ok(other.value.value() - found.value.value())
+/// The points of `plain` fitted again with the next power.
+///
+/// `prior` gives a parameter of unit width for a discretisation, or for `None` the one that all
+/// share. Without that, several discretisations would average the term away.
+pub fn with_next_power(
+    points: &[Point],
+    plain: &Limit,
+    natural: Natural,
+    mut prior: impl FnMut(Option<&str>) -> Estimate,
+) -> Outcome<Limit> {
+    let (coarsest, power) = (plain.resolutions[0], plain.power);
+    let on_coarsest = |slope: &Estimate| slope * spacing(coarsest, power);
+    let own_size = || (&plain.value + on_coarsest(&plain.slopes[0].1)).value().abs();
+    let least =
+        natural.unit.unwrap_or_else(own_size) * (natural.scale / coarsest as f64).powi(power + 1);
+    let width = |slope: &Estimate| least.hypot(CONVERGENCE * resolved(&on_coarsest(slope)));
+    let widths: Vec<_> = plain.slopes.iter().map(|(name, slope)| (name, width(slope))).collect();
+    let shared = widths.iter().map(|it| it.1).fold(f64::INFINITY, f64::min) * prior(None);
+    let mut widened = |point: &Point| {
+        let own = widths.iter().find(|it| *it.0 == point.discretisation && widths.len() > 1);
+        let term = own.map_or(shared.clone(), |(name, width)| *width * prior(Some(name)) + &shared);
+        let falling = spacing(point.l, power + 1) / spacing(coarsest, power + 1);
+        Point { value: &point.value + falling * term, ..point.clone() }
+    };
+    limit(&points.iter().map(&mut widened).collect::<Vec<_>>(), coarsest, power)
+}
+
+/// The size of a value that is not its noise.
+fn resolved(value: &Estimate) -> f64 {
+    (value.value().powi(2) - value.statistical_error().unwrap_or(0.0).powi(2)).max(0.0).sqrt()
 }
 
 /// Fits value = limit + slope (a/L)^power to the points with L/a ≥ `min_l`.

@@ -17,6 +17,12 @@ pub fn coupling(l: usize, derivative: &Estimate) -> Estimate {
     12.0 * area * (angle.sin() + (2.0 * angle).sin()) / derivative
 }
 
+/// log₂ of the size of a box with the coupling `u` over that of one with `from`, at two loops.
+pub fn doublings(flavours: usize, from: &Estimate, u: f64) -> Estimate {
+    let b = Running::new(flavours).b;
+    (1.0 / from - 1.0 / u) / (2.0 * LN_2 * (b[0] + b[1] * 0.5 * (u + from.value())))
+}
+
 /// 1/σ(u) = 1/u − 2 ln 2 (b0 + b1 u) − a remainder of order u².
 pub struct CouplingStep {
     running: Running,

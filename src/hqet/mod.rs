@@ -6,7 +6,8 @@
 //! | Section 4, step scaling | [`response`]: Φ = η + φ w, solved on one lattice and carried to the next |
 //! | Section 5.1, the b-quark mass | [`observables`], [`matching`], [`step_scaling`], [`large_volume`], [`quark_mass`] and [`running`], in this order |
 //! | Section 5.2, the decay constant | [`decay`] |
-//! | Its input from earlier work | [`coupling`], [`renormalisation`] and [`tuning`] |
+//! | Beyond it, for smaller errors | [`variates`] and [`free`] |
+//! | Its input from earlier work | [`coupling`], [`renormalisation`], [`tuning`] and [`strange`] |
 //!
 //! What the data do not allow is an `Err` with the reason. The caller names the quantity.
 
@@ -15,6 +16,7 @@ pub mod correlator;
 pub mod coupling;
 pub mod decay;
 pub mod expansion;
+pub mod free;
 pub mod large_volume;
 pub mod matching;
 pub mod observables;
@@ -25,8 +27,10 @@ pub mod running;
 pub mod scheme;
 pub mod series;
 pub mod step_scaling;
+pub mod strange;
 #[cfg(test)]
 mod tests;
 pub mod tuning;
+pub mod variates;
 
 pub type Outcome<T> = Result<T, String>;

@@ -2,6 +2,7 @@
 
 use super::Outcome;
 use super::correlator::Correlator;
+use super::free::FreeQuark;
 use crate::stats::Estimate;
 
 /// Γ at x0 = T/2: Γ_PS from fA, Γ_V from kV and Γ_stat from fA_stat, all improved.
@@ -35,47 +36,14 @@ pub fn pseudoscalar_renormalisation(
     l: usize,
     theta: f64,
 ) -> Outcome<Estimate> {
-    let free = FreeQuark::new(l, f_p.extent(), theta);
+    let free = FreeQuark::new(l, f_p.extent(), theta, 0.0);
+    let tree = |name, x0| free.correlator(&free, name, x0);
     f_p.at_midpoint(|x0| {
-        let c = free.f_p(x0) / (3.0 * free.f1()).sqrt();
+        let c = tree("fP", x0)? / (3.0 * tree("f1", x0)?).sqrt();
         finite(c * (3.0 * f1).sqrt() / f_p.at(x0), "f1 or fP is not positive")
     })
 }
 
 fn finite(estimate: Estimate, otherwise: &str) -> Outcome<Estimate> {
     if estimate.is_finite() { Ok(estimate) } else { Err(otherwise.into()) }
-}
-
-/// The boundary-to-bulk propagator on unit links at κ = 1/8 and c̃_t = 1.
-///
-/// It is H(x0) = [upper + lower i γ·n] P+, with n along the momentum (θ, θ, θ)/L.
-pub(super) struct FreeQuark {
-    /// (upper, lower) at x0 = 1..T−1.
-    components: Vec<(f64, f64)>,
-}
-
-impl FreeQuark {
-    pub(super) fn new(l: usize, t: usize, theta: f64) -> Self {
-        let p = theta / l as f64;
-        let (diagonal, momentum) = (4.0 - 3.0 * p.cos(), 3f64.sqrt() * p.sin());
-        // The Dirac equation as a recursion from x0 = T, where the lower component vanishes.
-        let (mut upper, mut lower) = (1.0, 0.0);
-        let mut backwards = Vec::new();
-        for _ in 1..t {
-            lower = (lower - momentum * upper) / diagonal;
-            backwards.push((upper, lower));
-            upper = diagonal * upper - momentum * lower;
-        }
-        let source = upper;
-        Self { components: backwards.iter().rev().map(|(a, b)| (a / source, b / source)).collect() }
-    }
-
-    pub(super) fn f_p(&self, x0: usize) -> f64 {
-        let (upper, lower) = self.components[x0 - 1];
-        3.0 * (upper * upper + lower * lower)
-    }
-
-    pub(super) fn f1(&self) -> f64 {
-        self.components.last().map_or(3.0, |(upper, _)| 3.0 * upper * upper)
-    }
 }

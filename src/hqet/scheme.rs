@@ -126,11 +126,33 @@ pub trait Theory {
 /// The mean of a stored correlator on a time slice, which is 1 for those of the boundary.
 pub type Means<'a> = Box<dyn Fn(Sample, &str, usize) -> Outcome<Estimate> + 'a>;
 
-/// QCD with one heavy quark. The current lacks its renormalisation, so Φ2 is not finite.
+/// QCD with a light quark and a second one. The current lacks its renormalisation, so Φ2 is not finite.
 pub struct Qcd<'a> {
     pub l: usize,
     pub means: Means<'a>,
     pub c_a: f64,
+    pub c_v: Estimate,
+}
+
+impl Qcd<'_> {
+    /// Of the improved kV.
+    pub fn ln_k_v(&self, sample: Sample, x0: usize) -> Outcome<Estimate> {
+        let counterterm = self.difference(sample, "kT", x0)?;
+        Ok(Series::from((self.means)(sample, "kV", x0)? + &self.c_v * counterterm).ln()?.leading)
+    }
+
+    /// Ω = L (Γ_PS + 3 Γ_V)/4
+    pub fn spin_average(&self) -> Outcome<Estimate> {
+        let vector = self.ln_k_v(Main, self.l / 2 - 1)? - self.ln_k_v(Main, self.l / 2 + 1)?;
+        Ok(((ENERGY.formula)(self)?.leading + 1.5 * self.l as f64 * vector) / 4.0)
+    }
+
+    /// The symmetric difference, which is one-sided next to a boundary at L/a = 4.
+    fn difference(&self, sample: Sample, name: &str, x0: usize) -> Outcome<Estimate> {
+        let (before, after) = ((x0 - 1).max(1), (x0 + 1).min(self.l - 1));
+        let mean = |x0| (self.means)(sample, name, x0);
+        Ok((mean(after)? - mean(before)?) / (after - before) as f64)
+    }
 }
 
 impl Theory for Qcd<'_> {
@@ -139,9 +161,8 @@ impl Theory for Qcd<'_> {
     }
 
     fn ln_f_a(&self, sample: Sample, x0: usize) -> Outcome<Series> {
-        let mean = |name, x0| (self.means)(sample, name, x0);
-        let counterterm = 0.5 * (mean("fP", x0 + 1)? - mean("fP", x0 - 1)?);
-        Series::from(-(mean("fA", x0)? + self.c_a * counterterm)).ln()
+        let counterterm = self.difference(sample, "fP", x0)?;
+        Series::from(-((self.means)(sample, "fA", x0)? + self.c_a * counterterm)).ln()
     }
 
     fn ln_f1(&self, sample: Sample) -> Outcome<Series> {

@@ -5,6 +5,9 @@ use super::continuum::{Point, resolutions};
 use super::expansion::Expansion;
 use crate::stats::{Estimate, Weights};
 
+/// How far, relative to u, a function is trusted beyond its outermost couplings.
+pub const REACH: f64 = 0.05;
+
 /// The paper leaves L/a = 6 out of σ_m. So do we, if the line can still be tested without it.
 pub fn default_min_l(points: &[Point]) -> usize {
     if resolutions(points.iter().filter(|point| point.l >= 8)).len() >= 3 { 8 } else { 0 }

@@ -1,14 +1,18 @@
 mod classical;
+mod free;
 
-use super::continuum::{self, Point};
+use std::collections::BTreeMap;
+
+use super::continuum::{self, Natural, Point};
 use super::correlator::Correlator;
 use super::coupling::CouplingStep;
 use super::expansion::Expansion;
-use super::observables::{self, FreeQuark};
+use super::free::FreeQuark;
+use super::observables;
 use super::renormalisation::NonDegenerate;
 use super::{matching, quark_mass, running, step_scaling};
-use crate::stats::Estimate;
 use crate::stats::synthetic::assert_close;
+use crate::stats::{Estimate, Kind};
 
 fn correlator(t: usize, f: impl Fn(f64) -> f64) -> Correlator {
     Correlator((1..t).map(|x0| Estimate::exact(f(x0 as f64))).collect())
@@ -42,9 +46,10 @@ fn a_lost_signal_is_an_error_and_not_nan() {
 
 #[test]
 fn the_free_quark_has_the_reference_correlators() {
-    let free = FreeQuark::new(8, 8, 0.5);
-    assert_close(free.f_p(4), 2.14738924, 1e-8);
-    assert_close(free.f1(), 1.55515320, 1e-8);
+    let free = FreeQuark::new(8, 8, 0.5, 0.0);
+    for (name, value) in [("fA", -1.53740865), ("fP", 2.14738924), ("f1", 1.55515320)] {
+        assert_close(free.correlator(&free, name, 4).unwrap(), value, 1e-8);
+    }
     let (f_p, f1) = (correlator(8, |_| 3.0), Estimate::exact(3.0));
     let c = observables::pseudoscalar_renormalisation(&f_p, &f1, 8, 0.5).unwrap();
     assert_close(c.value(), 0.99417664, 1e-8);
@@ -72,18 +77,30 @@ fn discretisations_share_a_limit_but_not_a_slope() {
     assert!(continuum::limit(&points, 8, 2).unwrap_err().contains("too few points"));
 }
 
-#[test]
-fn a_limit_is_varied_by_the_coarsest_lattice_or_else_by_the_power() {
-    let point = |l: usize| Point {
-        l,
-        discretisation: String::new(),
-        value: Estimate::quoted("table", 0.3 + 50.0 / (l as f64).powi(3), 0.01),
+/// The limit of 0.3 + `cutoff`(a/L), with each of `actions` alike, and its error from the next power.
+fn next_power(cutoff: fn(f64) -> f64, noise: f64, actions: &[&str]) -> (f64, f64) {
+    let point = |l: usize, action: &str| {
+        let error = Estimate::quoted("table", 0.0, noise);
+        Point { l, discretisation: action.into(), value: 0.3 + cutoff(1.0 / l as f64) + error }
     };
-    let points = [6, 8, 12].map(point);
-    let [all, two] = [0, 8].map(|min_l| continuum::limit(&points, min_l, 2).unwrap());
-    let varied = |limit| continuum::variation(&points, limit).unwrap() + limit.value.value();
-    assert_close(varied(&all), two.value.value(), 1e-13);
-    assert_close(varied(&two), 0.3, 1e-13);
+    let points: Vec<_> = actions.iter().flat_map(|it| [6, 8, 10].map(|l| point(l, it))).collect();
+    let (plain, mut priors) = (continuum::limit(&points, 0, 2).unwrap(), BTreeMap::new());
+    let found = continuum::with_next_power(&points, &plain, Natural::ABSOLUTE, |action| {
+        priors.entry(action.map(String::from)).or_insert(Estimate::prior("next", 1.0)).clone()
+    });
+    let limit = found.unwrap().value;
+    (limit.value(), limit.budget().total_of(Kind::Systematic).unwrap())
+}
+
+#[test]
+fn the_next_power_is_fitted_where_the_data_allow_and_covered_where_not() {
+    let cubic = |x: f64| 4.0 * x * x + 10.0 * x.powi(3);
+    assert_close(next_power(cubic, 1e-7, &[""]).0, 0.3, 1e-8);
+    for cutoff in [cubic, |x: f64| 4.0 * x * x - 25.0 * x.powi(4)] {
+        let (value, error) = next_power(cutoff, 0.01, &[""]);
+        assert!((0.3 * error..error).contains(&(value - 0.3).abs()), "{value} ± {error}");
+        assert!(next_power(cutoff, 0.01, &["A", "B", "C"]).1 > 0.9 * error);
+    }
 }
 
 #[test]

@@ -62,7 +62,7 @@ pub fn pcac_offset(beta: f64, pilots: &[(f64, f64, Estimate)]) -> Outcome<Tangen
 }
 
 /// Along the first coordinate through the last point, with the second at `other`.
-fn tangent(
+pub(super) fn tangent(
     points: &[(Vec<f64>, Estimate)],
     slopes: &[(f64, f64)],
     curvature: f64,

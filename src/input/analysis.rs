@@ -106,6 +106,10 @@ pub struct Physical {
     /// The spin-averaged mass of the B_s meson.
     #[serde(rename = "m_B_GeV")]
     pub m_b_gev: f64,
+    /// That of the pseudoscalar alone, which turns F √m into F beyond the static order. By default
+    /// 0.036 less, which is 3/4 of the measured splitting.
+    #[serde(rename = "m_Bs_GeV", skip_serializing_if = "Option::is_none")]
+    pub m_bs_gev: Option<f64>,
     /// The Sommer scale.
     pub r0_fm: f64,
     /// Its error. With 0, the default, r0 defines the fermi.
@@ -114,7 +118,14 @@ pub struct Physical {
 
 impl Default for Physical {
     fn default() -> Self {
-        Self { m_b_gev: 5.40, r0_fm: 0.5, r0_fm_error: 0.0 }
+        Self { m_b_gev: 5.40, m_bs_gev: None, r0_fm: 0.5, r0_fm_error: 0.0 }
+    }
+}
+
+impl Physical {
+    /// m_Bs in GeV.
+    pub fn pseudoscalar_mass(&self) -> f64 {
+        self.m_bs_gev.unwrap_or(self.m_b_gev - 0.036)
     }
 }
 
@@ -149,6 +160,10 @@ pub struct Fits {
     pub static_actions: Option<Vec<StaticAction>>,
     /// Windows that replace the automatic plateaux of E_stat and the matrix element.
     pub plateaux: Vec<Window>,
+    /// Subtract the fluctuations that each box shares with its light quarks. By default true.
+    pub control_variates: Option<bool>,
+    /// Remove the cutoff effects that heavy quarks have on unit links. By default true.
+    pub free_field: Option<bool>,
 }
 
 /// The time slices of one ensemble's plateaux, both ends included.

@@ -29,6 +29,8 @@ impl Quoted {
 impl Physical {
     pub fn check(&self) -> Checked {
         within("physical.m_B_GeV", self.m_b_gev, 1.0..=100.0)?;
+        let lighter = 0.8 * self.m_b_gev..=self.m_b_gev;
+        within("physical.m_Bs_GeV", self.pseudoscalar_mass(), lighter)?;
         within("physical.r0_fm", self.r0_fm, 0.1..=2.0)?;
         within("physical.r0_fm_error", self.r0_fm_error, 0.0..=0.5)
     }

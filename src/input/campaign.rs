@@ -1,10 +1,12 @@
 //! The short description of a campaign for M_b, and its expansion into ensembles.
 
 mod block;
+mod consistency;
 mod large_volume;
 mod lines;
 mod matching;
 mod steps;
+mod strange;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -59,7 +61,8 @@ enum Wait {
     Nothing,
     /// No tuned lattice starts until all are tuned, so that no pilot queues behind a long run.
     Lines,
-    MassFactors,
+    /// The factors of the heavy masses, or the strange quark's κ.
+    Masses,
 }
 
 /// A campaign while it is being expanded.
@@ -111,6 +114,7 @@ impl CampaignKeys {
             !draft.ensembles.is_empty(),
             "give \"matching\", \"steps\" or \"large_volume\"",
         )?;
+        draft.analysis.check_boxes()?;
         draft.check_h(&place.key("matching.coefficients.h"))?;
         let is_tuned = draft.analysis.tuning.lines.iter().all(|line| line.result.is_some());
         let (ready, pending): (Vec<_>, _) = (draft.ensembles.into_iter())

@@ -13,6 +13,7 @@ use super::formula::{Coefficient, Formula, polynomial};
 use super::heavy::MassRelation;
 use super::problem::{Checked, Place};
 use super::tables::{self, MATCHING};
+use crate::hqet::variates::C_V;
 use crate::measure::StaticAction;
 
 /// Fits to non-perturbative data, which reach g0² = 1.
@@ -172,7 +173,7 @@ impl AtBeta<'_> {
     }
 
     pub fn c_v(&self) -> Checked<f64> {
-        self.perturbative(Coefficient::CV, &[0.0, -0.01633])
+        self.perturbative(Coefficient::CV, &[0.0, C_V])
     }
 
     pub fn c_a_stat(&self, action: StaticAction) -> Checked<f64> {

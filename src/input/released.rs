@@ -96,14 +96,14 @@ mod tests {
     #[test]
     fn the_former_quarks_are_kept_and_get_their_true_mass() {
         let (mut new, mut old) = (plan(json!({})), plan(json!({})));
-        // As `lhqet check --resolved` of 0.1.0 prints them.
+        // Those of 0.1.0.
         let kappas = [0.1246315864519079, 0.12828802868877495];
         for (ensemble, kappa) in old.ensembles.iter_mut().zip(kappas) {
             ensemble.request.quarks.as_mut().unwrap().heavy_kappas = vec![kappa];
         }
         assert!(new.ensembles.iter().all(|it| it.z_correction() == 1.0));
         assert!((old.ensembles[1].z_correction() - 1.0900 / 1.0941).abs() < 1e-12);
-        assert!((0.997..0.998).contains(&old.ensembles[0].z_correction()));
+        assert!((old.ensembles[0].z_correction() - 1.0941 / 1.097483).abs() < 1e-6);
 
         let mut changed = plan(json!({ "h": 1.545 }));
         changed.keep_released_masses(&old);

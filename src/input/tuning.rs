@@ -11,11 +11,13 @@ use super::formula::Coefficient;
 pub struct Tuning {
     pub lines: Vec<Line>,
     pub masses: Vec<MassFactors>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub strange: Vec<Strange>,
 }
 
 impl Tuning {
     pub fn is_empty(&self) -> bool {
-        self.lines.is_empty() && self.masses.is_empty()
+        self.lines.is_empty() && self.masses.is_empty() && self.strange.is_empty()
     }
 
     pub fn line(&self, name: &str) -> Option<&Line> {
@@ -24,6 +26,10 @@ impl Tuning {
 
     pub fn factors(&self, lattice: &str) -> Option<&MassFactors> {
         self.masses.iter().find(|factors| factors.lattice == lattice)
+    }
+
+    pub fn strange(&self, lattice: &str) -> Option<&Strange> {
+        self.strange.iter().find(|search| search.lattice == lattice)
     }
 }
 
@@ -36,8 +42,12 @@ pub struct Bare {
 impl Bare {
     /// To the digits that are usually printed, which also hides how launches differ.
     pub fn rounded(beta: f64, kappa: f64) -> Self {
-        Self { beta: (1e4 * beta).round() / 1e4, kappa: (1e6 * kappa).round() / 1e6 }
+        Self { beta: (1e4 * beta).round() / 1e4, kappa: rounded_kappa(kappa) }
     }
+}
+
+pub fn rounded_kappa(kappa: f64) -> f64 {
+    (1e6 * kappa).round() / 1e6
 }
 
 /// One point on a line of constant physics.
@@ -99,4 +109,32 @@ impl MassFactors {
     pub fn pilot(&self) -> String {
         format!("tune_{}", self.lattice)
     }
+}
+
+/// The search for the strange quark's κ on a periodic lattice.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Strange {
+    pub lattice: String,
+    pub r0_m_ps: f64,
+    /// r0/a
+    pub r0: f64,
+    /// The wanted relative error of m_PS.
+    pub error: f64,
+    /// Never empty.
+    pub pilots: Vec<StrangePilot>,
+    /// Once it is found, it never changes.
+    pub result: Option<f64>,
+}
+
+impl Strange {
+    /// The ensemble of a round.
+    pub fn pilot(&self, round: usize) -> String {
+        format!("tune_{}_strange{round}", self.lattice)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StrangePilot {
+    pub kappa: f64,
+    pub measurements: usize,
 }

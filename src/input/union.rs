@@ -65,5 +65,6 @@ impl Tuning {
     pub fn absorb(&mut self, other: &Self) {
         extend_by(&mut self.lines, &other.lines, |it| &it.name);
         extend_by(&mut self.masses, &other.masses, |it| &it.lattice);
+        extend_by(&mut self.strange, &other.strange, |it| &it.lattice);
     }
 }

@@ -38,6 +38,12 @@ struct Selection {
     /// The static actions in the continuum limit of Sigma_m, such as EH,HYP2
     #[arg(long = "static", value_name = "ACTIONS", value_delimiter = ',', value_parser = action)]
     static_actions: Option<Vec<StaticAction>>,
+    /// Subtract no control variates
+    #[arg(long)]
+    no_control_variates: bool,
+    /// Leave the free-field cutoff effects of heavy quarks in the data
+    #[arg(long)]
+    no_free_field: bool,
 }
 
 #[derive(Args, Debug)]
@@ -148,7 +154,8 @@ impl Selection {
     fn choose_fits(self, analysis: Option<&mut Analysis>) -> Result<()> {
         let Some(Analysis { settings, .. }) = analysis else {
             let numbers = self.sigma_m_min_l.or(self.sigma_m_degree).or(self.omega_min_l);
-            if numbers.is_some() || self.static_actions.is_some() {
+            let is_switched = self.no_control_variates || self.no_free_field;
+            if numbers.is_some() || self.static_actions.is_some() || is_switched {
                 return Err(Error::Input("this run has no campaign, so it has no fits".into()));
             }
             return Ok(());
@@ -158,6 +165,8 @@ impl Selection {
         fits.sigma_m_degree = self.sigma_m_degree.or(fits.sigma_m_degree);
         fits.omega_min_l = self.omega_min_l.or(fits.omega_min_l);
         fits.static_actions = self.static_actions.or(fits.static_actions.take());
+        fits.control_variates = self.no_control_variates.then_some(false).or(fits.control_variates);
+        fits.free_field = self.no_free_field.then_some(false).or(fits.free_field);
         settings.check().map_err(|(key, reason)| Error::Input(format!("{key}: {reason}")))
     }
 }

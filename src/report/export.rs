@@ -13,6 +13,9 @@ use crate::error::{Error, Result};
 use crate::stats::History;
 use crate::store::{EnsembleData, Replica, file_name, write_atomically};
 
+/// The fewest measurements in which pyerrors' Γ-method finds a window.
+const SHORTEST_CHAIN: usize = 4;
+
 fn measured<'a>(findings: &'a Findings) -> impl Iterator<Item = &'a EnsembleFindings<'a>> {
     findings.ensembles.iter().filter(|found| found.data.measurements() > 0)
 }
@@ -21,6 +24,18 @@ fn measured<'a>(findings: &'a Findings) -> impl Iterator<Item = &'a EnsembleFind
 pub fn pyerrors(findings: &Findings, out: &Path) -> Result<Vec<PathBuf>> {
     let write = |found: &EnsembleFindings| {
         let path = out.join(file_name(&found.plan.name) + ".json.gz");
+        if found.data.measurements() < SHORTEST_CHAIN {
+            log::warn!(
+                "{}: pyerrors needs {SHORTEST_CHAIN} measurements for an error",
+                path.display()
+            );
+        } else if must_be_joined(found.data) {
+            log::warn!(
+                "{}: its replicas are too short for pyerrors, so they are joined into one and \
+                 their configurations numbered through. The CSV files keep them apart",
+                path.display()
+            );
+        }
         let mut packed = GzEncoder::new(Vec::new(), Compression::fast());
         let written = packed.write_all(dictionary(found).to_string().as_bytes());
         let bytes =
@@ -28,6 +43,12 @@ pub fn pyerrors(findings: &Findings, out: &Path) -> Result<Vec<PathBuf>> {
         write_atomically(&path, bytes).map(|()| path)
     };
     measured(findings).map(write).collect()
+}
+
+/// pyerrors' Γ-method fails on a replica of one measurement, and if none is long enough.
+fn must_be_joined(data: &EnsembleData) -> bool {
+    let lengths = || data.replicas.iter().map(Replica::len);
+    lengths().len() > 1 && (lengths().min() < Some(2) || lengths().max() < Some(SHORTEST_CHAIN))
 }
 
 /// The observables and the stored lists, under their names in `results.json`.
@@ -63,16 +84,26 @@ fn entry(data: &EnsembleData, name: &str, histories: &[History]) -> Value {
     // pyerrors splits a replica's name at a `|`, which this form of a name never holds.
     let ensemble = file_name(&data.name);
     let means: Vec<_> = histories.iter().map(History::mean).collect();
-    let replica = |(position, replica): (usize, &Replica)| {
-        let row = |(i, &configuration): (usize, &u64)| -> Value {
-            let values = histories.iter().map(|history| history.replicas()[position][i]);
+    let replica = |label: String, places: Vec<(u64, usize, usize)>| {
+        let row = |(configuration, replica, i): (u64, usize, usize)| -> Value {
+            let values = histories.iter().map(|history| history.replicas()[replica][i]);
             let deltas = values.zip(&means).map(|(value, mean)| json!(value - mean));
             std::iter::once(json!(configuration)).chain(deltas).collect()
         };
-        let deltas: Value = replica.configurations.iter().enumerate().map(row).collect();
-        json!({ "name": format!("{ensemble}|{}", data.label(replica)), "deltas": deltas })
+        let deltas: Value = places.into_iter().map(row).collect();
+        json!({ "name": format!("{ensemble}|{label}"), "deltas": deltas })
     };
-    let replicas: Value = data.replicas.iter().enumerate().map(replica).collect();
+    let places = |position: usize| {
+        let numbers = data.replicas[position].configurations.iter().enumerate();
+        numbers.map(move |(i, &configuration)| (configuration, position, i))
+    };
+    let all = 0..data.replicas.len();
+    let replicas: Value = if must_be_joined(data) {
+        let through = all.flat_map(places).zip(1..).map(|((_, replica, i), n)| (n, replica, i));
+        json!([replica("joined".into(), through.collect())])
+    } else {
+        all.map(|at| replica(data.label(&data.replicas[at]), places(at).collect())).collect()
+    };
     json!({
         "type": if histories.len() == 1 { "Obs" } else { "List" },
         "layout": histories.len().to_string(),

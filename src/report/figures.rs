@@ -11,7 +11,7 @@ const PAPER: &str = "paper";
 
 pub fn of(mass: &Mass, paper: &Mass) -> Vec<Plot> {
     let mut plots: Vec<_> =
-        mass.steps.couplings.iter().map(|one| lattice_steps(one, paper)).collect();
+        mass.steps.energies.iter().map(|one| lattice_steps(one, paper)).collect();
     plots.extend([sigma_m(mass, paper), lattice_energies(mass, paper), omega(mass, paper)]);
     plots.extend(solution(mass, paper));
     if let Some(large) = &mass.large_volume {
@@ -63,7 +63,7 @@ fn decay_factors(mass: &Mass, decay: &Decay) -> Vec<Plot> {
     let limits = Plot::new("Phi_limits", "The continuum limit of Φ", "(a/L)²", "Y_R(z, a/L)");
     let mut plot = Plot::new("Phi_of_z", "The current in the matching volume", "z = L0 M", "Φ(z)");
     plot.add(Shape::Points, Ink::Own(0), "", continuum_values(&channel.limits));
-    plot.add(Shape::Curve, Ink::Own(0), "", channel.omega.iter().flat_map(expansion));
+    plot.add(Shape::Curve, Ink::Own(0), "", channel.curve.iter().flat_map(expansion));
     let at_z_b = mass.ledger.get("z_b").ok().zip(mass.ledger.get("Phi_QCD").ok());
     plot.add(Shape::Points, Ink::Own(1), "at z_b", at_z_b.map(|(z, phi)| sample(z.value(), &phi)));
     plots.extend([by_mass(limits, &channel.limits), plot]);
@@ -127,7 +127,7 @@ fn lattice_steps(own: &Extrapolation, paper: &Mass) -> Plot {
     let title = format!("Σ_m at u = {u}");
     let plot = Plot::new(&format!("Sigma_m_u{u}"), &title, "(a/L)²", "Σ_m(u, a/L)");
     let mut plot = by_action(plot, own);
-    let printed = paper.steps.couplings.iter().find(|printed| (printed.at / u - 1.0).abs() < 0.01);
+    let printed = paper.steps.energies.iter().find(|printed| (printed.at / u - 1.0).abs() < 0.01);
     if let Some(printed) = printed.filter(|_| own.origin == Origin::Measured) {
         // A little to the side, so that the error bars do not cover ours.
         let aside = |(x, y, error): Sample| (x + 3e-4, y, error);
@@ -140,10 +140,10 @@ fn lattice_steps(own: &Extrapolation, paper: &Mass) -> Plot {
 
 fn sigma_m(mass: &Mass, paper: &Mass) -> Plot {
     let mut plot = Plot::new("sigma_m_of_u", "The continuum step scaling function", "u", "σ_m(u)");
-    plot.add(Shape::Points, Ink::Own(0), "this analysis", continuum_values(&mass.steps.couplings));
+    plot.add(Shape::Points, Ink::Own(0), "this analysis", continuum_values(&mass.steps.energies));
     plot.add(Shape::Curve, Ink::Own(0), "", mass.steps.sigma_m.iter().flat_map(expansion));
     let aside = |(u, y, error): Sample| (u + 0.012, y, error);
-    let printed = continuum_values(&paper.steps.couplings).into_iter().map(aside);
+    let printed = continuum_values(&paper.steps.energies).into_iter().map(aside);
     plot.add(Shape::Points, Ink::Paper, PAPER, printed);
     let printed = paper.steps.sigma_m.iter().flat_map(expansion);
     plot.add(Shape::Curve, Ink::Paper, "", printed.map(|(u, y, _)| (u, y, None)));
@@ -167,7 +167,7 @@ fn lattice_energies(mass: &Mass, paper: &Mass) -> Plot {
     let plot = Plot::new("Omega_limits", "The continuum limit of Ω", "(a/L)²", "Ω(z, a/L)");
     let all = &mass.matching.spin_average.limits;
     let mut plot = by_mass(plot, all);
-    if let Ok(omega) = &paper.matching.spin_average.omega {
+    if let Ok(omega) = &paper.matching.spin_average.curve {
         let valid = all.iter().filter(|own| (omega.range[0]..=omega.range[1]).contains(&own.at));
         let printed = valid.map(|own| sample(-1.5e-4, &omega.at(&Estimate::exact(own.at))));
         plot.add(Shape::Points, Ink::Paper, PAPER, printed);
@@ -184,9 +184,9 @@ fn omega(mass: &Mass, paper: &Mass) -> Plot {
     for (index, (channel, label)) in channels.into_iter().enumerate() {
         let Some(channel) = channel else { continue };
         plot.add(Shape::Points, Ink::Own(index), "", continuum_values(&channel.limits));
-        plot.add(Shape::Curve, Ink::Own(index), label, channel.omega.iter().flat_map(expansion));
+        plot.add(Shape::Curve, Ink::Own(index), label, channel.curve.iter().flat_map(expansion));
     }
-    let printed = paper.matching.spin_average.omega.iter().flat_map(expansion);
+    let printed = paper.matching.spin_average.curve.iter().flat_map(expansion);
     plot.add(Shape::Curve, Ink::Paper, "paper, spin average", printed);
     plot
 }
@@ -203,7 +203,7 @@ fn solution(mass: &Mass, paper: &Mass) -> Option<Plot> {
 }
 
 fn add_crossing(plot: &mut Plot, mass: &Mass, inks: [Ink; 3], labels: [&str; 3]) -> Option<()> {
-    let omega = mass.matching.spin_average.omega.as_ref().ok()?;
+    let omega = mass.matching.spin_average.curve.as_ref().ok()?;
     let (shift, target) =
         (mass.ledger.get("coupling_shift").ok()?, mass.ledger.get("omega_stat").ok()?);
     let z_b = mass.ledger.get("z_b").ok().map(|z_b| (z_b.value(), z_b.error().unwrap_or(0.0)));

@@ -88,7 +88,7 @@ pub fn continuum(mass: &Mass, paper: &Mass) -> Table {
         table.push([label, value(found), origin(found.origin), paper].into_iter().chain(fit));
     };
     for z in mass.matching.spin_average.limits.iter().map(|limit| limit.at) {
-        let printed = paper.matching.spin_average.omega.as_ref().ok();
+        let printed = paper.matching.spin_average.curve.as_ref().ok();
         let printed = printed.filter(|omega| (omega.range[0]..=omega.range[1]).contains(&z));
         let Some(found) = mass.ledger.find(&format!("omega/z={z}")) else { continue };
         push(format!("ω({z})"), found, printed.map(|omega| omega.at(&Estimate::exact(z))));

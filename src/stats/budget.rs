@@ -65,7 +65,7 @@ impl Estimate {
             let (kind, error) = match term.source.spread {
                 Spread::MonteCarlo(_) => continue,
                 Spread::Quoted(error) => (Kind::Quoted, error),
-                Spread::Systematic(error) => (Kind::Systematic, error),
+                Spread::Systematic(error) | Spread::Prior(error) => (Kind::Systematic, error),
             };
             *quoted.entry((&term.source.name, kind)).or_default() +=
                 (term.derivative * error).powi(2);
@@ -86,7 +86,7 @@ impl Estimate {
     fn histories(&self) -> impl Iterator<Item = (&str, f64, &History)> {
         self.terms.values().filter_map(|term| match &term.source.spread {
             Spread::MonteCarlo(history) => Some((&*term.source.name, term.derivative, history)),
-            Spread::Quoted(_) | Spread::Systematic(_) => None,
+            _ => None,
         })
     }
 
@@ -122,17 +122,28 @@ impl Estimate {
 
 /// The covariance matrix with all sources of error, or `None` if an error is unknown.
 pub fn full_covariance(estimates: &[Estimate]) -> Option<Vec<Vec<f64>>> {
-    let measured = covariance(estimates)?;
-    let entry = |i: usize, j: usize| {
+    let systematic = from_sources(estimates, |spread| match *spread {
+        Spread::Systematic(error) | Spread::Prior(error) => Some(error),
+        _ => None,
+    });
+    let sum = covariance(estimates)? + systematic;
+    Some(sum.row_iter().map(|row| row.iter().copied().collect()).collect())
+}
+
+/// The covariance matrix from the priors alone.
+pub(super) fn prior_covariance(estimates: &[Estimate]) -> DMatrix<f64> {
+    from_sources(estimates, |it| if let Spread::Prior(width) = *it { Some(width) } else { None })
+}
+
+/// The covariance from the independent sources for which `error` gives one.
+fn from_sources(estimates: &[Estimate], error: impl Fn(&Spread) -> Option<f64>) -> DMatrix<f64> {
+    DMatrix::from_fn(estimates.len(), estimates.len(), |i, j| {
         let shared = estimates[i].terms.iter().filter_map(|(id, a)| {
-            let Spread::Systematic(error) = a.source.spread else { return None };
-            estimates[j].terms.get(id).map(|b| a.derivative * b.derivative * error.powi(2))
+            let variance = error(&a.source.spread)?.powi(2);
+            estimates[j].terms.get(id).map(|b| a.derivative * b.derivative * variance)
         });
-        measured[(i, j)] + shared.sum::<f64>()
-    };
-    Some(
-        (0..estimates.len()).map(|i| (0..estimates.len()).map(|j| entry(i, j)).collect()).collect(),
-    )
+        shared.sum()
+    })
 }
 
 /// The covariance matrix without systematic errors, or `None` if an error is unknown.
@@ -145,14 +156,12 @@ pub(super) fn covariance(estimates: &[Estimate]) -> Option<DMatrix<f64>> {
         estimate.ensembles().into_iter().map(named).collect()
     };
     let analysed = estimates.iter().map(analyse).collect::<Option<Vec<_>>>()?;
-    Some(DMatrix::from_fn(estimates.len(), estimates.len(), |i, j| {
-        let measured = analysed[i].iter().filter_map(|(name, a)| {
+    let measured = DMatrix::from_fn(estimates.len(), estimates.len(), |i, j| {
+        let shared = analysed[i].iter().filter_map(|(name, a)| {
             analysed[j].get(name).map(|b| a.correlation(b) * a.error * b.error)
         });
-        let quoted = estimates[i].terms.iter().filter_map(|(id, a)| {
-            let Spread::Quoted(error) = a.source.spread else { return None };
-            estimates[j].terms.get(id).map(|b| a.derivative * b.derivative * error.powi(2))
-        });
-        measured.chain(quoted).sum()
-    }))
+        shared.sum::<f64>()
+    });
+    let quoted = |it: &Spread| if let Spread::Quoted(error) = *it { Some(error) } else { None };
+    Some(measured + from_sources(estimates, quoted))
 }

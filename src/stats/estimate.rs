@@ -22,6 +22,8 @@ pub(super) enum Spread {
     Quoted(f64),
     /// The same for the effect of a choice. It has no say in the weights or the χ² of a fit.
     Systematic(f64),
+    /// A systematic error that fits treat as a parameter, with this width.
+    Prior(f64),
 }
 
 #[derive(Clone, Debug)]
@@ -59,6 +61,11 @@ impl Estimate {
             return Self::exact(0.0);
         }
         Self::primary(name, 0.0, Spread::Systematic(error))
+    }
+
+    /// The same for an unknown parameter that data can narrow down: a fit weighs it like noise.
+    pub fn prior(name: &str, width: f64) -> Self {
+        Self::primary(name, 0.0, Spread::Prior(width))
     }
 
     /// The mean of a history. All histories of one ensemble must cover the same configurations.

@@ -1,11 +1,12 @@
 //! Least squares for models that are linear in their parameters.
 //!
 //! The parameters are fixed linear combinations of the data, so their errors are exact
-//! whatever the weights. The weights decide only how small those errors are.
+//! whatever the weights. The weights decide only how small those errors are. Adding a prior's
+//! covariance to that of the data is the same as fitting its parameter.
 
 use nalgebra::{DMatrix, DVector};
 
-use super::budget::covariance;
+use super::budget::{covariance, prior_covariance};
 use super::estimate::Estimate;
 
 /// A correlation matrix with a smaller eigenvalue is too noisy to invert.
@@ -15,7 +16,7 @@ const SMALLEST_EIGENVALUE: f64 = 0.01;
 pub enum Weights {
     /// The inverse covariance. Nearly dependent data fall back on the diagonal.
     Correlated,
-    /// The inverse variances.
+    /// The inverse variances, without the priors.
     Diagonal,
 }
 
@@ -51,8 +52,9 @@ pub fn fit(design: &[Vec<f64>], data: &[Estimate], weights: Weights) -> Result<F
         return Err("a point of the fit is not finite".into());
     }
     let covariance = covariance(data).filter(|c| c.diagonal().iter().all(|v| v.is_normal()));
+    let priors = prior_covariance(data);
     let whitening = match &covariance {
-        Some(covariance) => whitening(covariance, weights),
+        Some(covariance) => whitening(covariance, &priors, weights),
         None => DMatrix::identity(points, points),
     };
     let solution = least_squares(&whitening * &design)
@@ -61,7 +63,7 @@ pub fn fit(design: &[Vec<f64>], data: &[Estimate], weights: Weights) -> Result<F
     let combine = |k| Estimate::weighted_sum(solution.row(k).iter().copied().zip(data));
     let quality = covariance.filter(|_| points > unknowns).and_then(|covariance| {
         let residual_of_data = DMatrix::identity(points, points) - &design * &solution;
-        quality(&residual_of_data, &covariance, data)
+        quality(&(inverse_errors(&covariance) * residual_of_data), &(covariance + priors), data)
     });
     Ok(Fit { parameters: (0..unknowns).map(combine).collect(), quality })
 }
@@ -71,14 +73,19 @@ fn inverse_errors(covariance: &DMatrix<f64>) -> DMatrix<f64> {
 }
 
 /// The matrix W for which the fit minimises |W residual|².
-fn whitening(covariance: &DMatrix<f64>, weights: Weights) -> DMatrix<f64> {
+fn whitening(covariance: &DMatrix<f64>, priors: &DMatrix<f64>, weights: Weights) -> DMatrix<f64> {
     let scale = inverse_errors(covariance);
-    let correlation = (&scale * covariance * &scale).symmetric_eigen();
-    if weights == Weights::Diagonal || correlation.eigenvalues.min() < SMALLEST_EIGENVALUE {
+    if weights == Weights::Diagonal {
         return scale;
     }
-    let stretch = correlation.eigenvalues.map(|eigenvalue| eigenvalue.sqrt().recip());
-    DMatrix::from_diagonal(&stretch) * correlation.eigenvectors.transpose() * scale
+    let mut correlation = &scale * covariance * &scale;
+    if correlation.symmetric_eigenvalues().min() < SMALLEST_EIGENVALUE {
+        correlation.fill_with_identity();
+    }
+    let modes = (correlation + &scale * priors * &scale).symmetric_eigen();
+    // Priors far wider than the noise leave the small eigenvalues to rounding.
+    let stretch = modes.eigenvalues.map(|it| it.max(SMALLEST_EIGENVALUE).sqrt().recip());
+    DMatrix::from_diagonal(&stretch) * modes.eigenvectors.transpose() * scale
 }
 
 /// The matrix that takes data to parameters, or `None` if the columns are dependent.
@@ -91,14 +98,10 @@ fn least_squares(design: DMatrix<f64>) -> Option<DMatrix<f64>> {
 }
 
 /// Measures the residuals against their own covariance, in the directions where they can vary.
-fn quality(
-    residual_of_data: &DMatrix<f64>,
-    covariance: &DMatrix<f64>,
-    data: &[Estimate],
-) -> Option<Quality> {
-    let map = inverse_errors(covariance) * residual_of_data;
-    let residual = &map * DVector::from_iterator(data.len(), data.iter().map(Estimate::value));
-    let modes = (&map * covariance * map.transpose()).symmetric_eigen();
+/// `map` takes the data to the residuals in units of their noise.
+fn quality(map: &DMatrix<f64>, covariance: &DMatrix<f64>, data: &[Estimate]) -> Option<Quality> {
+    let residual = map * DVector::from_iterator(data.len(), data.iter().map(Estimate::value));
+    let modes = (map * covariance * map.transpose()).symmetric_eigen();
     let amplitudes = modes.eigenvectors.transpose() * residual;
     let free = modes.eigenvalues.iter().zip(&amplitudes).filter(|(variance, _)| **variance > 1e-4);
     let terms: Vec<f64> = free.map(|(variance, amplitude)| amplitude.powi(2) / variance).collect();

@@ -1,9 +1,9 @@
 //! The constant that a series approaches, and its dependence on the window.
 //!
-//! The automatic window ends before the error first rises above [`NOISE`]. It starts a quarter later
-//! than the earliest start from which on nothing drifts, as that test lets through a drift of the size
-//! of the errors. The test compares two means. A χ² would need the inverse of a covariance matrix,
-//! which a few dozen measurements cannot give.
+//! The automatic windows end before the error first rises above [`NOISE`], and all their starts are
+//! averaged over. Each is weighted by how much flatter the data are from there on than their errors
+//! expect. That lets through a drift of the size of the errors, so each window then starts a
+//! quarter later. No covariance matrix is inverted, as a few dozen measurements cannot give one.
 
 use super::estimate::Estimate;
 use super::fit::{Weights, fit};
@@ -19,71 +19,131 @@ const FEWEST_POINTS: usize = 3;
 pub struct Plateau {
     /// The series by time, without gaps, as far as it exists.
     pub points: Vec<(usize, Estimate)>,
-    /// The first and the last time in the mean.
+    /// The first and the last time of the window with the largest weight.
     pub window: [usize; 2],
     pub mean: Estimate,
-    /// The change of the mean when the start moves a quarter earlier. If a start that is a quarter
-    /// later changes it by more, beyond the noise of that change, then that.
+    /// The spread of the windows' means. For a single window, the change when its start moves a
+    /// quarter earlier, or a quarter later if that is more even beyond its noise.
     pub variation: f64,
     /// The data contradict a constant, or are too few to test one.
     pub doubtful: bool,
+    /// The weight of each start.
+    starts: Vec<(usize, f64)>,
 }
 
 impl Plateau {
     pub fn of(points: Vec<(usize, Estimate)>, window: Option<[usize; 2]>) -> Result<Self, String> {
+        if let Some([from, to]) = window {
+            return Self::averaged(points, vec![(from, 1.0)], to);
+        }
+        let series = Series::new(&points)?;
+        let (first, end) = (series.first, series.last_clear_time());
+        let latest = (end + 1).saturating_sub(FEWEST_POINTS).max(first);
+        let criteria: Option<Vec<_>> = (first..=latest).map(|t| series.criterion(t, end)).collect();
+        let later = |start: usize| (start + start.div_ceil(4)).min(end - 1).max(first);
+        let starts = match criteria {
+            Some(criteria) => (first..).map(later).zip(weights(&criteria)).collect(),
+            None => vec![(later(latest), 1.0)],
+        };
+        // A noisy first point could hide a drift, so the next start must pass too.
+        let is_flat = |start: usize| series.is_flat(start.min(latest), end);
+        let doubtful = !(first..=latest).any(|start| is_flat(start) && is_flat(start + 1));
+        Ok(Self { doubtful, ..Self::averaged(points, starts, end)? })
+    }
+
+    /// Another series over the same windows.
+    pub fn like(&self, points: Vec<(usize, Estimate)>) -> Result<Self, String> {
+        Self::averaged(points, self.starts.clone(), self.window[1])
+    }
+
+    fn averaged(
+        points: Vec<(usize, Estimate)>,
+        starts: Vec<(usize, f64)>,
+        end: usize,
+    ) -> Result<Self, String> {
+        let series = Series::new(&points)?;
+        let (from, first, last) = (starts[0].0, series.first, series.first + points.len() - 1);
+        if from < first || end > last {
+            return Err(format!("the window {from} to {end} leaves the data, {first} to {last}"));
+        }
+        let means = starts.iter().map(|&(start, weight)| Ok((weight, series.mean(start, end)?)));
+        let means = means.collect::<Result<Vec<_>, String>>()?;
+        let mean = Estimate::weighted_sum(means.iter().map(|(weight, mean)| (*weight, mean)));
+        let start = starts.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(from, |it| it.0);
+        let variation = if starts.iter().all(|it| it.0 == start) {
+            series.variation(start, end)?
+        } else {
+            let square = |(weight, own): &(f64, Estimate)| weight * (own - &mean).value().powi(2);
+            means.iter().map(square).sum::<f64>().sqrt()
+        };
+        let doubtful = !series.is_flat(start, end);
+        Ok(Self { points, window: [start, end], mean, variation, doubtful, starts })
+    }
+}
+
+/// exp(−criterion/2), with the sum 1.
+fn weights(criteria: &[f64]) -> Vec<f64> {
+    let least = criteria.iter().copied().fold(f64::INFINITY, f64::min);
+    let weights = criteria.iter().map(|criterion| (0.5 * (least - criterion)).exp());
+    let sum: f64 = weights.clone().sum();
+    weights.map(|weight| weight / sum).collect()
+}
+
+struct Series<'a> {
+    points: &'a [(usize, Estimate)],
+    first: usize,
+}
+
+impl<'a> Series<'a> {
+    fn new(points: &'a [(usize, Estimate)]) -> Result<Self, String> {
+        let first = points.first().ok_or("no effective value exists: the signal is lost")?.0;
+        Ok(Self { points, first })
+    }
+
+    fn last_clear_time(&self) -> usize {
         let is_clear = |(_, y): &&(usize, Estimate)| {
             y.statistical_error().is_none_or(|error| error <= NOISE * y.value().abs())
         };
-        let (Some(&(first, _)), Some(&(last, _))) = (points.first(), points.last()) else {
-            return Err("no effective value exists: the signal is lost".into());
+        let clear = self.points.iter().skip_while(|it| !is_clear(it)).take_while(is_clear);
+        clear.last().map_or(self.first, |point| point.0)
+    }
+
+    fn values(&self, from: usize, to: usize) -> impl Iterator<Item = &Estimate> {
+        self.points[from - self.first..=to - self.first].iter().map(|point| &point.1)
+    }
+
+    fn mean(&self, from: usize, to: usize) -> Result<Estimate, String> {
+        let data: Vec<_> = self.values(from, to).cloned().collect();
+        let found = fit(&vec![vec![1.0]; data.len()], &data, Weights::Diagonal);
+        found.map(|mut fit| fit.parameters.remove(0))
+    }
+
+    /// χ² − 2⟨χ²⟩ of a constant with diagonal weights: Akaike's criterion for correlated data.
+    fn criterion(&self, from: usize, to: usize) -> Option<f64> {
+        let mean = self.mean(from, to).ok()?;
+        let term = |y: &Estimate| {
+            let residual = y - &mean;
+            let expected = residual.statistical_error().unwrap_or(0.0).powi(2);
+            Some((residual.value().powi(2) - 2.0 * expected) / y.statistical_error()?.powi(2))
         };
-        let end = match window {
-            Some([from, to]) if from < first || to > last => {
-                return Err(format!(
-                    "the window {from} to {to} leaves the data, {first} to {last}"
-                ));
-            }
-            Some([_, to]) => to,
-            None => points
-                .iter()
-                .skip_while(|it| !is_clear(it))
-                .take_while(is_clear)
-                .last()
-                .map_or(first, |point| point.0),
-        };
-        let mean_of = |from: usize, to: usize| {
-            let data: Vec<_> =
-                points[from - first..=to - first].iter().map(|point| point.1.clone()).collect();
-            fit(&vec![vec![1.0]; data.len()], &data, Weights::Diagonal)
-                .map(|mut fit| fit.parameters.remove(0))
-        };
-        // The first third of the window against the rest.
-        let is_flat = |start: usize| {
-            let split = start + (end + 1 - start) / FEWEST_POINTS;
-            let drift = (split > start)
-                .then(|| Some(mean_of(start, split - 1).ok()? - mean_of(split, end).ok()?));
-            drift.flatten().is_some_and(|drift| {
-                drift.statistical_error().is_some_and(|error| drift.value().abs() <= CHANCE * error)
-            })
-        };
-        let (start, doubtful) = match window {
-            Some([from, _]) => (from, !is_flat(from)),
-            None => {
-                let latest = (end + 1).saturating_sub(FEWEST_POINTS);
-                // A noisy first point could hide a drift, so the next start must pass too.
-                let earliest = (first..=latest)
-                    .find(|&start| is_flat(start) && is_flat((start + 1).min(latest)));
-                let start = earliest.unwrap_or(latest);
-                ((start + start.div_ceil(4)).min(end - 1).max(first), earliest.is_none())
-            }
-        };
-        let mean = mean_of(start, end)?;
-        let change = |moved: usize| Ok::<_, String>(mean_of(moved.clamp(first, end), end)? - &mean);
-        let (earlier, later) =
-            (change(start - start.div_ceil(4))?, change(start + start.div_ceil(4))?);
+        self.values(from, to).map(term).sum()
+    }
+
+    /// The first third of the window against the rest.
+    fn is_flat(&self, from: usize, to: usize) -> bool {
+        let split = from + (to + 1 - from) / FEWEST_POINTS;
+        let drift = || Some(self.mean(from, split - 1).ok()? - self.mean(split, to).ok()?);
+        (split > from).then(drift).flatten().is_some_and(|drift| {
+            drift.statistical_error().is_some_and(|error| drift.value().abs() <= CHANCE * error)
+        })
+    }
+
+    fn variation(&self, from: usize, to: usize) -> Result<f64, String> {
+        let (mean, shift) = (self.mean(from, to)?, from.div_ceil(4));
+        let change = |start: usize| self.mean(start.clamp(self.first, to), to).map(|it| it - &mean);
+        let (earlier, later) = (change(from - shift)?, change(from + shift)?);
         let beyond_chance = later.value().abs() - CHANCE * later.statistical_error().unwrap_or(0.0);
-        let variation = earlier.value().abs().max(beyond_chance);
-        Ok(Self { points, window: [start, end], mean, variation, doubtful })
+        Ok(earlier.value().abs().max(beyond_chance))
     }
 }
 

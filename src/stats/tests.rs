@@ -25,11 +25,9 @@ fn from_pyerrors(path: &Path, entry: usize) -> Estimate {
 }
 
 #[test]
-fn gamma_method_agrees_with_pyerrors_on_its_own_data() {
-    let Some(folder) = std::env::var_os("LHQET_PUBLIC_DATA") else {
-        eprintln!("skipped: LHQET_PUBLIC_DATA is not set");
-        return;
-    };
+#[ignore = "needs LHQET_PUBLIC_DATA"]
+fn public_data_of_pyerrors_get_its_errors() {
+    let folder = std::env::var_os("LHQET_PUBLIC_DATA").expect("LHQET_PUBLIC_DATA is not set");
     let read = |name: &str, entry| from_pyerrors(&Path::new(&folder).join(name), entry);
     let f_p = read("f_P.json.gz", 10);
     let found = f_p.autocorrelation("e").unwrap();

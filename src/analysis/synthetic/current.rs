@@ -74,7 +74,11 @@ pub fn heavy_amplitude(ensemble: &Ensemble, index: usize, z: f64) -> f64 {
 /// Four states, one more than the smeared operators can separate, with noise that grows in time.
 pub fn two_point(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise) -> Record {
     let (t, l) = (ensemble.shape.t, ensemble.shape.l as f64 / 2.0);
-    let mass = 1.774 * 1.436 / l * (1.0 + 0.01 * slow);
+    // The published κ gives the strange quark's mass.
+    let published = if l == 8.0 { 0.133849 } else { 0.1349798 };
+    let excess = 0.5 / ensemble.request.quarks.as_ref().unwrap().kappa - 0.5 / published;
+    let squared = 1.774 * 1.774 + 14.0 * excess * l / 1.436;
+    let mass = squared.sqrt() * 1.436 / l * (1.0 + 0.01 * slow);
     let pion = |x0| (mass * (x0 as f64 - t as f64 / 2.0)).cosh() * (1.0 + 1e-3 * noise.normal());
     let mut record = Record::from([("C_PP".into(), (1..t).map(pion).collect())]);
     for &action in &ensemble.request.quarks.as_ref().unwrap().static_actions {

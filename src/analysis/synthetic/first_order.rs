@@ -5,7 +5,7 @@
 use serde_json::{Value, json};
 
 use super::current::{L0_DELTA_E, phi};
-use super::r0_mb;
+use super::{Free, r0_mb};
 use crate::input::{Ensemble, Plan};
 use crate::measure::{Record, StaticAction};
 use crate::stats::synthetic::Noise;
@@ -33,7 +33,7 @@ fn renormalised(level: i32, theta: f64) -> [(f64, f64); 3] {
     ]
 }
 
-/// The 1/m parts of r0 M_b, ln(F √m) and L0 (m_B* − m_B) at the static mass, in closed form.
+/// The 1/m parts of r0 M_b, ln F and L0 (m_B* − m_B) at the static mass, in closed form.
 pub fn truth() -> [f64; 3] {
     let z = 0.359 * r0_mb(L0_DELTA_E);
     let ([c, kin, spin], [current, kinetic, magnetic]) =
@@ -45,7 +45,8 @@ pub fn truth() -> [f64; 3] {
     // The pseudoscalar lies 0.9/z below the spin average.
     let change = (0.9 / z - energy) / (0.6 + 1.4 / (z * z));
     let slope = (phi(z + 1e-4) - phi(z - 1e-4)) / 2e-4 / phi(z);
-    [change / 0.359, element + slope * change, -4.0 / 3.0 * spin * ENERGIES[1]]
+    let lighter = 0.5 * (5.400f64 / 5.364).ln();
+    [change / 0.359, element + slope * change + lighter, -4.0 / 3.0 * spin * ENERGIES[1]]
 }
 
 /// What the regularisation adds: the kinetic term's divergences in 1/a² and 1/a, and the factors
@@ -56,7 +57,7 @@ pub fn bare(ensemble: &Ensemble, action: StaticAction) -> ([f64; 2], [f64; 3]) {
 }
 
 /// The level of an ensemble's box, with 3 for a large volume of twice the last box.
-fn level(ensemble: &Ensemble) -> i32 {
+pub fn level(ensemble: &Ensemble) -> i32 {
     let name = &ensemble.name;
     let start = [("match", 0), ("step_u2", 0), ("step_u3", 1), ("large", 2)]
         .into_iter()
@@ -86,7 +87,13 @@ pub fn ground_state(term: usize) -> (f64, f64) {
 }
 
 /// Adds the insertions to a Schrödinger functional's static correlators, and the second θ.
-pub fn extend(plan: &Plan, ensemble: &Ensemble, record: &mut Record, noise: &mut Noise) {
+pub fn extend(
+    plan: &Plan,
+    ensemble: &Ensemble,
+    free: &[Free],
+    record: &mut Record,
+    noise: &mut Noise,
+) {
     let quarks = ensemble.request.quarks.as_ref().unwrap();
     let (t, is_long) = (ensemble.shape.t, super::current::resolution(plan, ensemble).is_some());
     let first = record.clone();
@@ -108,6 +115,9 @@ pub fn extend(plan: &Plan, ensemble: &Ensemble, record: &mut Record, noise: &mut
                 .map(|(value, x0)| scale * value * factor(f64::from(x0)));
             record.insert(name + suffix, values.collect());
         };
+        for name in ["kV", "kT", "f1", "k1"].into_iter().filter(|_| !suffix.is_empty()) {
+            put(name.into(), name, &|_| 1.0);
+        }
         for &action in &quarks.static_actions {
             let named = |name: &str| format!("{name}/{}", action.name());
             let ratio =
@@ -131,12 +141,13 @@ pub fn extend(plan: &Plan, ensemble: &Ensemble, record: &mut Record, noise: &mut
                 (PARAMETERS.map(|it| it / heavy.z.unwrap()), t as f64 / ensemble.shape.l as f64);
             let current: f64 =
                 w.iter().zip(terms).map(|(w, (slope, rest))| w * (rest - 0.5 * slope)).sum();
-            ["fA", "fP"]
-                .into_iter()
-                .for_each(|name| put(named(name), &named(name), &|_| current.exp()));
+            let [.., of_phi3, of_phi4] = free[index].map(|it| it * f64::from(suffix.is_empty()));
+            for name in ["fA", "fP"] {
+                put(named(name), &named(name), &|_| (current + of_phi3).exp());
+            }
             for (name, weight) in [("f1", 1.0), ("k1", -1.0 / 3.0)] {
                 put(named(name), &named("f1"), &|_| {
-                    (-time * (w[1] * terms[1].0 + weight * w[2] * terms[2].0)).exp()
+                    (of_phi4 - time * (w[1] * terms[1].0 + weight * w[2] * terms[2].0)).exp()
                 });
             }
         }

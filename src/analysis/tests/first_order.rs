@@ -42,10 +42,13 @@ fn the_bare_parameters_are_recovered_and_the_static_results_are_unchanged() {
         let factors = bare(last, action).1;
         for (term, name) in [(1, "omega_kin"), (2, "omega_spin")] {
             let found = &file["results"][format!("{name}/L=12/{}", action.name())];
-            let (expected, error) =
-                (3.0 * PARAMETERS[term] / value("z_b") / factors[term], number(&found["error"]));
+            let (expected, error) = (
+                3.0 * PARAMETERS[term] / value("z_b") / factors[term],
+                number(&found["statistical_error"]),
+            );
             assert!(error < 0.05 * expected);
             assert_close(number(&found["value"]), expected, 4.0 * error);
+            assert_close(number(&found["budget"]["order 1/m²"]) / expected, 0.3, 0.1);
         }
     }
     // The static theory has no spin splitting, and that must not read as an unknown error.

@@ -62,7 +62,12 @@ fn matched<const N: usize>(
     let (c_a_stat, with_insertions) = (Estimate::exact(0.0), true);
     let hqet = Effective { l, t: l, means: means(&record, "EH".into()), c_a_stat, with_insertions };
     std::array::from_fn(|i| {
-        let qcd = Qcd { l, means: means(&record, format!("heavy{i}")), c_a: 0.0 };
+        let qcd = Qcd {
+            l,
+            means: means(&record, format!("heavy{i}")),
+            c_a: 0.0,
+            c_v: Estimate::exact(0.0),
+        };
         let value = (observable.formula)(&qcd).unwrap().leading;
         let w = Response::of(&hqet, [observable]).unwrap().matched(&[value]).unwrap();
         2.0 * zs[i] / l as f64 * w[&observable.fixes.0].value()

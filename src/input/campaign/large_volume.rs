@@ -3,9 +3,10 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::Draft;
 use super::block::{ACTIONS, BlockKeys, Count, Counts};
 use super::lines::Point;
+use super::strange::Request;
+use super::{Draft, Wait};
 use crate::input::analysis::LargeLattices;
 use crate::input::keys::{EnsembleKeys, MeasureKeys};
 use crate::input::problem::{Checked, Place, alternatives};
@@ -30,6 +31,11 @@ pub struct LargeKeys {
     /// The strange quark's hopping parameter, in a block with one L. By default the published one.
     #[schemars(range(min = 0.01, max = 0.25))]
     kappa_strange: Option<f64>,
+    /// Tune that hopping parameter, until two such quarks make a pseudoscalar of this mass in units
+    /// of 1/r0. The strange quark has 1.774.
+    #[serde(rename = "r0_m_PS")]
+    #[schemars(range(min = 0.5, max = 10))]
+    r0_m_ps: Option<f64>,
     /// The actions of the static quark. By default all three.
     #[serde(rename = "static")]
     #[schemars(length(min = 1, max = 3), extend("uniqueItems" = true))]
@@ -72,27 +78,40 @@ impl LargeKeys {
         let [l, t] = self.extents(resolution, &place.key("size"))?;
         let static_actions = self.static_actions.clone().unwrap_or(ACTIONS.into());
         let measure = MeasureKeys { static_actions, ..MeasureKeys::default() };
-        let (strange, kappa_sea) = self.quarks(&point, published, resolution, place)?;
-        let large = |name: &str, count, t| EnsembleKeys {
+        let (mut strange, kappa_sea) = self.quarks(&point, published, resolution, place)?;
+        let large = |name: &str, count, t, strange| EnsembleKeys {
             t: Some(t),
             kappa: Some(strange),
             kappa_sea,
             theta: Some(0.0),
             ..block.keys(name, l, &point, count, measure.clone())
         };
-        let mut keys =
-            EnsembleKeys { boundary: Some(Boundary::Periodic), ..large(&periodic, count, t) };
+        let mut keys = large(&periodic, count, t, strange);
+        keys.boundary = Some(Boundary::Periodic);
         (keys.measure.smearings, keys.measure.sources) = (self.smearings.clone(), self.sources);
-        draft.add(&keys, point.wait(), place)?;
+        let mut wait = point.wait();
+        if let Some(r0_m_ps) = self.r0_m_ps {
+            let reason = "it needs the scale: give analysis.literature.L0_over_r0";
+            let size = draft.analysis.largest_box().ok_or(place.key("r0_m_PS").problem(reason))?;
+            let (r0, kappa_critical) = (resolution as f64 / size, point.bare.kappa);
+            let request = Request { r0_m_ps, r0, kappa_critical };
+            match draft.tune_strange(&keys, request, wait, place)? {
+                Some(found) => strange = found,
+                None => wait = Wait::Masses,
+            }
+        }
+        keys.kappa = Some(strange);
+        draft.add(&keys, wait, place)?;
         let mut long = None;
         if let count @ Some(_) =
             block.count(&self.long_measurements, i, place.key("measurements_long"))?
         {
-            let mut keys = large(long.insert(format!("{periodic}_long")), count, 3 * l / 2);
+            let mut keys =
+                large(long.insert(format!("{periodic}_long")), count, 3 * l / 2, strange);
             // The first radial excitation has its node near p = 2π/(2 L_2).
             let squared = (l as f64 / (2 * resolution) as f64).powi(2);
             keys.measure.wave = Some((squared.round() as usize).min(3));
-            draft.add(&keys, point.wait(), place)?;
+            draft.add(&keys, wait, place)?;
         }
         let b_a_stat = point
             .coefficients
@@ -155,10 +174,14 @@ impl LargeKeys {
         let place = place.key("kappa_strange");
         let alone = self.kappa_strange.is_none() || self.block.resolutions.len() == 1;
         place.require(alone, "it holds at one β: give this L a block of its own")?;
-        let kappa = self
-            .kappa_strange
-            .or(published)
-            .ok_or_else(|| place.problem(format!("none is published for L = {l}: give a value")))?;
+        if self.r0_m_ps.is_some() {
+            place.require(self.kappa_strange.is_none(), "give it or \"r0_m_PS\", not both")?;
+            // It stands in until the tuning is done.
+            return Ok((point.bare.kappa, self.kappa_sea));
+        }
+        let kappa = self.kappa_strange.or(published).ok_or_else(|| {
+            place.problem(format!("none is published for L = {l}: give a value, or \"r0_m_PS\""))
+        })?;
         let reason = format_args!("it must lie below the massless quark's {}", point.bare.kappa);
         // A tuned κ_c is not known before the run.
         place.require(kappa < point.bare.kappa || point.line.is_some(), reason)?;

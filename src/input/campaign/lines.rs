@@ -26,8 +26,11 @@ pub struct TuningKeys {
     /// The error to which L m is tuned to zero. By default 0.01.
     #[schemars(range(min = 1e-4, max = 1))]
     mass_error: Option<f64>,
-    /// Of the first pilot for the mass. That for the coupling has four times as many, and that for Z,
-    /// Z_P and b_m twice. By default 40.
+    /// The relative error to which the strange quark's m_PS is tuned. By default 0.02.
+    #[schemars(range(min = 1e-4, max = 0.2))]
+    pub strange_error: Option<f64>,
+    /// Of the first pilot for the mass. That for the coupling has four times as many, that for Z,
+    /// Z_P and b_m twice, and that for the strange quark a quarter. By default 40.
     #[schemars(range(min = 5, max = 1_000_000))]
     measurements: Option<usize>,
 }

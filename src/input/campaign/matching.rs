@@ -112,11 +112,8 @@ impl MatchingKeys {
                 .clone()
                 .with(name, &[factors.values[&name].unwrap_or(provisional)]);
         }
-        let wait = if factors.values.values().all(Option::is_some) {
-            point.wait()
-        } else {
-            Wait::MassFactors
-        };
+        let wait =
+            if factors.values.values().all(Option::is_some) { point.wait() } else { Wait::Masses };
         draft.analysis.tuning.masses.push(factors);
         Ok(wait)
     }

@@ -181,7 +181,7 @@ fn wrong_campaigns() {
         (r#""matching": {"L": [12], "u": 2}"#, "matching.coefficients.h: give M/m̄ at L0"),
         (
             r#""matching": {"L": [16, 12], "z": [6, 11]}"#,
-            "campaign.matching.z[1]: z = 11 is out of reach at L/a = 12, where the largest is 10.36",
+            "campaign.matching.z[1]: z = 11 is out of reach at L/a = 12, where the largest is 10.33",
         ),
         (r#""matching": {"L": [12], "static": ["EH"]}"#, "static: unknown key"),
         (r#""steps": {"L": [6, 8], "measurements_2L": [10]}"#, "give one number, or 2"),

@@ -1,0 +1,158 @@
+//! The observables of QCD in the matching volume, from each lattice's heavy quarks to a function of z.
+
+use super::boxes::Samples;
+use super::context::Context;
+use super::control::Boxes;
+use super::ledger::Ledger;
+use super::limits::{Extrapolation, Recipe};
+use crate::hqet::Outcome;
+use crate::hqet::continuum::Natural;
+use crate::hqet::decay::renormalised_amplitude;
+use crate::hqet::expansion::Expansion;
+use crate::hqet::free::{Formula, MASS_PER_Z, cutoff_effect};
+use crate::hqet::matching::{Lattice, at_fixed_z, omega, simulated_z};
+use crate::hqet::scheme::{CURRENT, ENERGY, OBSERVABLES, Observable, Qcd, STATIC};
+use crate::input::analysis::MatchingLattice;
+use crate::stats::Estimate;
+
+/// Of [`MASS_PER_Z`].
+const FREE_MASS_ERROR: f64 = 0.06;
+
+/// The continuum function of z for one observable.
+pub struct Channel {
+    /// By rising z. Empty for a printed fit.
+    pub limits: Vec<Extrapolation>,
+    pub curve: Outcome<Expansion>,
+}
+
+/// A matching lattice with its heavy quarks.
+pub(super) struct Quarks<'a> {
+    pub lattice: &'a MatchingLattice,
+    pub samples: Samples<'a>,
+    /// The nominal z, the true one, and a m_q.
+    pub masses: Vec<(f64, Estimate, f64)>,
+}
+
+/// How a channel is measured.
+struct Definition<'a> {
+    name: &'a str,
+    /// Of a lattice's heavy quark, given its index and a m_q.
+    measured: &'a dyn Fn(&Quarks, usize, f64) -> Outcome<Estimate>,
+    /// The same on unit links, or its logarithm if the variate is taken from that.
+    free: Formula<'a>,
+    /// Rough derivatives with respect to u and L m.
+    slopes: [f64; 2],
+    recipe: Recipe,
+}
+
+/// What all channels share.
+pub(super) struct Measured<'a> {
+    context: &'a Context<'a>,
+    lattices: Vec<Quarks<'a>>,
+    min_l: usize,
+    /// `None` if the free-field cutoff effects stay in the data.
+    free_mass_per_z: Option<Estimate>,
+}
+
+impl<'a> Measured<'a> {
+    pub fn new(context: &'a Context<'a>, lattices: Vec<Quarks<'a>>) -> Self {
+        let fits = &context.analysis.settings.fits;
+        let free_mass_per_z = (fits.free_field != Some(false))
+            .then(|| MASS_PER_Z + Estimate::systematic("free field", FREE_MASS_ERROR));
+        Self { context, lattices, min_l: fits.omega_min_l.unwrap_or(0), free_mass_per_z }
+    }
+
+    /// Ω, and L Γ_PS.
+    pub fn energies(&self, per_coupling: f64, ledger: &mut Ledger) -> [Channel; 2] {
+        let subtraction = self.context.controls.energy.of(Boxes::Matching);
+        let average = Definition {
+            name: "omega",
+            measured: &|quarks, i, _| quarks.samples.main.get(&format!("omega/heavy{i}")),
+            free: &|free, _| Ok(free.spin_average()?.value()),
+            slopes: [per_coupling, 1.0],
+            recipe: Recipe { subtraction, ..Recipe::new(Natural::ABSOLUTE) },
+        };
+        let pseudoscalar = Definition {
+            name: "omega_ps",
+            measured: &|Quarks { samples, .. }, i, _| {
+                Ok(samples.extent() as f64 * samples.main.get(&format!("gamma_ps/heavy{i}"))?)
+            },
+            free: &|free, _| number(ENERGY, free),
+            recipe: average.recipe.clone(),
+            ..average
+        };
+        [average, pseudoscalar].map(|definition| self.channel(definition, ledger))
+    }
+
+    /// Φ^QCD
+    pub fn amplitude(&self, ledger: &mut Ledger) -> Channel {
+        let subtraction = self.context.controls.current.of(Boxes::Matching).of_logarithm();
+        let definition = Definition {
+            name: "Phi_QCD",
+            measured: &|Quarks { lattice, samples, .. }, i, m_q| {
+                let [z_a, b_a] = lattice.axial.ok_or("Z_A is unknown")?;
+                let b_a = self.context.truncation.b_a(b_a, samples.main.plan.request.beta);
+                let y = samples.main.get(&format!("Y/heavy{i}"))?;
+                Ok(renormalised_amplitude(&y, z_a, &b_a, m_q))
+            },
+            free: &|free, m_q| Ok(number(CURRENT, free)? + (0.5 * m_q).ln_1p()),
+            slopes: [-0.1, 0.5],
+            recipe: Recipe { subtraction, ..Recipe::new(Natural::RELATIVE) },
+        };
+        self.channel(definition, ledger)
+    }
+
+    /// The observable of order 1/m with this index.
+    pub fn higher(&self, j: usize, ledger: &mut Ledger) -> Channel {
+        let subtraction = self.context.controls.higher(j - STATIC, Boxes::Matching);
+        let definition = Definition {
+            name: &format!("Phi{}_QCD", j + 1),
+            measured: &|quarks, i, _| {
+                let theory = quarks.samples.heavy(i, self.context.truncation);
+                Ok((OBSERVABLES[j].formula)(&theory)?.leading)
+            },
+            free: &|free, _| number(&OBSERVABLES[j], free),
+            slopes: [0.0; 2],
+            recipe: Recipe { subtraction, ..Recipe::new(Natural::RELATIVE) },
+        };
+        self.channel(definition, ledger)
+    }
+
+    fn channel(&self, definition: Definition, ledger: &mut Ledger) -> Channel {
+        let lattices: Vec<_> =
+            self.lattices.iter().map(|it| self.values(it, &definition)).collect();
+        let Definition { name, recipe, .. } = definition;
+        let extrapolate = |z: f64| {
+            let natural = recipe.natural.map(|natural| natural.heavy(z));
+            let recipe = Recipe { min_l: self.min_l, natural, ..recipe.clone() };
+            ledger.extrapolate(&format!("{name}/z={z}"), z, &at_fixed_z(&lattices, z), &recipe)
+        };
+        let limits: Vec<_> = simulated_z(&lattices).into_iter().map(extrapolate).collect();
+        let name = format!("{name}(z)");
+        let curve = ledger.check(&name, omega(&Extrapolation::values(&limits)));
+        ledger.judge(&name, curve.as_ref().ok().and_then(|curve| curve.quality));
+        Channel { limits, curve }
+    }
+
+    /// A mass whose value failed is left out. Its ensemble has reported that.
+    fn values(&self, quarks: &Quarks, definition: &Definition) -> Lattice {
+        let l = quarks.samples.extent();
+        let retuned = self.context.retuned(&quarks.lattice.line, definition.slopes);
+        let mass = |(index, &(nominal, ref z, m_q)): (usize, &(f64, Estimate, f64))| {
+            let value = (definition.measured)(quarks, index, m_q).ok()? + &retuned;
+            let effect = |per_z| cutoff_effect(definition.free, l, &(nominal * per_z));
+            let effect = self.free_mass_per_z.as_ref().map(effect).transpose().ok()?;
+            Some((nominal, z.clone(), definition.recipe.subtraction.take(&value, effect.as_ref())))
+        };
+        Lattice { l, masses: quarks.masses.iter().enumerate().filter_map(mass).collect() }
+    }
+
+    pub fn bare_masses(&self) -> Vec<(usize, f64)> {
+        let fitted = self.lattices.iter().filter(|it| it.samples.extent() >= self.min_l);
+        fitted.flat_map(|it| it.masses.iter().map(|mass| (it.samples.extent(), mass.2))).collect()
+    }
+}
+
+fn number(observable: &Observable, theory: &Qcd) -> Outcome<f64> {
+    Ok((observable.formula)(theory)?.leading.value())
+}
