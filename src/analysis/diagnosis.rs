@@ -1,5 +1,11 @@
 //! The signs that an ensemble's errors cannot be taken at face value.
 
+mod incidents;
+#[cfg(test)]
+mod tests;
+
+pub(super) use self::incidents::Measured;
+use self::incidents::{abandoned_trajectories, fallbacks, places, unchecked_reversibility};
 use super::ensemble::{EnsembleFindings, Observable, history};
 use crate::input::Source;
 use crate::stats::Autocorrelation;
@@ -14,6 +20,8 @@ const DRIFT: f64 = 4.0;
 const LONG_TAILS: f64 = 5.0;
 /// A reversed trajectory should end within this multiple of the force's tolerance of its start.
 const REVERSIBLE: f64 = 10.0;
+/// A PCAC mass below −this/L is no cutoff effect, and no slight mistuning of a massless quark.
+const NEGATIVE_MASS: f64 = 0.25;
 
 pub(super) fn warnings(found: &EnsembleFindings) -> Vec<String> {
     let failed = found.observables.iter().filter_map(|observable| {
@@ -27,11 +35,15 @@ pub(super) fn warnings(found: &EnsembleFindings) -> Vec<String> {
         unequal_replicas,
         disagreeing_replicas,
         drift,
+        negative_mass,
+        fallbacks,
         slow_solves,
         doubtful_plateaux,
         long_tails,
         low_acceptance,
         biased_energy,
+        abandoned_trajectories,
+        unchecked_reversibility,
         irreversible,
     ];
     failed.chain(checks.iter().filter_map(|check| check(found))).collect()
@@ -125,15 +137,30 @@ fn drift(found: &EnsembleFindings) -> Option<String> {
         .then(|| format!("measurements begin at the cold start, so {advice}"))
 }
 
-/// A nearly singular Dirac operator shows first in the light quark's iterations.
+fn negative_mass(found: &EnsembleFindings) -> Option<String> {
+    let (quarks, mass) = (found.plan.request.quarks.as_ref()?, found.observable("pcac_mass")?);
+    let (value, bound) = (mass.value()?, NEGATIVE_MASS / found.plan.shape.l as f64);
+    // A few configurations without an error must leave no doubt.
+    let margin = mass.error().map_or(4.0 * bound, |error| bound.max(3.0 * error));
+    (value < -margin).then(|| {
+        format!(
+            "κ = {} lies beyond κ_c, as the PCAC mass is {value:.3}: the light quark has a \
+             negative mass and its solves may stall, so lower `kappa`",
+            quarks.kappa
+        )
+    })
+}
+
+/// A nearly singular Dirac operator shows first in the light quark's iterations. Beyond κ_c that is
+/// no exception.
 fn slow_solves(found: &EnsembleFindings) -> Option<String> {
     let iterations = history(found.data, "iterations", 0)?;
-    let most = iterations.largest();
-    (most > 3.0 * iterations.mean()).then(|| {
+    let (most, mean) = (iterations.largest(), iterations.mean());
+    let place = places(found, |replica, i| replica.columns["iterations"].row(i)[0] == most)?;
+    (most > 3.0 * mean && negative_mass(found).is_none()).then(|| {
         format!(
-            "one solve took {most:.0} iterations against a mean of {:.0}: \
-             look for an exceptional configuration",
-            iterations.mean()
+            "one solve took {most:.0} iterations against a mean of {mean:.0}, on {place}: \
+             look for an exceptional configuration"
         )
     })
 }
@@ -172,7 +199,7 @@ fn biased_energy(found: &EnsembleFindings) -> Option<String> {
 }
 
 fn irreversible(found: &EnsembleFindings) -> Option<String> {
-    let distance = history(found.data, "hmc/reversibility", 0)?.largest();
+    let distance = Measured::of(found, "hmc/reversibility")?.values?.largest();
     (distance > (REVERSIBLE * found.plan.hmc()?.force_tolerance).max(1e-10))
         .then(|| format!("a reversed trajectory missed its start by {distance:.1e}: the integrator is unstable, so take more steps"))
 }

@@ -48,7 +48,7 @@ pub fn hopping(table: &mut Table, lattice: &Lattice) {
     CHAIN.heat(&mut field, &streams());
     let dirac = Dirac::new(&field, QUARKS);
     let links = dirac.links::<f32>();
-    let mut operator: EvenOdd<f32> = EvenOdd::new(&dirac, &links, LIGHT);
+    let mut operator: EvenOdd<f32> = EvenOdd::new(&dirac, &links, dirac.inverse(LIGHT), LIGHT);
     let [mut even, mut odd] = [EVEN, ODD].map(|parity| QuarkField::zero(lattice.board(), parity));
     let mut random = streams().stream(0);
     bytemuck::cast_slice_mut(odd.sites_mut()).fill_with(|| random.uniform() as f32);

@@ -6,11 +6,11 @@ use super::Table;
 use super::kernels::{CHAIN, QUARKS, thermalised};
 use crate::algebra::{SOURCES, Spinors};
 use crate::campaign::{iteration_traffic, sweep_traffic};
-use crate::dirac::{Dirac, Mass, Source};
+use crate::dirac::{Dirac, EvenOdd, Mass, QuarkField};
 use crate::error::Result;
-use crate::lattice::Lattice;
+use crate::lattice::{EVEN, Lattice};
 use crate::parallel::Traffic;
-use crate::solver::{Settings, Solver};
+use crate::solver::bicgstab;
 
 pub fn compare(table: &mut Table, lattice: &Lattice) -> Result<()> {
     let (shape, group, geometry) = (lattice.shape(), lattice.group(), lattice.geometry());
@@ -29,16 +29,18 @@ pub fn compare(table: &mut Table, lattice: &Lattice) -> Result<()> {
 
     let mut spinors = Spinors::zeroed();
     (0..SOURCES).for_each(|source| spinors.set(source, source / 3, source % 3, 1.0.into()));
-    let source = Source::new(geometry, lattice.board(), lattice.sites(0..1), |_| spinors);
-    let solve = |tolerance| -> Result<_> {
-        let settings = Settings { tolerance, ..Settings::default() };
-        let solver = Solver::new(Dirac::new(&field, QUARKS), settings);
+    let (dirac, mass) = (Dirac::new(&field, QUARKS), Mass { kappa: 0.1, tilt: 0.0 });
+    let links = dirac.links::<f32>();
+    let mut operator: EvenOdd<f32> = EvenOdd::new(&dirac, &links, dirac.inverse(mass), mass);
+    let mut cycle = |reduction| {
+        let mut source = QuarkField::zero(lattice.board(), EVEN);
+        source.sites_mut().fill(spinors);
         group.take_traffic();
-        let solution = solver.solve(Mass { kappa: 0.1, tilt: 0.0 }, &source, None)?;
-        Ok((solution.iterations as f64, numbers(group.take_traffic())))
+        let (_, iterations) = bicgstab(&mut operator, &mut source, [reduction; SOURCES]);
+        (iterations as f64, numbers(group.take_traffic()))
     };
-    // Both solves take one cycle, so they differ by iterations alone.
-    let ((few, short), (many, long)) = (solve(1e-2)?, solve(1e-5)?);
+    // The two differ by iterations alone.
+    let ((few, short), (many, long)) = (cycle(1e-2), cycle(1e-5));
     let each = std::array::from_fn(|i| (long[i] - short[i]) / (many - few));
     add("iteration", each, iteration_traffic(shape, geometry.grid));
     Ok(())

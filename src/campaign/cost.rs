@@ -182,14 +182,16 @@ fn iterations(shape: Shape, quarks: &Quarks) -> f64 {
         Algorithm::Bicgstab => 1.0,
         Algorithm::Cg => 3.0,
     };
-    // A strange quark in a volume of 1.4 fm gains a digit in 1.25 L iterations, whatever T.
+    let digits = digits(quarks.solver.tolerance);
+    // A strange quark in a volume of 1.4 fm gains a digit in 1.25 L iterations, whatever T. The far
+    // slices take about one digit more.
     let light = if quarks.two_point.is_some() {
-        1.25 * shape.l as f64
+        (digits + 1.0) * 1.25 * shape.l as f64
     } else {
-        massless_iterations(shape.t)
+        digits * massless_iterations(shape.t)
     };
     // A heavy quark converges much sooner.
-    method * digits(quarks.solver.tolerance) * light * (0.7 + 0.3 * masses(quarks))
+    method * light * (0.7 + 0.3 * masses(quarks))
 }
 
 fn digits(tolerance: f64) -> f64 {

@@ -9,8 +9,8 @@ use super::clover::Clover;
 use super::field::sitewise;
 use super::halo::Halo;
 use super::hopping::{Neighbourhood, SiteLinks};
-use super::operator::rounded;
-use super::{Dirac, Mass, QuarkField};
+use super::slices::{Times, Weights};
+use super::{BySlice, Dirac, Inverse, Mass, QuarkField};
 use crate::algebra::{Group, Row, SOURCES, SpinAlgebra, Spinors};
 use crate::lattice::{EVEN, Lattice, ODD, Parity};
 use crate::parallel::share;
@@ -28,6 +28,7 @@ pub type Inspect<'a, T, const N: usize, R> =
 pub struct EvenOdd<'a, T: Packed<N>, const N: usize = SOURCES> {
     hops: Hops<'a, T, N>,
     odd: QuarkField<T, N>,
+    mass: Mass,
     /// 1 + ρ
     diagonal: f64,
 }
@@ -35,8 +36,10 @@ pub struct EvenOdd<'a, T: Packed<N>, const N: usize = SOURCES> {
 struct Hops<'a, T: Packed<N>, const N: usize> {
     lattice: &'a Lattice,
     links: &'a [Vec<SiteLinks<T>>; 2],
-    inverse: [Vec<Clover<T>>; 2],
-    tilt: [T; 2],
+    inverse: Inverse<T>,
+    times: Times,
+    /// Those in use, and those of the adjoint.
+    weights: [Weights<T, N>; 2],
     halo: Halo<T, N>,
 }
 
@@ -54,30 +57,27 @@ enum Output<'a, T: Packed<N>, const N: usize> {
 }
 
 impl<'a, T: Packed<N>, const N: usize> EvenOdd<'a, T, N> {
-    /// `links` come from [`Dirac::links`], and serve every mass.
-    pub fn new(dirac: &Dirac<'a>, links: &'a [Vec<SiteLinks<T>>; 2], mass: Mass) -> Self {
-        Self::with_inverse(dirac.lattice(), links, dirac.inverse(mass), mass.weights())
-    }
-
-    fn with_inverse(
-        lattice: &'a Lattice,
+    /// `links` come from [`Dirac::links`], and serve every mass. `inverse` is that of `mass`.
+    pub fn new(
+        dirac: &Dirac<'a>,
         links: &'a [Vec<SiteLinks<T>>; 2],
-        inverse: [Vec<Clover<T>>; 2],
-        tilt: [T; 2],
+        inverse: Inverse<T>,
+        mass: Mass,
     ) -> Self {
-        let hops = Hops { lattice, links, inverse, tilt, halo: Halo::new(lattice.board()) };
-        Self { hops, odd: QuarkField::zero(lattice.board(), ODD), diagonal: 1.0 }
+        let (lattice, times) = (dirac.lattice(), dirac.times.clone());
+        let weights = Weights::uniform(mass, lattice).with_adjoint();
+        let hops =
+            Hops { lattice, links, inverse, times, weights, halo: Halo::new(lattice.board()) };
+        Self { hops, odd: QuarkField::zero(lattice.board(), ODD), mass, diagonal: 1.0 }
     }
 
-    /// The same operator in the precision of `links`.
-    pub fn rounded<U: Packed<N>>(&self, links: &'a [Vec<SiteLinks<U>>; 2]) -> EvenOdd<'a, U, N> {
-        let inverse = self.hops.inverse.each_ref().map(|sites| rounded::<T, U, _, _>(sites));
-        EvenOdd::with_inverse(
-            self.lattice(),
-            links,
-            inverse,
-            self.hops.tilt.map(|it| U::splat(it.into())),
-        )
+    /// From now on the operator acts on fields in these units.
+    pub fn set_units(&mut self, units: &BySlice<N>) {
+        self.hops.weights = Weights::new(self.mass, units).with_adjoint();
+    }
+
+    pub fn mass(&self) -> Mass {
+        self.mass
     }
 
     pub fn set_shift(&mut self, shift: f64) {
@@ -121,15 +121,15 @@ impl<'a, T: Packed<N>, const N: usize> EvenOdd<'a, T, N> {
         self.hops.sweep(EVEN, output, &mut self.odd, how, inspect)
     }
 
-    /// output = M† input = (1 + ρ) input − γ5 K' A⁻¹ K' A⁻¹ γ5 input, where K' has the opposite tilt.
+    /// output = M† input = (1 + ρ) input − γ5 K' A⁻¹ K' A⁻¹ γ5 input, where K' has reciprocal weights.
     pub fn apply_adjoint(&mut self, output: &mut QuarkField<T, N>, input: &QuarkField<T, N>) {
         self.invert_turned(output, input);
         let (hops, input) = (&mut self.hops, input.sites());
         let diagonal = Row::<T, N>::repeated([self.diagonal; N]);
-        hops.tilt.reverse();
+        hops.weights.reverse();
         hops.hop(ODD, &mut self.odd, output, Output::Inverted);
         hops.hop(EVEN, output, &mut self.odd, Output::Bare);
-        hops.tilt.reverse();
+        hops.weights.reverse();
         sitewise!(T, N, output, |hopped, place, group| {
             let psi = input[place].load(group);
             three!(i => diagonal.part(group) * psi[i] - hopped[i].gamma5())
@@ -138,7 +138,7 @@ impl<'a, T: Packed<N>, const N: usize> EvenOdd<'a, T, N> {
 
     /// Turns the right-hand side of D into that of M on the even sites, and A⁻¹ of it on the odd.
     pub fn reduce(&mut self, source: &mut [QuarkField<T, N>; 2]) {
-        for (part, inverse) in source.iter_mut().zip(&self.hops.inverse) {
+        for (part, inverse) in source.iter_mut().zip(&*self.hops.inverse) {
             sitewise!(T, N, part, |psi, place, _| inverse[place].apply(psi));
         }
         let [even, odd] = source;
@@ -177,12 +177,12 @@ impl<T: Packed<N>, const N: usize> Hops<'_, T, N> {
         inspect: &Inspect<T, N, R>,
     ) -> R {
         let (board, output) = (self.lattice.board(), output.sites_mut());
-        let (links, inverse, tilt) =
-            (&self.links[parity][..], &self.inverse[parity][..], self.tilt);
+        let (links, inverse) = (&self.links[parity][..], &self.inverse[parity][..]);
+        let (times, weights) = (&self.times[parity][..], &self.weights[0].0[..]);
         let mut total = R::zeroed();
         self.halo.overlap((self.lattice.group(), board), 1 - parity, input, |input, sites| {
             let neighbours = &board.neighbours[parity];
-            let kernel = Kernel { links, inverse, tilt, neighbours, input, how };
+            let kernel = Kernel { links, inverse, times, weights, neighbours, input, how };
             let work = |part: Range<usize>, [output]: [&mut [Spinors<T, N>]; 1]| {
                 let mut sums = R::zeroed();
                 for (run, first) in
@@ -206,7 +206,8 @@ impl<T: Packed<N>, const N: usize> Hops<'_, T, N> {
 struct Kernel<'a, T: Packed<N>, const N: usize> {
     links: &'a [SiteLinks<T>],
     inverse: &'a [Clover<T>],
-    tilt: [T; 2],
+    times: &'a [u32],
+    weights: &'a [Row<T, N>],
     neighbours: &'a [[u32; 8]],
     input: &'a [Spinors<T, N>],
     how: Output<'a, T, N>,
@@ -246,7 +247,7 @@ impl<T: Packed<N>, const N: usize> Kernel<'_, T, N> {
         for (output, place) in output.iter_mut().zip(first..) {
             let mut around = Neighbourhood::new(
                 &self.links[place],
-                &self.tilt,
+                &self.weights[self.times[place] as usize],
                 self.input,
                 &self.neighbours[place],
             );

@@ -15,7 +15,7 @@ macro_rules! sitewise {
     ($real:ident, $n:ident, $field:expr, |$old:pat_param, $place:ident, $group:pat_param| $new:expr) => {{
         let work = |places: std::ops::Range<usize>, [sites]: [&mut [Spinors<$real, $n>]; 1]| {
             $crate::simd::vectorized!(I => for (site, $place) in sites.iter_mut().zip(places) {
-                for group in $crate::algebra::Group::<$real::Spins<I>, $n>::all() {
+                for group in $crate::algebra::Group::<<$real as Packed<$n>>::Spins<I>, $n>::all() {
                     let ($old, $group) = (site.load(group), group);
                     site.store(group, $new);
                 }

@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 use num_complex::{Complex, Complex64};
 
-use crate::algebra::{Colours, ComplexExt, Group, SpinAlgebra, Spinors};
+use crate::algebra::{Colours, ComplexExt, Group, Row, SpinAlgebra, Spinors};
 use crate::gauge::LinkField;
 use crate::lattice::{Geometry, Shape, Site, Sites, Stencil, stencil};
 use crate::simd::{Lanes, Packed, Spins, three};
@@ -66,7 +66,7 @@ impl Phases {
 pub struct Neighbourhood<'a, T: Packed<N>, const N: usize> {
     links: &'a SiteLinks<T>,
     /// The weights of the temporal hops from ahead and from behind.
-    tilt: &'a [T; 2],
+    weights: &'a Row<T, N>,
     /// The neighbours ahead, then those behind.
     psi: [&'a Spinors<T, N>; 8],
     /// What a later site will need from memory. The requests are spread over this site's work, as
@@ -78,7 +78,7 @@ impl<'a, T: Packed<N>, const N: usize> Neighbourhood<'a, T, N> {
     #[inline(always)]
     pub fn new(
         links: &'a SiteLinks<T>,
-        tilt: &'a [T; 2],
+        weights: &'a Row<T, N>,
         field: &'a [Spinors<T, N>],
         places: &[u32; 8],
     ) -> Self {
@@ -86,7 +86,7 @@ impl<'a, T: Packed<N>, const N: usize> Neighbourhood<'a, T, N> {
         for (psi, &place) in psi.iter_mut().zip(places) {
             *psi = &field[place as usize];
         }
-        Self { links, tilt, psi, upcoming: None }
+        Self { links, weights, psi, upcoming: None }
     }
 
     /// K ψ
@@ -111,7 +111,7 @@ impl<'a, T: Packed<N>, const N: usize> Neighbourhood<'a, T, N> {
         let (ahead, behind) = (self.psi[mu].load(group), self.psi[4 + mu].load(group));
         let halves = three!(j => {
             let halves = S::projected(mu, ahead[j], behind[j]);
-            if mu == 0 { halves * S::repeat2(self.tilt) } else { halves }
+            if mu == 0 { halves * self.weights.part(group) } else { halves }
         });
         three!(i => {
             if let Some(upcoming) = &self.upcoming {

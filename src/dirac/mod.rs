@@ -10,6 +10,8 @@ mod force;
 mod halo;
 mod hopping;
 mod operator;
+mod residual;
+mod slices;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
@@ -19,4 +21,6 @@ pub use even_odd::{EvenOdd, Inspect, RUN};
 pub use field::{Propagator, QuarkField, Source, SpinBlock};
 pub use force::QuarkForce;
 pub use hopping::SiteLinks;
-pub use operator::{Dirac, Mass, Parameters, rounded};
+pub use operator::{Dirac, Inverse, Mass, Parameters, rounded};
+pub use residual::SliceNorms;
+pub use slices::BySlice;

@@ -42,7 +42,8 @@ pub fn applied(dirac: &Dirac, mass: Mass, psi: &mut Propagator) -> Propagator {
     let lattice = dirac.lattice();
     let mut parts = [EVEN, ODD].map(|parity| QuarkField::zero(lattice.board(), parity));
     let zero = source(lattice, |_| Spinors::zeroed());
-    dirac.residual(mass, &zero, Some(psi), [-1.0; SOURCES], &mut parts);
+    let units = std::array::from_fn(|_| vec![-1.0; lattice.shape().slices()]);
+    dirac.residual(mass, &zero, Some(psi), &units, &mut parts);
     let mut result = Propagator::zero(lattice.board());
     result.parts = parts;
     result

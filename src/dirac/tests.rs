@@ -67,7 +67,8 @@ fn the_even_odd_operator_has_the_right_adjoint() {
     let gauge = rough_field(sf(4, 5), Background::Zero);
     let dirac = Dirac::new(&gauge, PARAMETERS);
     let links = dirac.links::<f64>();
-    let mut operator = EvenOdd::new(&dirac, &links, MASS);
+    let mut operator = EvenOdd::new(&dirac, &links, dirac.inverse(MASS), MASS);
+    operator.set_units(&std::array::from_fn(|j| (0..6).map(|t| (1 + j * t * t) as f64).collect()));
     let [mut a, mut b] = [1, 2].map(|seed| field(gauge.lattice(), |site| noise(seed, site)));
     let (a, b) = (&mut a.parts[EVEN], &mut b.parts[EVEN]);
     let (mut forth, mut back) = (a.zero_like(), a.zero_like());

@@ -9,7 +9,7 @@ use crate::dirac::{Dirac, Mass, Parameters, QuarkForce};
 use crate::error::Result;
 use crate::gauge::{GaugeField, Momenta, Plaquettes, add_wilson_force};
 use crate::lattice::Streams;
-use crate::solver::LoneSolver;
+use crate::solver::{Effort, LoneSolver};
 
 const FLAVOURS: f64 = 2.0;
 
@@ -32,8 +32,8 @@ pub struct Sea {
 pub struct Drawn {
     action: Action,
     pseudofermions: Vec<Pseudofermion>,
-    /// Of all solves so far.
-    pub iterations: usize,
+    /// Of all solves so far, failed ones included.
+    pub effort: Effort,
 }
 
 impl Sea {
@@ -51,7 +51,8 @@ impl Action {
         streams: &Streams,
         tolerance: f64,
     ) -> Result<(Drawn, f64)> {
-        let mut drawn = Drawn { action: self, pseudofermions: Vec::new(), iterations: 0 };
+        let mut drawn =
+            Drawn { action: self, pseudofermions: Vec::new(), effort: Effort::default() };
         let mut pseudofermions = Vec::new();
         let value = drawn.sum(field, |_, solver| {
             let mut sum = 0.0;
@@ -87,7 +88,9 @@ impl Drawn {
         let Some(sea) = self.action.sea else { return Ok(gauge) };
         let dirac = Dirac::new(field, sea.parameters);
         let quarks = LoneSolver::with(&dirac, sea.mass(), |solver| {
-            quarks(&self.pseudofermions, solver).inspect(|_| self.iterations += solver.iterations)
+            let sum = quarks(&self.pseudofermions, solver);
+            self.effort += solver.effort;
+            sum
         })?;
         Ok(gauge - FLAVOURS * dirac.log_determinant(sea.mass()) + quarks)
     }
@@ -109,7 +112,7 @@ impl Drawn {
         };
         let mut force = QuarkForce::new(field, sea.parameters, momenta);
         LoneSolver::with(&Dirac::new(field, sea.parameters), sea.mass(), |solver| {
-            for (&term, &time) in kick {
+            let outcome = kick.iter().try_for_each(|(&term, &time)| {
                 match term {
                     Term::Gauge => {}
                     Term::Clover => force.add_trace(solver.exact.inverse(), -FLAVOURS * time),
@@ -117,9 +120,10 @@ impl Drawn {
                         self.pseudofermions[i].add_force(&mut force, solver, tolerance, time)?
                     }
                 }
-            }
-            self.iterations += solver.iterations;
-            Ok(())
+                Ok(())
+            });
+            self.effort += solver.effort;
+            outcome
         })?;
         force.finish();
         Ok(())

@@ -13,8 +13,6 @@ use crate::lattice::Streams;
 /// Quenched updates that take the first field away from unit links, where ΔH would be huge.
 const WARM_UP: u64 = 20;
 const MOST_STEPS: f64 = 1000.0;
-/// A larger |ΔH| is recorded as this, which stands for a failed trajectory too.
-const LARGEST_CHANGE: f64 = 100.0;
 
 pub struct Hmc<'a> {
     pub action: Action,
@@ -34,7 +32,24 @@ pub struct State {
     pub record: BTreeMap<String, Vec<f64>>,
 }
 
+impl State {
+    fn count(&mut self, name: &str, more: usize) {
+        if more > 0 {
+            self.record.entry(name.into()).or_insert(vec![0.0])[0] += more as f64;
+        }
+    }
+}
+
 impl Hmc<'_> {
+    /// A trajectory with a larger |ΔH|, or whose solver fails, is abandoned and gets this ΔH.
+    pub const LARGEST_CHANGE: f64 = 100.0;
+    /// Stands for the distance if a trajectory could not be taken there and back.
+    pub const NO_RETURN: f64 = 1.0;
+    /// The records that count, since the last measurement, the abandoned trajectories and the
+    /// solves that fell back on CG. Each is left out while it is zero.
+    pub const ABANDONED: &'static str = "solver/abandoned_trajectories";
+    pub const FALLBACKS: &'static str = "solver/hmc_fallbacks";
+
     /// Trajectory number `index` of the chain that `streams` belongs to.
     pub fn update(
         &self,
@@ -53,15 +68,15 @@ impl Hmc<'_> {
         let mut trajectory = Trajectory::start(self.action, self.settings, field, &streams)?;
         // A solver that fails on the way has met a wild trajectory, which is rejected like any other.
         let change = trajectory.integrate(steps, 1.0).and_then(|()| trajectory.energy_change());
-        let change =
-            change.ok().filter(|change| change.abs() < LARGEST_CHANGE).unwrap_or(LARGEST_CHANGE);
+        let sound = change.ok().filter(|change| change.abs() < Self::LARGEST_CHANGE);
+        let change = sound.unwrap_or(Self::LARGEST_CHANGE);
         let accepted = streams.child(2).stream(0).uniform() < libm::exp(-change);
         let means = [
             ("acceptance", f64::from(accepted)),
             ("exp_minus_dH", libm::exp(-change)),
             ("dH", change),
             ("steps", steps as f64),
-            ("iterations", trajectory.action.iterations as f64),
+            ("iterations", trajectory.action.effort.iterations as f64),
         ];
         let next = accepted.then(|| trajectory.field.clone());
 
@@ -71,15 +86,28 @@ impl Hmc<'_> {
             self.tune(state, steps, change, index);
         } else {
             let is_first = (index - frozen_from).is_multiple_of(self.separation);
+            if is_first && index > frozen_from {
+                state
+                    .record
+                    .retain(|name, _| ![Self::ABANDONED, Self::FALLBACKS].contains(&&**name));
+            }
+            state.count(Self::ABANDONED, usize::from(sound.is_none()));
             for (name, value) in means {
                 let before = state.record.get(&format!("hmc/{name}")).filter(|_| !is_first);
                 let mean = before.map_or(0.0, |sum| sum[0]) + value / self.separation as f64;
                 state.record.insert(format!("hmc/{name}"), vec![mean]);
             }
             if (index - frozen_from).is_multiple_of(self.settings.reversibility_every) {
-                self.check(state, trajectory, field, (change < LARGEST_CHANGE).then_some(steps))?;
+                self.check(state, &mut trajectory, field, sound.map(|_| steps))?;
             }
         }
+        let fallbacks = trajectory.action.effort.fallbacks;
+        if fallbacks > 0 && field.lattice().group().rank() == 0 {
+            log::warn!(
+                "the solver stalled in trajectory {index}: CG took over in {fallbacks} solves"
+            );
+        }
+        state.count(Self::FALLBACKS, fallbacks);
         next.into_iter().for_each(|next| *field = next);
         Ok(())
     }
@@ -114,13 +142,13 @@ impl Hmc<'_> {
     fn check(
         &self,
         state: &mut State,
-        mut trajectory: Trajectory,
+        trajectory: &mut Trajectory,
         start: &GaugeField,
         steps: Option<usize>,
     ) -> Result<()> {
         let returned = steps.and_then(|steps| trajectory.integrate(steps, -1.0).ok());
         let distance = returned.map(|()| trajectory.distance(start)).filter(|it| it.is_finite());
-        state.record.insert("hmc/reversibility".into(), vec![distance.unwrap_or(1.0)]);
+        state.record.insert("hmc/reversibility".into(), vec![distance.unwrap_or(Self::NO_RETURN)]);
         trajectory.field = start.clone();
         let names = trajectory.action.terms().into_iter().map(Term::name);
         let forces = names

@@ -12,17 +12,20 @@ use crate::error::Result;
 use crate::gauge::{GaugeField, Momenta};
 use crate::lattice::{Streams, stencil};
 use crate::simd::three;
+use crate::solver::Effort;
 
 /// ∂φ/∂η at x0 = 0. At x0 = T it has the opposite sign.
 const DIRECTION: [f64; 3] = [1.0, -0.5, -0.5];
 
+/// The derivative, and what its solves took.
 pub fn background_derivative(
     action: Action,
     field: &GaugeField,
     noise: &Streams,
     tolerance: f64,
-) -> Result<f64> {
-    action.draw(field, &[], noise, tolerance)?.0.background_derivative(field, tolerance)
+) -> Result<(f64, Effort)> {
+    let (mut drawn, _) = action.draw(field, &[], noise, tolerance)?;
+    Ok((drawn.background_derivative(field, tolerance)?, drawn.effort))
 }
 
 impl Drawn {

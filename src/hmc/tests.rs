@@ -101,7 +101,7 @@ fn the_background_derivative_is_that_of_the_action_with_its_quarks() {
     };
     let [quenched, full] = [Action { sea: None, ..ACTION }, ACTION].map(|action| {
         let mut drawn = action.draw(&field, &[], &streams(3), EXACT).unwrap().0;
-        let found = background_derivative(action, &field, &streams(3), EXACT).unwrap();
+        let found = background_derivative(action, &field, &streams(3), EXACT).unwrap().0;
         let numerical = derivative(|eta| drawn.value(&at(eta), EXACT).unwrap());
         assert!((found - numerical).abs() < 1e-7, "{found} for {numerical}");
         found
@@ -166,4 +166,26 @@ fn momenta_have_half_a_unit_of_energy_for_each_degree_of_freedom() {
     let freedom = (8 * (4 * shape.t - 3) * shape.spatial_volume()) as f64;
     let energy = Momenta::gaussian(&lattice, &streams(6)).energy();
     assert!((energy - freedom / 2.0).abs() < 5.0 * (freedom / 2.0).sqrt(), "{energy}");
+}
+
+#[test]
+fn fallbacks_and_abandoned_trajectories_are_counted_until_the_next_measurement() {
+    let mut settings =
+        Settings { force_tolerance: 1e-4, ..settings(Integrator::Leapfrog, Integrator::Leapfrog) };
+    settings.levels[0].steps = Some(1);
+    let (mut field, mut state) = (rough_field(sf(4, 4), Background::Zero), State::default());
+    let mut update = |kappa, trajectory_length, index| {
+        let action = Action { sea: Some(Sea { kappa, ..SEA }), ..ACTION };
+        let settings = Settings { trajectory_length, ..settings.clone() };
+        let hmc = Hmc { action, settings: &settings, thermalisation: 2, separation: 2 };
+        hmc.update(&mut field, &mut state, &streams(5), index).unwrap();
+        [Hmc::FALLBACKS, Hmc::ABANDONED].map(|name| state.record.get(name).map(|count| count[0]))
+    };
+    assert_eq!(update(0.1, 0.01, 2), [None, None]);
+    assert_eq!(update(0.1, 3.0, 3), [None, Some(1.0)]);
+    // Far beyond the critical point BiCGStab stalls.
+    let [fallbacks, abandoned] = update(0.24, 1e-4, 4);
+    assert!(fallbacks >= Some(1.0) && abandoned.is_none(), "{fallbacks:?}, {abandoned:?}");
+    assert_eq!(update(0.1, 0.01, 5), [fallbacks, None]);
+    assert_eq!(update(0.1, 0.01, 6), [None, None]);
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::relativistic::{BoundaryPropagator, correlators};
 use super::static_quark::StaticQuarks;
 use super::two_point::TwoPointFunctions;
-use super::{Quarks, Record, Request, Wall};
+use super::{FALLBACKS, Quarks, Record, Request, Wall};
 use crate::dirac::{Dirac, Mass, Parameters};
 use crate::error::{Error, Result};
 use crate::gauge::{GaugeField, Plaquettes};
@@ -31,16 +31,24 @@ pub fn measure(field: &GaugeField, request: &Request, noise: &Streams) -> Result
     if !plaquettes.mean().is_finite() {
         return Err(Error::Failed("the gauge field holds a number that is not finite".into()));
     }
+    let mut fallbacks = 0;
     let mut record = match &request.quarks {
         Some(quarks @ Quarks { two_point: Some(settings), .. }) => {
             let functions = TwoPointFunctions::new(field, quarks, settings);
-            functions.mean(&timed(&mut solving, || solver(field, quarks)), noise, &mut solving)?
+            let solver = timed(&mut solving, || solver(field, quarks));
+            functions
+                .mean(&solver, noise, &mut solving)
+                .inspect(|_| fallbacks += solver.fallbacks())?
         }
         Some(quarks) => {
-            let mut record = sf_correlators(field, quarks, &mut solving)?;
+            let mut at_theta = |quarks: &Quarks| {
+                let solver = timed(&mut solving, || solver(field, quarks));
+                sf_correlators(field, quarks, &solver, &mut solving)
+                    .inspect(|_| fallbacks += solver.fallbacks())
+            };
+            let mut record = at_theta(quarks)?;
             if let Some(theta) = quarks.theta2 {
-                let mut second =
-                    sf_correlators(field, &Quarks { theta, ..quarks.clone() }, &mut solving)?;
+                let mut second = at_theta(&Quarks { theta, ..quarks.clone() })?;
                 second.remove("iterations");
                 record.extend(second.into_iter().map(|(name, values)| (name + "/theta2", values)));
             }
@@ -50,7 +58,12 @@ pub fn measure(field: &GaugeField, request: &Request, noise: &Streams) -> Result
     };
     if request.coupling {
         let derivative = || background_derivative(request.action(), field, noise, SEA_TOLERANCE);
-        record.insert("dS_deta".into(), vec![timed(&mut solving, derivative)?]);
+        let (derivative, effort) = timed(&mut solving, derivative)?;
+        record.insert("dS_deta".into(), vec![derivative]);
+        fallbacks += effort.fallbacks;
+    }
+    if fallbacks > 0 {
+        record.insert(FALLBACKS.into(), vec![fallbacks as f64]);
     }
     record.insert("action".into(), vec![plaquettes.action(request.beta, request.ct)]);
     record.insert("plaquette".into(), vec![plaquettes.mean()]);
@@ -63,11 +76,15 @@ fn solver<'a>(field: &'a GaugeField, quarks: &Quarks) -> Solver<'a> {
     Solver::new(Dirac::new(field, Parameters { theta, csw, ct_tilde }), quarks.solver)
 }
 
-fn sf_correlators(field: &GaugeField, quarks: &Quarks, solving: &mut Duration) -> Result<Record> {
+fn sf_correlators(
+    field: &GaugeField,
+    quarks: &Quarks,
+    solver: &Solver,
+    solving: &mut Duration,
+) -> Result<Record> {
     let &Quarks { theta, ct_tilde, wave, .. } = quarks;
     let actions = &quarks.static_actions;
     let statics = (!actions.is_empty()).then(|| StaticQuarks::new(field, theta, actions));
-    let solver = timed(solving, || solver(field, quarks));
     let mut from = |wall: Wall| -> Result<Record> {
         let (source, mut iterations) =
             (timed(solving, || wall.source(field, ct_tilde, wave)), Vec::new());

@@ -16,7 +16,7 @@ mod wall;
 mod wave;
 
 pub use measurement::measure;
-pub use record::Record;
+pub use record::{FALLBACKS, Record};
 pub use request::{Quarks, Request, StaticAction, TwoPoint};
 pub use wall::Wall;
 pub use wave::Wave;

@@ -11,3 +11,6 @@ use std::collections::BTreeMap;
 /// `C_kin` and `C_spin`, each followed by `/<action>/<sink>/<source>`, with
 /// `dC_stat/<action>/<source>` to improve the local sink.
 pub type Record = BTreeMap<String, Vec<f64>>;
+
+/// Counts the solves that fell back on CG. A record holds it only if there were any.
+pub const FALLBACKS: &str = "solver/fallbacks";

@@ -146,3 +146,27 @@ fn a_field_with_a_nan_is_an_error() {
     let request = Request { beta: 6.0, ct: 1.0, quarks: None, ..Request::default() };
     assert!(measure(&field, &request, &Streams::new(1, "", 0)).is_err());
 }
+
+/// The second θ, the far wall and a wave, for quarks that all fall faster than their tilt.
+#[test]
+fn every_quark_of_a_long_box_meets_the_tolerance_on_every_slice() {
+    let field = rough_field(sf(4, 24), Background::Zero);
+    let exact = Quarks {
+        both_boundaries: true,
+        theta2: Some(1.0),
+        kappa2: Some(0.1),
+        wave: Wave(1),
+        static_actions: Vec::new(),
+        ..quarks(0.115, &[0.09])
+    };
+    let loose = Quarks { solver: Settings { tolerance: 1e-4, ..exact.solver }, ..exact.clone() };
+    let (found, exact) = (record(&field, loose), record(&field, exact));
+    assert!(exact["f1"][0] < 1e-12 && !found.contains_key(FALLBACKS));
+    for (name, values) in
+        exact.iter().filter(|(name, _)| name.starts_with("fP") || name.starts_with("f1"))
+    {
+        for (exact, found) in values.iter().zip(&found[name]) {
+            assert!((found / exact - 1.0).abs() < 3e-4, "{name}: {found:e} for {exact:e}");
+        }
+    }
+}

@@ -1,59 +1,80 @@
 //! The outer loop: corrections in low precision, judged on the true residual.
 
 use std::array::from_fn;
+use std::cell::{Cell, RefCell};
 
+use super::accuracy::{Accuracy, Verdict};
 use super::bicgstab::bicgstab;
 use super::cg::cg;
 use super::{Algorithm, Settings};
 use crate::algebra::{PerSource, SOURCES};
-use crate::dirac::{Dirac, EvenOdd, Mass, Propagator, QuarkField, SiteLinks, Source};
+use crate::dirac::{
+    BySlice, Dirac, EvenOdd, Inverse, Mass, Propagator, QuarkField, SiteLinks, Source,
+};
 use crate::error::{Error, Result};
 use crate::lattice::{EVEN, ODD};
 use crate::simd::{Packed, Real};
 
 /// The true residual and the iterated one differ a little, so a cycle aims a little lower.
 const MARGIN: f64 = 0.7;
+/// The units change between cycles, so gains alone do not prove that the loop ends. This is enough
+/// for the deepest fall at the loosest tolerance.
+const MOST_CYCLES: usize = 500;
 
 /// Solves for any mass on one gauge field.
 pub struct Solver<'a> {
     dirac: Dirac<'a>,
-    pub(super) links: [Vec<SiteLinks<f32>>; 2],
+    links: [Vec<SiteLinks<f32>>; 2],
+    /// The last κ with its A⁻¹. To keep those of all masses would cost 336 bytes a site for each.
+    inverse: RefCell<Option<(f64, Inverse<f32>)>>,
     settings: Settings,
+    fallbacks: Cell<usize>,
 }
 
 pub struct Solution {
     pub propagator: Propagator,
     pub iterations: usize,
-    /// The largest true relative residual of the six sources.
+    /// The largest true relative residual of the six sources, as a whole or on a time slice.
     pub residual: f64,
 }
 
 impl<'a> Solver<'a> {
     pub fn new(dirac: Dirac<'a>, settings: Settings) -> Self {
-        Self { links: dirac.links(), dirac, settings }
+        let (inverse, fallbacks) = Default::default();
+        Self { links: dirac.links(), dirac, inverse, settings, fallbacks }
     }
 
-    /// Solves D ψ = source. If the chosen method stalls, CG takes over in double precision.
+    /// In how many solves so far CG had to take over.
+    pub fn fallbacks(&self) -> usize {
+        self.fallbacks.get()
+    }
+
+    /// Solves D ψ = source, to the tolerance on every time slice. If the chosen method stalls, CG
+    /// takes over in double precision.
     pub fn solve(
         &self,
         mass: Mass,
         source: &Source,
         guess: Option<Propagator>,
     ) -> Result<Solution> {
-        let (lattice, tolerance) = (self.dirac.lattice(), self.settings.tolerance);
-        let first = self.correct(&self.links, self.settings.algorithm, mass, source, guess);
+        let (dirac, Settings { algorithm, tolerance }) = (&self.dirac, self.settings);
+        let fast = EvenOdd::new(dirac, &self.links, self.inverse(mass), mass);
+        let first = self.correct(fast, algorithm, source, guess);
         if first.residual <= tolerance {
             return Ok(first);
         }
-        if lattice.group().rank() == 0 {
+        self.fallbacks.update(|count| count + 1);
+        if dirac.lattice().group().rank() == 0 {
             log::warn!(
                 "the solver stalled at a residual of {:.1e} for κ = {}: trying CG in double precision",
                 first.residual,
                 mass.kappa
             );
         }
-        let guess = (first.residual < 1.0).then_some(first.propagator);
-        let second = self.correct(&self.dirac.links::<f64>(), Algorithm::Cg, mass, source, guess);
+        self.inverse.take();
+        let (guess, links) = ((first.residual < 1.0).then_some(first.propagator), dirac.links());
+        let exact = EvenOdd::<f64>::new(dirac, &links, dirac.inverse(mass), mass);
+        let second = self.correct(exact, Algorithm::Cg, source, guess);
         if second.residual <= tolerance {
             return Ok(Solution { iterations: first.iterations + second.iterations, ..second });
         }
@@ -63,35 +84,57 @@ impl<'a> Solver<'a> {
         )))
     }
 
+    fn inverse(&self, mass: Mass) -> Inverse<f32> {
+        let mut last = self.inverse.borrow_mut();
+        last.take_if(|(kappa, _)| *kappa != mass.kappa);
+        last.get_or_insert_with(|| (mass.kappa, self.dirac.inverse(mass))).1.clone()
+    }
+
     /// Adds corrections of precision `T` until the tolerance is met or a cycle gains too little.
-    pub(super) fn correct<T: Packed<SOURCES>>(
+    fn correct<T: Packed<SOURCES>>(
         &self,
-        links: &[Vec<SiteLinks<T>>; 2],
+        mut operator: EvenOdd<T>,
         algorithm: Algorithm,
-        mass: Mass,
         source: &Source,
         guess: Option<Propagator>,
     ) -> Solution {
-        let (dirac, board) = (&self.dirac, self.dirac.lattice().board());
-        let mut operator = EvenOdd::new(dirac, links, mass);
-        let mut residual = [EVEN, ODD].map(|parity| QuarkField::zero(board, parity));
-        let sizes = source.norms(dirac.lattice().group());
-        let goal = sizes.map(|size| size * self.settings.tolerance);
-        let mut is_zero = guess.is_none();
-        let propagator = guess.unwrap_or_else(|| Propagator::zero(board));
+        let (dirac, lattice, mass) = (&self.dirac, self.dirac.lattice(), operator.mass());
+        let (tolerance, sizes) = (self.settings.tolerance, source.norms(lattice.group()));
+        let accuracy = sizes.map(|size| Accuracy::new(tolerance, mass, size));
+        let mut residual = [EVEN, ODD].map(|parity| QuarkField::zero(lattice.board(), parity));
+        let has_guess = guess.is_some();
+        let propagator = guess.unwrap_or_else(|| Propagator::zero(lattice.board()));
         let mut solution = Solution { propagator, iterations: 0, residual: f64::INFINITY };
         solution.propagator.clear(sizes.map(|size| size == 0.0));
-        // Residuals are stored in units of their expected size, to stay in the range of `T`.
-        let mut unit = sizes.map(|size| if size > 0.0 { size } else { 1.0 });
-        loop {
-            let psi = (!is_zero).then_some(&mut solution.propagator);
-            let norms = dirac.residual(mass, source, psi, unit.map(f64::recip), &mut residual);
-            let previous = std::mem::replace(&mut solution.residual, worst(norms, sizes));
-            let is_gaining = solution.residual < 0.5 * previous;
-            if solution.residual <= self.settings.tolerance || !is_gaining {
-                return solution;
+        let mut units: BySlice = from_fn(|j| accuracy[j].first_units(lattice.shape().slices()));
+        let mut is_open = [true; SOURCES];
+        for cycle in 0..MOST_CYCLES {
+            let psi = (has_guess || cycle > 0).then_some(&mut solution.propagator);
+            let norms = dirac.residual(mass, source, psi, &units, &mut residual);
+            let verdicts: PerSource<Verdict> = from_fn(|j| accuracy[j].judge(&norms[j], &units[j]));
+            solution.residual = verdicts.iter().map(|it| it.residual).fold(0.0, f64::max);
+            log::debug!(
+                "κ = {}: {:.1e} after {} iterations",
+                mass.kappa,
+                solution.residual,
+                solution.iterations
+            );
+            // Each cycle starts from residuals of norm 1 in its units.
+            let has_gained =
+                cycle == 0 || (0..SOURCES).any(|j| is_open[j] && norms[j].total() < 0.5);
+            is_open = verdicts.each_ref().map(|it| it.residual > tolerance);
+            if !(is_open.contains(&true) && has_gained && solution.residual.is_finite()) {
+                break;
             }
-            let reduction = from_fn(|j| cycle_reduction::<T>(goal[j] / norms[j]));
+            // A source that is done gets no residual, and so stays as it is.
+            let change = |j: usize| {
+                let pairs = units[j].iter().zip(&verdicts[j].units);
+                pairs.map(|(old, new)| if is_open[j] { old / new } else { 0.0 }).collect()
+            };
+            dirac.rescale(&mut residual, &from_fn(change));
+            let reduction = from_fn(|j| cycle_reduction::<T>(tolerance / verdicts[j].residual));
+            units = verdicts.map(|it| it.units);
+            operator.set_units(&units);
             operator.reduce(&mut residual);
             let [even, odd] = &mut residual;
             let (mut correction, iterations) = match algorithm {
@@ -99,23 +142,11 @@ impl<'a> Solver<'a> {
                 Algorithm::Cg => cg(&mut operator, even, reduction),
             };
             operator.complete(&mut correction, odd);
-            for (part, correction) in solution.propagator.parts.iter_mut().zip([&correction, odd]) {
-                part.add_scaled(unit, correction);
-            }
-            for j in (0..SOURCES).filter(|&j| norms[j] > 0.0) {
-                unit[j] = norms[j] * reduction[j];
-            }
-            (is_zero, solution.iterations) = (false, solution.iterations + iterations);
+            dirac.add_correction(&mut solution.propagator, [&correction, odd], &units);
+            solution.iterations += iterations;
         }
+        solution
     }
-}
-
-/// The largest relative residual, or infinity if one is not a number.
-fn worst(norms: PerSource<f64>, sizes: PerSource<f64>) -> f64 {
-    let relative = |j: usize| if norms[j] == 0.0 { 0.0 } else { norms[j] / sizes[j] };
-    (0..SOURCES)
-        .map(relative)
-        .fold(0.0, |worst, r| if r.is_nan() { f64::INFINITY } else { worst.max(r) })
 }
 
 /// Divides the reduction that is `needed` evenly among as few cycles as precision `T` allows.

@@ -1,12 +1,14 @@
 //! Solvers for the Dirac equation, on six sources at once or on one.
 //!
-//! [`Solver`] corrects a double-precision solution until its true residual is small enough. Each
-//! correction is an even-odd solve in single precision by a Krylov method, which sees only an
-//! [`Operator`](krylov::Operator).
+//! [`Solver`] corrects a double-precision solution until its true residual is small enough on
+//! every time slice. Each correction is an even-odd solve in single precision by a Krylov method,
+//! which sees only an [`Operator`](krylov::Operator).
 
+mod accuracy;
 mod bicgstab;
 mod cg;
 mod correction;
+mod effort;
 mod krylov;
 mod linear;
 mod pseudofermion;
@@ -14,6 +16,8 @@ mod settings;
 #[cfg(test)]
 mod tests;
 
+pub use bicgstab::bicgstab;
 pub use correction::Solver;
+pub use effort::Effort;
 pub use pseudofermion::{LoneField, LoneSolver};
 pub use settings::{Algorithm, Settings};

@@ -3,6 +3,7 @@
 //! Every solve starts from zero, so its result depends on the gauge field alone and molecular
 //! dynamics stays reversible at any tolerance.
 
+use super::Effort;
 use super::bicgstab::bicgstab;
 use super::cg::cg;
 use super::correction::cycle_reduction;
@@ -17,7 +18,7 @@ pub struct LoneSolver<'a> {
     pub exact: EvenOdd<'a, f64, 1>,
     fast: EvenOdd<'a, f32, 1>,
     /// Of all solves so far.
-    pub iterations: usize,
+    pub effort: Effort,
 }
 
 impl LoneSolver<'_> {
@@ -25,8 +26,10 @@ impl LoneSolver<'_> {
     pub fn with<R>(dirac: &Dirac, mass: Mass, work: impl FnOnce(&mut LoneSolver) -> R) -> R {
         let links = dirac.links::<f64>();
         let short = links.each_ref().map(|links| rounded::<f64, f32, _, SiteLinks<f32>>(links));
-        let exact = EvenOdd::new(dirac, &links, mass);
-        work(&mut LoneSolver { fast: exact.rounded(&short), exact, iterations: 0 })
+        let exact = EvenOdd::new(dirac, &links, dirac.inverse(mass), mass);
+        let inverse = exact.inverse().each_ref().map(|sites| rounded::<f64, f32, _, _>(sites));
+        let fast = EvenOdd::new(dirac, &short, inverse.into(), mass);
+        work(&mut LoneSolver { exact, fast, effort: Effort::default() })
     }
 
     /// (M + `shift`) `input`
@@ -57,14 +60,14 @@ impl LoneSolver<'_> {
                 let (correction, iterations) =
                     cg(&mut self.exact, &mut residual.clone(), reduction);
                 next.add_scaled([1.0], &correction);
-                self.iterations += iterations;
+                self.effort.iterations += iterations;
             } else {
                 let mut unit = QuarkField::zero(board, EVEN);
                 unit.add_scaled([size.recip()], &residual);
                 let reduction = [cycle_reduction::<f32>(goal / size)];
                 let (correction, iterations) = bicgstab(&mut self.fast, &mut unit, reduction);
                 next.add_scaled([size], &correction);
-                self.iterations += iterations;
+                self.effort.iterations += iterations;
             }
             let mut left = source.clone();
             left.add_scaled([-1.0], &self.apply(shift, &mut next));
@@ -73,7 +76,7 @@ impl LoneSolver<'_> {
                     (solution, residual, size) = (next, left, smaller)
                 }
                 _ if has_stalled => break,
-                _ => has_stalled = true,
+                _ => (has_stalled, self.effort.fallbacks) = (true, self.effort.fallbacks + 1),
             }
         }
         Err(Error::Failed(format!(

@@ -16,7 +16,7 @@ pub enum Algorithm {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
     pub algorithm: Algorithm,
-    /// The bound on each source's true relative residual.
+    /// The bound on each source's true relative residual, as a whole and on each time slice.
     pub tolerance: f64,
 }
 

@@ -1,3 +1,5 @@
+mod slices;
+
 use super::*;
 use crate::dirac::testing::{PARAMETERS, applied, distance, field, noise, source, spinors};
 use crate::dirac::{Dirac, Mass};
@@ -56,12 +58,12 @@ fn cg_takes_over_where_bicgstab_stalls() {
         solver(&gauge, Algorithm::Bicgstab, 1e-10),
         source(gauge.lattice(), |site| noise(1, site)),
     );
-    assert!(
-        solver.correct(&solver.links, Algorithm::Bicgstab, mass, &source, None).residual > 1e-3
-    );
+    solver.solve(MASS, &source, None).unwrap();
+    assert_eq!(solver.fallbacks(), 0);
     assert!(
         defect(&gauge, mass, &mut solver.solve(mass, &source, None).unwrap().propagator) < 1e-8
     );
+    assert_eq!(solver.fallbacks(), 1);
 }
 
 #[test]

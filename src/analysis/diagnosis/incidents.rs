@@ -1,0 +1,124 @@
+//! What went wrong on single configurations: fall-backs of the solver, and wild trajectories.
+
+use crate::analysis::EnsembleFindings;
+use crate::hmc::Hmc;
+use crate::input::Source;
+use crate::measure::FALLBACKS;
+use crate::stats::History;
+use crate::store::Replica;
+
+/// So many configurations are named in a warning.
+const NAMED: usize = 8;
+
+/// One of the HMC's records, without the numbers that stand in for a failure.
+pub struct Measured {
+    /// `None` if nothing else is left.
+    pub values: Option<History>,
+    /// The configurations that hold a stand-in.
+    pub left_out: usize,
+}
+
+impl Measured {
+    pub fn of(found: &EnsembleFindings, name: &str) -> Option<Self> {
+        let sound = |replica: &Replica| {
+            let values = replica.columns.get(name)?.series(0).enumerate();
+            let kept = values.filter(|&(i, _)| !is_stand_in(found, name, replica, i));
+            Some(kept.map(|(_, value)| value).collect())
+        };
+        let values = History::new(found.data.replicas.iter().map(sound).collect::<Option<_>>()?);
+        let left_out = found.data.measurements() - values.count();
+        Some(Self { values: (values.count() > 0).then_some(values), left_out })
+    }
+}
+
+fn is_stand_in(found: &EnsembleFindings, name: &str, replica: &Replica, position: usize) -> bool {
+    let (value, Source::Chain(chain)) = (stored(replica, name, position), &found.plan.source)
+    else {
+        return false;
+    };
+    match name {
+        // Early run folders have no count, and show the cap only in the sum of their ΔH.
+        "hmc/dH" => {
+            stored(replica, Hmc::ABANDONED, position) > 0.0
+                || value * chain.separation as f64 > 0.9 * Hmc::LARGEST_CHANGE
+        }
+        "hmc/reversibility" => value == Hmc::NO_RETURN,
+        _ => false,
+    }
+}
+
+/// A count that was not stored is zero.
+fn stored(replica: &Replica, name: &str, position: usize) -> f64 {
+    replica.columns.get(name).map_or(0.0, |column| column.row(position)[0])
+}
+
+/// Names the configurations for whose replica and position `holds`, if there are any.
+pub(super) fn places(
+    found: &EnsembleFindings,
+    holds: impl Fn(&Replica, usize) -> bool,
+) -> Option<String> {
+    let (mut named, mut count) = (Vec::new(), 0);
+    for replica in &found.data.replicas {
+        let positions: Vec<_> = (0..replica.len()).filter(|&i| holds(replica, i)).collect();
+        let shown = positions.iter().take(NAMED.saturating_sub(count));
+        let numbers: Vec<_> = shown.map(|&i| replica.configurations[i].to_string()).collect();
+        count += positions.len();
+        if !numbers.is_empty() {
+            named.push(numbers.join(", ") + &owner(found, replica));
+        }
+    }
+    let named = named.join(" and ");
+    match count {
+        0 => None,
+        1 => Some(format!("configuration {named}")),
+        2..=NAMED => Some(format!("configurations {named}")),
+        _ => Some(format!("configurations {named}, and {} more", count - NAMED)),
+    }
+}
+
+fn owner(found: &EnsembleFindings, Replica { index, seed, .. }: &Replica) -> String {
+    match found.plan.source {
+        Source::Chain(_) if found.data.has_several_seeds() => {
+            format!(" of replica {index} of seed {seed}")
+        }
+        Source::Chain(_) => format!(" of replica {index}"),
+        _ => String::new(),
+    }
+}
+
+pub(super) fn fallbacks(found: &EnsembleFindings) -> Option<String> {
+    let describe = |(name, when): (&str, &str)| {
+        let places = places(found, |replica, i| stored(replica, name, i) > 0.0)?;
+        let columns = found.data.replicas.iter().filter_map(|replica| replica.columns.get(name));
+        let count: f64 = columns.flat_map(|column| &column.values).sum();
+        Some(format!("{count} {} {when} {places}", if count > 1.0 { "solves" } else { "solve" }))
+    };
+    let kinds = [(FALLBACKS, "on"), (Hmc::FALLBACKS, "of the trajectories before")];
+    let cases: Vec<_> = kinds.into_iter().filter_map(describe).collect();
+    (!cases.is_empty()).then(|| {
+        format!(
+            "the solver stalled and fell back on CG in double precision in {}",
+            cases.join("; and in ")
+        )
+    })
+}
+
+pub(super) fn abandoned_trajectories(found: &EnsembleFindings) -> Option<String> {
+    let places = places(found, |replica, i| is_stand_in(found, "hmc/dH", replica, i))?;
+    Some(format!(
+        "a trajectory was abandoned before {places}, as its solver failed or |ΔH| reached {}: \
+         dH leaves these out, and more steps avoid them",
+        Hmc::LARGEST_CHANGE
+    ))
+}
+
+pub(super) fn unchecked_reversibility(found: &EnsembleFindings) -> Option<String> {
+    let Measured { left_out, .. } = Measured::of(found, "hmc/reversibility")?;
+    (left_out > 0).then(|| {
+        format!(
+            "reversibility is unknown for {left_out} of {} configurations, as the trajectory \
+             that was to check it failed: take more steps",
+            found.data.measurements()
+        )
+    })
+}
