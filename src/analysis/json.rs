@@ -3,12 +3,13 @@
 use serde_json::{Map, Value, json};
 
 use super::Findings;
+use super::diagnosis::Measured;
 use super::ensemble::{EnsembleFindings, Observable, history};
 use super::first_order::Parameters;
 use super::ledger::Quantity;
 use super::mass::Mass;
 use crate::hqet::scheme::OBSERVABLES;
-use crate::stats::{Estimate, Kind, full_covariance};
+use crate::stats::{Estimate, History, Kind, full_covariance};
 use crate::store::COUNTERS;
 
 const FORMAT_VERSION: u32 = 1;
@@ -68,11 +69,11 @@ fn ensemble(found: &EnsembleFindings) -> Value {
     });
     if found.columns().any(|(name, _)| name.starts_with("hmc/")) {
         let summary = |name: &str| {
-            let all = history(found.data, name, 0)?;
-            Some((
-                name.strip_prefix("hmc/")?.to_owned(),
-                json!({ "mean": all.mean(), "largest": all.largest() }),
-            ))
+            let key = name.strip_prefix("hmc/")?.to_owned();
+            let Measured { values, left_out } = Measured::of(found, name)?;
+            let [mean, largest] =
+                [History::mean, History::largest].map(|of| values.as_ref().map(of));
+            Some((key, json!({ "mean": mean, "largest": largest, "left_out": left_out })))
         };
         entry["hmc"] = object(found.columns().filter_map(|(name, _)| summary(name)));
     }

@@ -18,6 +18,7 @@ use super::data::Job;
 use super::files::{numbered, remove_partial_files, write_atomically};
 use super::owner::{Life, Owner};
 use crate::error::{Error, Result};
+use crate::parallel::lock;
 
 const HEARTBEAT: Duration = Duration::from_secs(5);
 /// A job on another machine is dead if we watch its file for this long and see no change.
@@ -57,8 +58,15 @@ impl Ticket {
 /// Holds a run folder until it is dropped.
 pub struct Claim {
     ticket: Ticket,
-    file: Arc<Mutex<JobFile>>,
+    state: Arc<State>,
     heart: Option<(mpsc::Sender<()>, JoinHandle<()>)>,
+}
+
+struct State {
+    /// Locked while it is written.
+    file: Mutex<JobFile>,
+    /// Apart from the file, so that the coordinator never waits for a slow disk.
+    job: Mutex<Job>,
 }
 
 impl Claim {
@@ -81,16 +89,16 @@ impl Claim {
         }
         remove_partial_files(root);
 
-        let file = Arc::new(Mutex::new(file));
+        let state = Arc::new(State { job: Mutex::new(file.job.clone()), file: Mutex::new(file) });
         let (stop, stopped) = mpsc::channel();
-        let shared = file.clone();
+        let shared = state.clone();
         let heart = thread::spawn(move || {
             while stopped.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
                 // A disk that fails here fails for the data too, and is reported there.
                 let _ = beat(&path, &shared);
             }
         });
-        Ok(Self { ticket, file, heart: Some((stop, heart)) })
+        Ok(Self { ticket, state, heart: Some((stop, heart)) })
     }
 
     pub fn ticket(&self) -> &Ticket {
@@ -99,14 +107,12 @@ impl Claim {
 
     /// Sets the figures that the next heartbeat stores.
     pub fn report(&self, job: Job) {
-        if let Ok(mut file) = self.file.lock() {
-            file.job = job;
-        }
+        *lock(&self.state.job) = job;
     }
 
     /// Stores the figures now.
     pub fn save(&self) -> Result<()> {
-        beat(&job_path(&self.ticket.root, self.ticket.job), &self.file)
+        beat(&job_path(&self.ticket.root, self.ticket.job), &self.state)
     }
 }
 
@@ -116,15 +122,14 @@ impl Drop for Claim {
             drop(stop);
             let _ = heart.join();
         }
-        if let Ok(mut file) = self.file.lock() {
-            file.ended = true;
-        }
+        lock(&self.state.file).ended = true;
         let _ = self.save();
     }
 }
 
-fn beat(path: &Path, file: &Mutex<JobFile>) -> Result<()> {
-    let Ok(mut file) = file.lock() else { return Ok(()) };
+fn beat(path: &Path, state: &State) -> Result<()> {
+    let mut file = lock(&state.file);
+    file.job = lock(&state.job).clone();
     file.heartbeats += 1;
     write_atomically(path, format!("{:#}\n", serde_json::json!(*file)))
 }

@@ -87,10 +87,11 @@ pub fn roughen(run: &mut Run, seed: u64) {
         for replica in &mut data.replicas {
             let shared = [(); 2].map(|()| noise.chain(replica.len(), 0.7));
             for (meson, centres) in mesons(ensemble).iter().zip(centres) {
-                for position in 0..replica.len() {
+                for (position, shared) in shared[0].iter().zip(&shared[1]).enumerate() {
+                    let shared = [shared.0, shared.1];
                     let fluctuations = [0, 1].map(|k| {
                         let (share, own) = meson.following[k];
-                        SPREADS[k] * (share * shared[k][position] + own * noise.normal())
+                        SPREADS[k] * (share * shared[k] + own * noise.normal())
                     });
                     meson.change(replica, position, centres, fluctuations);
                 }
