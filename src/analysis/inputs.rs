@@ -12,6 +12,9 @@ use crate::hqet::running::Running;
 use crate::input::analysis::Quoted;
 use crate::stats::Estimate;
 
+/// The line of a budget that `physical.r0_fm_error` gives.
+pub const R0_ERROR: &str = "r0_fm";
+
 pub struct Inputs {
     /// 1/r0 in GeV.
     pub gev: Estimate,
@@ -55,7 +58,7 @@ impl Inputs {
     pub(super) fn of(context: &Context, ledger: &mut Ledger) -> Self {
         let (physical, literature) =
             (&context.analysis.physical, &context.analysis.settings.literature);
-        let r0_error = Estimate::systematic("r0_fm", physical.r0_fm_error / physical.r0_fm);
+        let r0_error = Estimate::systematic(R0_ERROR, physical.r0_fm_error / physical.r0_fm);
         let sigma = COUPLING.limits(context, ledger);
         let ladder = Ladder::of(context, &sigma, ledger);
         let sigma_p = PSEUDOSCALAR.limits(context, ledger);

@@ -35,6 +35,7 @@ use std::collections::BTreeMap;
 pub use decay::{Decay, F_BS};
 pub use ensemble::{EnsembleFindings, Observable, history};
 pub use first_order::SPLITTING;
+pub use inputs::R0_ERROR;
 pub use ledger::{Origin, Quantity};
 pub use limits::Extrapolation;
 pub use mass::{Mass, R0_MB};

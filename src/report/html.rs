@@ -130,6 +130,11 @@ impl Page {
              − L0 ΔE. The paper is Heitger and Sommer, hep-lat/0310035. Its values are drawn in \
              grey, and its points a little to the side.",
         );
+        self.element(
+            "p",
+            "The points of a continuum limit are drawn as they are fitted: less their control \
+             variate and their free-field cutoff effect, where those are used.",
+        );
         if mass.decay.is_some() {
             self.element(
                 "p",

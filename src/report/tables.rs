@@ -3,7 +3,7 @@
 use super::notation::{self, MISSING, decimals, with_error};
 use super::table::{Table, number};
 use crate::analysis::{
-    EnsembleFindings, F_BS, Mass, Observable, Origin, Quantity, R0_MB, SPLITTING, Scan,
+    EnsembleFindings, F_BS, Mass, Observable, Origin, Quantity, R0_ERROR, R0_MB, SPLITTING, Scan,
 };
 use crate::hqet::scheme::OBSERVABLES;
 use crate::stats::{Budget, Estimate, Kind, Plateau, Share};
@@ -58,23 +58,42 @@ fn observable(found: Option<&Observable>) -> String {
     found.and_then(text).unwrap_or(MISSING.into())
 }
 
-/// Of each result, the part with the `preferred` ending if it has one.
-fn labelled(mass: &Mass, title: &str, rows: &[(&str, &str, &str)], preferred: &str) -> Table {
-    let mut table = Table::new([title, "value", "origin", "paper"]);
-    for &(name, label, paper) in rows {
-        let found = mass.ledger.find(&format!("{name}{preferred}")).or(mass.ledger.find(name));
-        let Some(found) = found else { continue };
-        table.push([label.into(), value(found), origin(found.origin), paper.into()]);
+/// The value with the error that it has if r0 defines the fermi, as in published results.
+fn at_fixed_r0(quantity: &Quantity) -> String {
+    let text = |estimate: &Estimate| {
+        let mut budget = estimate.budget();
+        budget.shares.retain(|share| share.name != R0_ERROR);
+        with_error(estimate.value(), budget.total())
+    };
+    quantity.outcome.as_ref().map_or(MISSING.into(), text)
+}
+
+fn labelled<'a>(
+    title: &str,
+    rows: &[(&str, &str, &str)],
+    find: impl Fn(&str) -> Option<&'a Quantity>,
+) -> Table {
+    let rows: Vec<_> = rows.iter().filter_map(|row| Some((row, find(row.0)?))).collect();
+    let has_r0 = |it: &Estimate| it.budget().shares.iter().any(|share| share.name == R0_ERROR);
+    let r0_varies = rows.iter().any(|(_, found)| found.outcome.as_ref().is_ok_and(has_r0));
+    let fixed = r0_varies.then_some("at fixed r0");
+    let mut table =
+        Table::new([title, "value", "origin"].into_iter().chain(fixed).chain(["paper"]));
+    for (&(_, label, paper), found) in rows {
+        let own = [label.into(), value(found), origin(found.origin)];
+        table.push(own.into_iter().chain(fixed.map(|_| at_fixed_r0(found))).chain([paper.into()]));
     }
     table
 }
 
 pub fn headline(mass: &Mass) -> Table {
-    labelled(mass, "result", &HEADLINE, "")
+    labelled("result", &HEADLINE, |name| mass.ledger.find(name))
 }
 
+/// At order 1/m, their static parts.
 pub fn terms(mass: &Mass) -> Table {
-    labelled(mass, "term", &TERMS, "_static")
+    let ledger = &mass.ledger;
+    labelled("term", &TERMS, |name| ledger.find(&format!("{name}_static")).or(ledger.find(name)))
 }
 
 /// The continuum values of all measured functions, beside those from the paper's tables.

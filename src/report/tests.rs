@@ -114,3 +114,15 @@ fn a_scan_has_a_table_and_one_series_for_each_further_key() {
         svg.contains("L = 4") && svg.contains("L = 6") && svg.matches("<circle").count() == 6 + 2
     );
 }
+
+#[test]
+fn the_paper_is_compared_at_fixed_r0() {
+    let text = |error: f64| {
+        let input = json!({ "physical": { "r0_fm_error": error }, "analysis": {} });
+        let text = so_far(&run(plan(&input), 0));
+        let row = text.lines().find(|line| line.contains("r0 M_b")).unwrap();
+        row.split_whitespace().filter(|word| word.contains('(')).map(String::from).collect()
+    };
+    let (exact, varied): (Vec<_>, Vec<_>) = (text(0.0), text(0.01));
+    assert!(varied[0] != exact[0] && varied[1..] == exact, "{varied:?} against {exact:?}");
+}
