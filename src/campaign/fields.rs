@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::algebra::Links;
 use crate::error::{Error, Result};
-use crate::formats::{Format, Reader, Writer};
+use crate::formats::{Description, Edge, Format, Label, Reader, Signature, Writer};
 use crate::gauge::GaugeField;
 use crate::hmc;
-use crate::input::Ensemble;
+use crate::input::{Ensemble, Start};
 use crate::store::{CheckpointReader, CheckpointWriter, ReplicaFolder};
 
 /// What a checkpoint holds besides the field.
@@ -59,18 +59,45 @@ pub fn checkpoint(field: &GaugeField, folder: &ReplicaFolder, position: &Positio
     writer.map_or(Ok(()), CheckpointWriter::finish)
 }
 
-/// Loads a gauge file of any format.
-pub fn import(field: &mut GaugeField, ensemble: &Ensemble, path: &Path) -> Result<()> {
+/// Loads a gauge file of any format. The leader learns which field it is.
+pub fn import(
+    field: &mut GaugeField,
+    ensemble: &Ensemble,
+    path: &Path,
+) -> Result<Option<Signature>> {
     let mut reader = on_leader(field, || Reader::open(path, ensemble.shape, ensemble.background))?;
     fill(field, |_| reader.as_mut().map(Reader::next_slice).transpose())?;
-    reader.map_or(Ok(()), Reader::finish)
+    reader.map(|reader| Ok(reader.finish()?.signature)).transpose()
 }
 
-pub fn export(field: &GaugeField, ensemble: &Ensemble, path: &Path, format: Format) -> Result<()> {
+/// Loads the field that a chain starts from, which must still be the one that the plan saw.
+pub fn start_from(field: &mut GaugeField, ensemble: &Ensemble, start: &Start) -> Result<()> {
+    import(field, ensemble, &start.path)?;
+    let checksum = field.checksum();
+    let changed = || Error::file(&start.path, "it has changed since the job began");
+    on_leader(field, || (checksum == start.checksum).then_some(()).ok_or_else(changed)).map(drop)
+}
+
+/// Saves configuration `number` of a replica for the user.
+pub fn export(
+    field: &GaugeField,
+    ensemble: &Ensemble,
+    (replica, number): (usize, usize),
+    path: &Path,
+    format: Format,
+) -> Result<()> {
+    let label = Label {
+        ensemble: Some(ensemble.name.clone()),
+        replica: Some(replica),
+        number: Some(number as u64),
+        beta: Some(ensemble.request.beta),
+        edge: Some(Edge::of(ensemble.shape, ensemble.background)),
+        is_hmc: ensemble.hmc().is_some(),
+    };
     let mut writer = on_leader(field, || {
         let folder = path.parent().unwrap_or(path);
         std::fs::create_dir_all(folder).map_err(|reason| Error::file(folder, reason))?;
-        Writer::create(path, format, ensemble.shape, ensemble.background)
+        Writer::create(path, Description::new(format, ensemble.shape.into(), label))
     })?;
     drain(field, |_, slice| writer.as_mut().map_or(Ok(()), |it| it.write_slice(slice)))?;
     writer.map_or(Ok(()), Writer::finish)

@@ -18,7 +18,7 @@ use crate::input::{Chain, Source};
 use crate::lattice::{Grid, Lattice, Streams};
 use crate::measure::measure;
 use crate::parallel::{Group, World};
-use crate::store::{Entry, ReplicaFolder, Seconds, SegmentWriter, fingerprint};
+use crate::store::{Entry, Origin, ReplicaFolder, Seconds, SegmentWriter};
 
 /// How a leader reaches the coordinator.
 pub trait Contact {
@@ -88,11 +88,19 @@ struct Worker<'a> {
 impl Worker<'_> {
     fn extend_chain(&mut self, chain: &Chain) -> Result<Ending> {
         let Task { seed, ensemble, strand, .. } = self.task;
-        let streams = Streams::new(*seed, &ensemble.name, strand.replica);
+        let mut streams = Streams::new(*seed, &ensemble.name, strand.replica);
+        if let Some(start) = &ensemble.start {
+            // The chain that made the field may have had this seed and name.
+            let word = u64::from_le_bytes(start.checksum.as_chunks().0[0]);
+            streams = streams.child(u64::MAX - 1).child(word);
+        }
         let (beta, ct) = (ensemble.request.beta, ensemble.request.ct);
         let heatbath = Heatbath { beta, ct, overrelaxations: chain.overrelaxations };
         let (action, &Chain { thermalisation, separation, .. }) =
             (ensemble.request.action(), chain);
+        // HMC's update 0 warms a cold field up with the heatbath, which would spoil a given one.
+        let skipped = usize::from(ensemble.start.is_some());
+        let thermalisation = thermalisation + skipped;
         let hmc =
             chain.hmc.as_ref().map(|settings| Hmc { action, settings, thermalisation, separation });
 
@@ -100,6 +108,9 @@ impl Worker<'_> {
         let first = strand.configurations.start;
         let limit = updates_before(chain, first);
         self.position = fields::restore(&mut self.field, self.folder, limit)?;
+        if let Some(start) = ensemble.start.as_ref().filter(|_| self.position.updates == 0) {
+            fields::start_from(&mut self.field, ensemble, start)?;
+        }
         self.report.strand.updates = self.position.updates;
         if first > 1 && self.position.updates <= updates_before(chain, first - 1) {
             self.position.unbooked_seconds = 0.0;
@@ -112,7 +123,8 @@ impl Worker<'_> {
                 match &hmc {
                     None => heatbath.update(&mut worker.field, &streams, updates as u64),
                     Some(hmc) => {
-                        let outcome = hmc.update(&mut worker.field, &mut worker.position.state, &streams, updates);
+                        let (field, state) = (&mut worker.field, &mut worker.position.state);
+                        let outcome = hmc.update(field, state, &streams, updates + skipped);
                         outcome.map_err(|reason| {
                             let (name, replica) = (&ensemble.name, strand.replica);
                             Error::Failed(format!("ensemble `{name}`, trajectory {updates} of replica {replica}: {reason}"))
@@ -124,18 +136,19 @@ impl Worker<'_> {
             }
             if let Some(keep) = chain.keep.filter(|keep| next.is_multiple_of(keep.every)) {
                 let path = worker.folder.kept_configuration(next, keep.format.extension());
-                fields::export(&worker.field, ensemble, &path, keep.format)?;
+                fields::export(&worker.field, ensemble, (strand.replica, next), &path, keep.format)?;
             }
-            worker.measure(Instant::now(), None)
+            worker.measure(Instant::now(), None, None)
         })
     }
 
     fn measure_files(&mut self, files: &[PathBuf]) -> Result<Ending> {
         self.take_steps(|worker, next| {
             let (start, path) = (Instant::now(), &files[next - 1]);
-            fields::import(&mut worker.field, &worker.task.ensemble, path)?;
+            let origin = worker.segments.is_some().then(|| Origin::of(path)).transpose()?;
+            let signature = fields::import(&mut worker.field, &worker.task.ensemble, path)?;
             worker.position.unbooked_seconds = start.elapsed().as_secs_f64();
-            worker.measure(start, Some(path))
+            worker.measure(start, Some(path), origin.map(|it| it.with_signature(signature)))
         })
     }
 
@@ -170,7 +183,12 @@ impl Worker<'_> {
         self.just_measured = false;
     }
 
-    fn measure(&mut self, start: Instant, file: Option<&PathBuf>) -> Result<()> {
+    fn measure(
+        &mut self,
+        start: Instant,
+        file: Option<&PathBuf>,
+        origin: Option<Origin>,
+    ) -> Result<()> {
         let (Task { seed, ensemble, .. }, strand) = (self.task, &self.report.strand);
         // The chain's updates are the other children of these streams, and count up from zero.
         let noise = Streams::new(*seed, &ensemble.name, strand.replica).child(u64::MAX);
@@ -192,8 +210,7 @@ impl Worker<'_> {
             measure: measurement.measure_seconds,
         };
         if let Some(segments) = &mut self.segments {
-            let fingerprint = file.map(|path| fingerprint(path)).transpose()?;
-            segments.push(&Entry { record: measurement.record, seconds, fingerprint })?;
+            segments.push(&Entry { record: measurement.record, seconds, origin })?;
         }
         self.report.strand.configurations.start += 1;
         self.report.done.measurements += 1.0;

@@ -2,6 +2,7 @@
 //!
 //! Results go to standard output and logs to standard error. No panic reaches a user as such.
 
+mod gauge_files;
 mod job;
 mod shipped;
 mod tool;

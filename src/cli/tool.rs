@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser};
 
-use super::{AFTER_HELP, guarded, shipped};
+use super::{AFTER_HELP, gauge_files, guarded, shipped};
 use crate::error::{Error, Result};
 use crate::{bench, campaign, input, report, store};
 
@@ -43,6 +43,10 @@ enum Tool {
     Report(report::ReportArgs),
     /// Write the measurements for pyerrors, or as CSV
     Export(report::ExportArgs),
+    /// Show a gauge file's header, and verify its checksum and plaquette
+    Inspect(gauge_files::Inspect),
+    /// Write a gauge file in another format or precision
+    Convert(gauge_files::Convert),
     /// Time the kernels on this machine
     Bench(bench::Args),
     /// Print the JSON Schema of the input, for editors
@@ -98,6 +102,8 @@ impl Tool {
             Self::Analyse(args) => report::analyse(args),
             Self::Report(args) => report::report(args),
             Self::Export(args) => report::export(args),
+            Self::Inspect(inspect) => inspect.run(),
+            Self::Convert(convert) => convert.run(),
             Self::Bench(args) => bench::run(args),
             Self::Schema => print(format_args!("{:#}", input::schema())),
         }
@@ -115,6 +121,7 @@ impl Check {
             return print(text.map_err(|error| Error::file(&self.input, error))?);
         }
         let forecast = campaign::forecast(&plan, self.ranks as usize, self.threads.get() as usize)?;
+        input::files::preview(&plan)?.iter().for_each(|warning| log::warn!("{warning}"));
         let shortfall = plan.analysis.and_then(|analysis| analysis.shortfall());
         let shortfall = shortfall.map(|reason| format!("\nThere will be no M_b, as {reason}."));
         print(format_args!(
@@ -125,7 +132,7 @@ impl Check {
     }
 }
 
-fn print(text: impl std::fmt::Display) -> Result<()> {
+pub(super) fn print(text: impl std::fmt::Display) -> Result<()> {
     use std::io::Write;
     writeln!(std::io::stdout(), "{}", text.to_string().trim_end())
         .map_err(|error| Error::Failed(format!("standard output: {error}")))

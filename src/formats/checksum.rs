@@ -1,6 +1,8 @@
-//! The checksums of NERSC and ILDG files, accumulated over the stored bytes of each site in turn.
+//! The checksums of gauge files, accumulated over the stored bytes of each site in turn.
 
 use std::fmt;
+
+use super::Format;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Checksum {
@@ -8,28 +10,34 @@ pub enum Checksum {
     Nersc(u32),
     /// Each site's CRC-32, rotated by the site's number modulo 29 and 31, combined by XOR.
     Scidac(u32, u32),
+    /// Each 32-bit word, rotated by its number modulo 29 and 31, combined by XOR.
+    Milc(u32, u32),
 }
 
 impl Checksum {
-    /// The checksum of the same kind for no data.
-    pub fn empty(self) -> Self {
-        match self {
-            Self::Nersc(_) => Self::Nersc(0),
-            Self::Scidac(..) => Self::Scidac(0, 0),
+    /// That of no data, if the format has one.
+    pub fn empty(format: Format) -> Option<Self> {
+        match format {
+            Format::OpenQcd => None,
+            Format::Nersc => Some(Self::Nersc(0)),
+            Format::Ildg | Format::Scidac => Some(Self::Scidac(0, 0)),
+            Format::Milc => Some(Self::Milc(0, 0)),
         }
     }
 
     pub fn add_site(&mut self, number: usize, bytes: &[u8], big_endian: bool) {
+        let word = if big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
+        let words = bytes.as_chunks().0.iter().copied().map(word);
+        let mix = |a: &mut u32, b: &mut u32, number: usize, value: u32| {
+            *a ^= value.rotate_left((number % 29) as u32);
+            *b ^= value.rotate_left((number % 31) as u32);
+        };
         match self {
-            Self::Nersc(sum) => {
-                let word = if big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
-                let words = bytes.as_chunks().0.iter().copied().map(word);
-                *sum = words.fold(*sum, u32::wrapping_add);
-            }
-            Self::Scidac(a, b) => {
-                let crc = crc32fast::hash(bytes);
-                *a ^= crc.rotate_left((number % 29) as u32);
-                *b ^= crc.rotate_left((number % 31) as u32);
+            Self::Nersc(sum) => *sum = words.fold(*sum, u32::wrapping_add),
+            Self::Scidac(a, b) => mix(a, b, number, crc32fast::hash(bytes)),
+            Self::Milc(a, b) => {
+                let numbered = (number * words.len()..).zip(words);
+                numbered.for_each(|(number, word)| mix(a, b, number, word));
             }
         }
     }
@@ -39,7 +47,7 @@ impl fmt::Display for Checksum {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Nersc(sum) => write!(f, "{sum:08x}"),
-            Self::Scidac(a, b) => write!(f, "{a:08x} {b:08x}"),
+            Self::Scidac(a, b) | Self::Milc(a, b) => write!(f, "{a:08x} {b:08x}"),
         }
     }
 }

@@ -1,11 +1,13 @@
 //! SU(3) matrices as bytes: row-major, the real part first.
 
+use std::fmt;
+
 use num_complex::Complex;
 
-use crate::algebra::Su3;
+use crate::algebra::{Links, Su3};
 
 /// Single precision stays well inside this distance from SU(3).
-const UNITARITY: f64 = 1e-5;
+pub const UNITARITY: f64 = 1e-5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding {
@@ -17,6 +19,14 @@ pub struct Encoding {
 }
 
 impl Encoding {
+    /// The most usual first.
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        let sizes = [(3, 8), (3, 4), (2, 4), (2, 8)].into_iter();
+        sizes.flat_map(|(rows, width)| {
+            [true, false].map(|big_endian| Self { width, big_endian, rows })
+        })
+    }
+
     pub fn link_bytes(self) -> usize {
         self.rows * 6 * self.width
     }
@@ -51,19 +61,27 @@ impl Encoding {
         }
     }
 
-    /// For files that do not state their byte order: the one in which a stored link is in SU(3).
-    pub fn with_order_of(self, link: &[u8]) -> Self {
-        let other = Self { big_endian: !self.big_endian, ..self };
-        if !is_in_su3(&self.decode(link)) && is_in_su3(&other.decode(link)) { other } else { self }
+    /// Whether these bytes begin with a link, if they are read in this way.
+    pub fn fits(self, bytes: &[u8]) -> bool {
+        let link = bytes.get(..self.link_bytes()).map(|link| self.decode(link));
+        link.is_some_and(|link| is_in_su3(&link) || is_in_su3(&link.scaled(-1.0)))
     }
 
-    fn real(self, bytes: &[u8]) -> f64 {
+    pub fn real(self, bytes: &[u8]) -> f64 {
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
         let bits = match self.big_endian {
             true => bytes.iter().fold(0, append),
             false => bytes.iter().rev().fold(0, append),
         };
         if self.width == 4 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits) }
+    }
+}
+
+impl fmt::Display for Encoding {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let precision = if self.width == 8 { "double" } else { "single" };
+        let order = if self.big_endian { "big" } else { "little" };
+        write!(f, "{precision} precision, {order}-endian, {} rows", self.rows)
     }
 }
 
@@ -84,6 +102,18 @@ pub fn is_in_su3(Su3(rows): &Su3<f64>) -> bool {
     let orthonormality = [inner(a, a) - 1.0, inner(b, b) - 1.0, inner(a, b)];
     let mut defects = orthonormality.into_iter().chain((0..3).map(|k| c[k] - third[k]));
     defects.all(|defect| defect.norm_sqr() < UNITARITY * UNITARITY)
+}
+
+/// The largest difference between corresponding entries.
+pub fn distance(a: &Su3<f64>, b: &Su3<f64>) -> f64 {
+    let pairs = a.0.as_flattened().iter().zip(b.0.as_flattened());
+    pairs.map(|(a, b)| (a - b).norm_sqr()).fold(0.0, f64::max).sqrt()
+}
+
+/// Brings links of single precision into SU(3) in double. Those of an open boundary stay zero.
+pub fn project(slice: &mut [Links]) {
+    let links = slice.as_flattened_mut().iter_mut();
+    links.filter(|link| **link != Su3::zero()).for_each(restore_unitarity);
 }
 
 /// The SU(3) matrix next to one that was rounded to single precision.

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::lattice::Shape;
+use super::Extents;
 
 /// The format of a gauge file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -16,23 +16,45 @@ pub enum Format {
     Nersc,
     /// The International Lattice Data Grid's, in LIME records.
     Ildg,
+    /// SciDAC's LIME records, without those of the ILDG.
+    Scidac,
+    /// MILC's own format, which has single precision.
+    Milc,
 }
 
 impl Format {
+    pub const ALL: [Self; 5] = [Self::OpenQcd, Self::Nersc, Self::Ildg, Self::Scidac, Self::Milc];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::OpenQcd => "openQCD",
+            Self::Nersc => "NERSC",
+            Self::Ildg => "ILDG",
+            Self::Scidac => "SciDAC",
+            Self::Milc => "MILC",
+        }
+    }
+
     /// The usual ending of a file's name, without the dot.
     pub fn extension(self) -> &'static str {
         match self {
             Self::OpenQcd => "cnfg",
             Self::Nersc => "nersc",
             Self::Ildg => "ildg",
+            Self::Scidac => "scidac",
+            Self::Milc => "milc",
         }
     }
 
     /// Whether a lattice can be written in this format.
-    pub fn check(self, shape: Shape) -> Result<(), &'static str> {
+    pub fn check(self, extents: impl Into<Extents>) -> Result<(), &'static str> {
+        let Extents([t, space @ ..]) = extents.into();
         match self {
-            Self::OpenQcd if shape.t % 2 == 1 => {
+            Self::OpenQcd if t % 2 == 1 => {
                 Err("openQCD's format needs an even T: choose \"nersc\" or \"ildg\"")
+            }
+            Self::OpenQcd if space.iter().any(|extent| extent % 2 == 1) => {
+                Err("openQCD's format needs even extents: choose \"nersc\" or \"ildg\"")
             }
             _ => Ok(()),
         }

@@ -1,9 +1,9 @@
-//! LIME, the container of ILDG files: typed records, each padded to eight bytes.
+//! LIME, the container of SciDAC and ILDG files: typed records, each padded to eight bytes.
 
 use std::io::{self, Read, Seek};
 
-use super::header::read_at;
 use super::invalid;
+use super::stream::Stream;
 
 pub const MAGIC: [u8; 4] = [0x45, 0x67, 0x89, 0xab];
 const HEADER_BYTES: usize = 144;
@@ -22,36 +22,51 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn text(&self, file: &mut (impl Read + Seek)) -> io::Result<String> {
+    pub fn text(&self, file: &mut Stream<impl Read + Seek>) -> io::Result<String> {
         if self.length > LONGEST_TEXT {
             return Err(invalid(format!("its {} record exceeds {LONGEST_TEXT} bytes", self.kind)));
         }
-        Ok(String::from_utf8_lossy(&read_at(file, self.offset, self.length as usize)?).into_owned())
+        Ok(String::from_utf8_lossy(&file.read_at(self.offset, self.length as usize)?).into_owned())
     }
 }
 
-/// The records of a file of `length` bytes. Each lies wholly inside it.
-pub fn records(file: &mut (impl Read + Seek), length: u64) -> io::Result<Vec<Record>> {
-    let mut records = Vec::new();
-    let mut start = 0;
-    while start < length {
-        if records.len() == MOST_RECORDS {
-            return Err(invalid(format!("it has more than {MOST_RECORDS} LIME records")));
-        }
+/// Goes forwards through the records.
+#[derive(Default)]
+pub struct Walk {
+    /// Where the content of the last record ends.
+    end: u64,
+    count: usize,
+}
+
+impl Walk {
+    pub fn after(end: u64) -> Self {
+        Self { end, count: 0 }
+    }
+
+    pub fn next(&mut self, file: &mut Stream<impl Read + Seek>) -> io::Result<Option<Record>> {
+        let start = self.end.next_multiple_of(8);
         let damaged =
             || invalid(format!("the LIME record at byte {start} is truncated or damaged"));
-        let offset = start + HEADER_BYTES as u64;
-        let room = length.checked_sub(offset).ok_or_else(damaged)?;
-        let header = read_at(file, start, HEADER_BYTES)?;
-        let size = u64::from_be_bytes(header.as_chunks().0[1]);
-        if !header.starts_with(&MAGIC) || size > room {
+        if !file.reaches(self.end)? {
             return Err(damaged());
         }
+        let header = file.up_to(start, HEADER_BYTES)?;
+        if header.is_empty() {
+            return Ok(None);
+        }
+        if self.count == MOST_RECORDS {
+            return Err(invalid(format!("it has more than {MOST_RECORDS} LIME records")));
+        }
+        if header.len() < HEADER_BYTES || !header.starts_with(&MAGIC) {
+            return Err(damaged());
+        }
+        let (offset, length) =
+            (start + HEADER_BYTES as u64, u64::from_be_bytes(header.as_chunks().0[1]));
+        let end = offset.checked_add(length).filter(|&end| end <= file.longest());
+        *self = Self { end: end.ok_or_else(damaged)?, count: self.count + 1 };
         let kind = header[16..].iter().take_while(|&&byte| byte != 0).map(|&byte| char::from(byte));
-        records.push(Record { kind: kind.collect(), offset, length: size });
-        start = offset + size.next_multiple_of(8);
+        Ok(Some(Record { kind: kind.collect::<String>().trim().into(), offset, length }))
     }
-    Ok(records)
 }
 
 pub fn write_header(kind: &str, flags: u16, length: u64) -> Vec<u8> {

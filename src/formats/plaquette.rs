@@ -1,10 +1,10 @@
 //! The means that headers record, accumulated as the slices of a field go by.
 
-use super::Format;
-use super::header::neighbour;
-use crate::algebra::{Links, Su3};
-use crate::gauge::Background;
-use crate::lattice::{Boundary, Shape};
+use super::signature::signs;
+use super::{Edge, Extents, Format, Signature};
+use crate::algebra::Links;
+
+const PLANES: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Means {
@@ -15,66 +15,78 @@ pub struct Means {
 }
 
 pub struct Sums {
-    shape: Shape,
-    /// The link that fills space at x0 = T, where the format's plaquette knows of a boundary.
-    far_boundary: Option<Su3<f64>>,
+    extents: Extents,
     pub slices: usize,
     pub first: Vec<Links>,
     pub last: Vec<Links>,
-    plaquettes: f64,
+    /// Σ Re tr U_p, then the same with the signs of a [`Signature`].
+    plaquettes: [f64; 5],
     traces: f64,
 }
 
 impl Sums {
-    pub fn new(format: Format, shape: Shape, background: Background) -> Self {
-        // NERSC's plaquette is that of the stored links taken as periodic, whatever they are.
-        let bounded = format == Format::OpenQcd && shape.boundary == Boundary::Sf;
-        Self {
-            shape,
-            far_boundary: bounded.then(|| background.link(true, shape.l)),
-            slices: 0,
-            first: Vec::new(),
-            last: Vec::new(),
-            plaquettes: 0.0,
-            traces: 0.0,
-        }
+    pub fn new(extents: Extents) -> Self {
+        let (first, last, plaquettes) = Default::default();
+        Self { extents, slices: 0, first, last, plaquettes, traces: 0.0 }
     }
 
     pub fn add(&mut self, slice: &[Links]) {
         match self.slices {
             0 => self.first = slice.to_vec(),
-            _ => self.plaquettes += self.plaquettes_below(slice),
+            _ => self.plaquettes = self.with_plaquettes_below(slice),
         }
         self.traces += slice.as_flattened().iter().map(|link| link.trace().re).sum::<f64>();
         self.last = slice.to_vec();
         self.slices += 1;
     }
 
-    /// Once all slices are in.
-    pub fn means(&self) -> Means {
-        let sites = self.shape.spatial_volume();
-        let closing = match self.far_boundary {
-            // A constant Abelian boundary has three unit plaquettes at each site.
-            Some(link) => self.plaquettes_below(&vec![[link; 4]; sites]) + 9.0 * sites as f64,
-            None => self.plaquettes_below(&self.first),
-        };
-        let volume = self.shape.volume() as f64;
-        Means {
-            plaquette: (self.plaquettes + closing) / (18.0 * volume),
-            link_trace: self.traces / (12.0 * volume),
-        }
+    /// Of the plaquettes that start at x0 = 0..T−1, once all slices are in.
+    pub fn plaquette(&self, edge: Edge) -> f64 {
+        let far = edge.far_link(self.extents).map(|link| vec![[link; 4]; self.last.len()]);
+        self.with_plaquettes_below(far.as_ref().unwrap_or(&self.first))[0] / (18.0 * self.volume())
     }
 
-    /// Σ Re tr U_p over the plaquettes that start in the last slice.
-    fn plaquettes_below(&self, next: &[Links]) -> f64 {
-        let (slice, l) = (&self.last, self.shape.l);
+    /// As a header of this format states them. Only openQCD's plaquette knows of a boundary: the
+    /// others take the stored links as periodic, whatever they are.
+    pub fn means(&self, format: Format, edge: Edge) -> Means {
+        let plaquette = match (format, edge) {
+            // A constant Abelian boundary at x0 = T adds three unit plaquettes at each site.
+            (Format::OpenQcd, Edge::Sf(Some(_))) => self.plaquette(edge) + 0.5 / self.slices as f64,
+            _ => self.plaquette(Edge::Periodic),
+        };
+        Means { plaquette, link_trace: self.traces / (12.0 * self.volume()) }
+    }
+
+    fn volume(&self) -> f64 {
+        (self.slices * self.last.len()) as f64
+    }
+
+    /// Once all slices are in.
+    pub fn signature(&self) -> Signature {
+        let count = 6.0 * self.volume();
+        let sums = self.with_plaquettes_below(&self.first);
+        Signature(std::array::from_fn(|k| {
+            sums[k] / if k == 0 { 3.0 * count } else { count.sqrt() }
+        }))
+    }
+
+    /// The sums so far, and those over the plaquettes that start in the last slice.
+    fn with_plaquettes_below(&self, next: &[Links]) -> [f64; 5] {
+        let (slice, plane) = (&self.last, self.extents.0[2] * self.extents.0[3]);
+        let plus = |a: [f64; 5], b: [f64; 5]| std::array::from_fn(|k| a[k] + b[k]);
         let at_site = |site: usize| {
-            let ahead = |mu| if mu == 0 { &next[site] } else { &slice[neighbour(site, mu, 1, l)] };
-            let path = |mu: usize, nu: usize| slice[site][mu] * ahead(mu)[nu];
-            let planes = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)].into_iter();
-            planes.map(|(mu, nu)| path(nu, mu).dot(&path(mu, nu)).re).sum::<f64>()
+            let beside = |k| &slice[self.extents.ahead(site, k)];
+            let ahead = [&next[site], beside(1), beside(2), beside(3)];
+            let path = |mu: usize, nu: usize| slice[site][mu] * ahead[mu][nu];
+            let first = 6 * ((self.slices - 1) * slice.len() + site) as u64;
+            let terms = (first..).zip(PLANES).map(|(number, (mu, nu))| {
+                let ([a, b, c, d], trace) = (signs(number), path(nu, mu).dot(&path(mu, nu)).re);
+                [1.0, a, b, c, d].map(|sign| sign * trace)
+            });
+            terms.fold([0.0; 5], plus)
         };
         // Summing plane by plane keeps the rounding of large lattices below openQCD's tolerance.
-        (0..l).map(|x1| (x1 * l * l..(x1 + 1) * l * l).map(at_site).sum::<f64>()).sum()
+        let of_plane = |x1| (x1 * plane..(x1 + 1) * plane).map(at_site).fold([0.0; 5], plus);
+        plus(self.plaquettes, (0..self.extents.0[1]).map(of_plane).fold([0.0; 5], plus))
     }
 }

@@ -4,65 +4,35 @@ use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
 use super::checksum::Checksum;
-use super::encoding::Encoding;
-use super::header::{TIME_LAST, transposed};
+use super::extents::TIME_LAST;
 use super::plaquette::{Means, Sums};
-use super::{Format, ildg, invalid, nersc, openqcd};
+use super::{Description, Edge, Format, invalid, milc, nersc, openqcd, scidac};
 use crate::algebra::Links;
 use crate::error::{Error, Result};
-use crate::gauge::Background;
-use crate::lattice::Shape;
 
 /// Call [`Writer::write_slice`] T times, then [`Writer::finish`]. Dropped earlier, it leaves no file.
 pub struct Writer {
     path: PathBuf,
-    partial: PathBuf,
-    file: File,
-    format: Format,
-    encoding: Encoding,
-    shape: Shape,
+    draft: Draft,
+    description: Description,
     sums: Sums,
-    checksum: Checksum,
+    checksum: Option<Checksum>,
 }
 
 impl Writer {
-    /// A file that loses nothing: double precision and all three rows.
-    pub fn create(
-        path: &Path,
-        format: Format,
-        shape: Shape,
-        background: Background,
-    ) -> Result<Self> {
-        let encoding = Encoding { big_endian: format != Format::OpenQcd, ..openqcd::ENCODING };
-        Self::with_encoding(path, format, encoding, shape, background)
-    }
-
-    pub(super) fn with_encoding(
-        path: &Path,
-        format: Format,
-        encoding: Encoding,
-        shape: Shape,
-        background: Background,
-    ) -> Result<Self> {
-        format.check(shape).map_err(|reason| Error::file(path, reason))?;
-        let mut partial = path.as_os_str().to_owned();
-        partial.push(".partial");
-        let mut writer = Self {
-            path: path.into(),
-            file: File::create(&partial).map_err(|error| Error::file(path, error))?,
-            partial: partial.into(),
-            format,
-            encoding,
-            shape,
-            sums: Sums::new(format, shape, background),
-            checksum: match format {
-                Format::Ildg => Checksum::Scidac(0, 0),
-                Format::Nersc | Format::OpenQcd => Checksum::Nersc(0),
-            },
-        };
+    /// A name that ends in `.gz` gives a gzipped file.
+    pub fn create(path: &Path, description: Description) -> Result<Self> {
+        let Description { format, extents, .. } = description;
+        format.check(extents).map_err(|reason| Error::file(path, reason))?;
+        let draft = Draft::new(path, ".partial").map_err(|error| Error::file(path, error))?;
+        let (sums, checksum) = (Sums::new(extents), Checksum::empty(format));
+        let mut writer = Self { path: path.into(), draft, description, sums, checksum };
         let placeholder = writer.header(Means::default());
-        writer.file.write_all(&placeholder).map_err(|error| Error::file(path, error))?;
+        writer.draft.file.write_all(&placeholder).map_err(|error| Error::file(path, error))?;
         Ok(writer)
     }
 
@@ -75,67 +45,92 @@ impl Writer {
     }
 
     fn header(&self, means: Means) -> Vec<u8> {
-        let Shape { l, t, .. } = self.shape;
         let name = self.path.file_name().unwrap_or_default().to_string_lossy();
-        match self.format {
-            Format::OpenQcd => openqcd::write_header([t, l, l, l], means.plaquette),
-            Format::Nersc => nersc::write_header([t, l, l, l], self.encoding, means, self.checksum),
-            Format::Ildg => ildg::write_header([t, l, l, l], self.encoding, &name),
+        match self.checksum {
+            None => openqcd::write_header(self.description.extents, means.plaquette),
+            Some(Checksum::Nersc(sum)) => nersc::write_header(&self.description, means, sum),
+            Some(Checksum::Scidac(..)) => scidac::write_header(&self.description, &name),
+            Some(Checksum::Milc(a, b)) => milc::write_header(&self.description, a, b),
         }
     }
 
     fn append(&mut self, slice: &[Links]) -> io::Result<()> {
-        let (x0, l) = (self.sums.slices, self.shape.l);
-        if x0 == self.shape.t || slice.len() != self.shape.spatial_volume() {
+        let (x0, extents) = (self.sums.slices, self.description.extents);
+        if x0 == extents.slices() || slice.len() != extents.slice_sites() {
             return Err(invalid("a time slice does not belong to its lattice"));
         }
-        let slab = match self.format {
+        let slab = match self.description.format {
             // The first slab needs the last slice, and is written again at the end.
-            Format::OpenQcd if x0 == 0 => openqcd::encode_slab(x0, l, slice, slice),
-            Format::OpenQcd => openqcd::encode_slab(x0, l, slice, &self.sums.last),
-            Format::Nersc | Format::Ildg => self.archive_slab(x0, slice),
+            Format::OpenQcd if x0 == 0 => openqcd::encode_slab(x0, extents, slice, slice),
+            Format::OpenQcd => openqcd::encode_slab(x0, extents, slice, &self.sums.last),
+            _ => self.archive_slab(x0, slice),
         };
         self.sums.add(slice);
-        self.file.write_all(&slab)
+        self.draft.file.write_all(&slab)
     }
 
     fn archive_slab(&mut self, x0: usize, slice: &[Links]) -> Vec<u8> {
-        let mut slab = Vec::with_capacity(slice.len() * self.encoding.site_bytes());
-        for site in 0..slice.len() {
-            let start = slab.len();
-            for mu in TIME_LAST {
-                self.encoding.encode(&slice[transposed(site, self.shape.l)][mu], &mut slab);
+        let Description { extents, encoding, .. } = self.description;
+        let mut slab = Vec::with_capacity(self.description.slab_bytes());
+        for place in 0..slice.len() {
+            let (start, links) = (slab.len(), &slice[extents.site_at(place)]);
+            TIME_LAST.into_iter().for_each(|mu| encoding.encode(&links[mu], &mut slab));
+            if let Some(checksum) = &mut self.checksum {
+                checksum.add_site(x0 * slice.len() + place, &slab[start..], encoding.big_endian);
             }
-            self.checksum.add_site(
-                x0 * slice.len() + site,
-                &slab[start..],
-                self.encoding.big_endian,
-            );
         }
         slab
     }
 
     fn complete(&mut self) -> io::Result<()> {
-        if self.sums.slices < self.shape.t {
+        let Description { format, extents, ref label, .. } = self.description;
+        if self.sums.slices < extents.slices() {
             return Err(invalid("some time slices were never written"));
         }
-        if let Checksum::Scidac(a, b) = self.checksum {
-            self.file.write_all(&ildg::write_trailer(a, b))?;
+        let mut start = self.header(self.sums.means(format, label.edge.unwrap_or(Edge::Periodic)));
+        if format == Format::OpenQcd {
+            start.extend(openqcd::encode_slab(0, extents, &self.sums.first, &self.sums.last));
         }
-        let mut start = self.header(self.sums.means());
-        if self.format == Format::OpenQcd {
-            start.extend(openqcd::encode_slab(0, self.shape.l, &self.sums.first, &self.sums.last));
+        let file = &mut self.draft.file;
+        if let Some(Checksum::Scidac(a, b)) = self.checksum {
+            file.write_all(&scidac::write_trailer(a, b))?;
         }
-        self.file.rewind()?;
-        self.file.write_all(&start)?;
-        self.file.sync_all()?;
-        fs::rename(&self.partial, &self.path)
+        file.rewind()?;
+        file.write_all(&start)?;
+        if self.path.extension().is_none_or(|ending| ending != "gz") {
+            return self.draft.commit(&self.path);
+        }
+        // The header is known only now, so packing cannot start earlier.
+        let packed = Draft::new(&self.path, ".packed.partial")?;
+        let mut encoder = GzEncoder::new(&packed.file, Compression::default());
+        io::copy(&mut File::open(&self.draft.path)?, &mut encoder)?;
+        encoder.finish()?;
+        packed.commit(&self.path)
     }
 }
 
-impl Drop for Writer {
+/// A file that is deleted unless it gets its final name.
+struct Draft {
+    path: PathBuf,
+    file: File,
+}
+
+impl Draft {
+    fn new(target: &Path, ending: &str) -> io::Result<Self> {
+        let mut path = target.as_os_str().to_owned();
+        path.push(ending);
+        Ok(Self { file: File::create(&path)?, path: path.into() })
+    }
+
+    fn commit(&self, target: &Path) -> io::Result<()> {
+        self.file.sync_all()?;
+        fs::rename(&self.path, target)
+    }
+}
+
+impl Drop for Draft {
     fn drop(&mut self) {
         // After the rename there is nothing to remove.
-        fs::remove_file(&self.partial).ok();
+        fs::remove_file(&self.path).ok();
     }
 }

@@ -56,7 +56,13 @@ enum UpdateAlgorithm {
 }
 
 impl ChainKeys {
-    pub fn resolve(&self, shape: Shape, request: &Request, place: &Place) -> Checked<Chain> {
+    pub fn resolve(
+        &self,
+        shape: Shape,
+        request: &Request,
+        has_start: bool,
+        place: &Place,
+    ) -> Checked<Chain> {
         let (updates, has_sea) = (&self.updates, request.sea.is_some());
         let hmc = match updates.algorithm.map_or(has_sea, |it| it == UpdateAlgorithm::Hmc) {
             true => {
@@ -82,8 +88,13 @@ impl ChainKeys {
                 let reason =
                     format!("{replicas} replicas cannot share {measurements} measurements");
                 place.key("replicas").require(replicas <= measurements, reason)?;
+                let reason = "with no thermalisation, each would measure the field of \"start\"";
+                let are_distinct = replicas == 1 || thermalisation > 0 || !has_start;
+                place.key("replicas").require(are_distinct, reason)?;
                 (replicas, 0)
             }
+            // Replicas that set out from one field need as long to part as to thermalise.
+            None if has_start && thermalisation < defaults::thermalisation(shape) => (1, 0),
             None => {
                 let quarks_count = request.quarks.is_some() && hmc.is_none();
                 (

@@ -1,15 +1,15 @@
 //! One ensemble's keys become an [`Ensemble`]: defaults are filled in, and contradictions refused.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::coefficients::AtBeta;
 use super::defaults;
+use super::files::{Listing, Wanted};
 use super::keys::{EnsembleKeys, HeavyKeys, MeasureKeys};
 use super::plan::{Ensemble, Heavy, Improvement, Source};
 use super::problem::{Checked, Place};
 use crate::dirac::Parameters;
-use crate::formats::Reader;
 use crate::gauge::Background;
 use crate::hmc::Sea;
 use crate::lattice::{Boundary, Grid, Shape};
@@ -41,22 +41,9 @@ impl EnsembleKeys {
             .key("measure.coupling")
             .require(!coupling || (background == Background::A && shape.t == shape.l), reason)?;
         let request = Request { beta: self.beta, ct, quarks, sea, coupling };
-        let source = match (&self.chain, &self.configurations) {
-            (Some(_), Some(_)) => {
-                return Err(place.key("chain").problem("give a chain or configurations, not both"));
-            }
-            (_, Some(files)) => Source::Files(checked_files(
-                files,
-                folder,
-                shape,
-                background,
-                &place.key("configurations"),
-            )?),
-            (chain, None) => {
-                let chain = chain.clone().unwrap_or_default();
-                Source::Chain(chain.resolve(shape, &request, &place.key("chain"))?)
-            }
-        };
+        let wanted = Wanted { shape, background, folder };
+        let (source, listing) = self.source(wanted, &request, place)?;
+        let start = self.start.as_ref().map(|name| wanted.start(name, &place.key("start")));
         let masses = request.quarks.as_ref().map_or(0, |quarks| quarks.heavy_kappas.len());
         let z = self.measure.heavy.as_ref().and_then(|heavy| heavy.z.as_ref());
         Ok(Ensemble {
@@ -69,7 +56,29 @@ impl EnsembleKeys {
             heavy: (0..masses).map(|index| Heavy { z: z.map(|z| z[index]) }).collect(),
             grid: self.grid,
             scan: None,
+            listing,
+            start: start.transpose()?,
         })
+    }
+
+    fn source(
+        &self,
+        wanted: Wanted,
+        request: &Request,
+        place: &Place,
+    ) -> Checked<(Source, Option<Listing>)> {
+        let Some(entries) = &self.configurations else {
+            let keys = self.chain.clone().unwrap_or_default();
+            let chain =
+                keys.resolve(wanted.shape, request, self.start.is_some(), &place.key("chain"))?;
+            return Ok((Source::Chain(chain), None));
+        };
+        place
+            .key("chain")
+            .require(self.chain.is_none(), "give a chain or configurations, not both")?;
+        place.key("start").require(self.start.is_none(), "it belongs to a chain")?;
+        let (paths, listing) = wanted.list(entries, request, &place.key("configurations"))?;
+        Ok((Source::Files(paths), Some(listing)))
     }
 
     fn shape(&self, place: &Place) -> Checked<Shape> {
@@ -250,22 +259,4 @@ fn improvement(quarks: Option<&Quarks>, coefficients: &AtBeta) -> Checked<Improv
         c_v: if quarks.heavy_kappas.is_empty() { 0.0 } else { coefficients.c_v()? },
         c_a_stat: quarks.static_actions.iter().map(of_action).collect::<Checked<_>>()?,
     })
-}
-
-/// Absolute paths of files whose headers fit the ensemble.
-fn checked_files(
-    files: &[PathBuf],
-    folder: &Path,
-    shape: Shape,
-    background: Background,
-    place: &Place,
-) -> Checked<Vec<PathBuf>> {
-    let check = |(index, file)| {
-        let (path, place) = (folder.join(file), place.index(index));
-        Reader::open(&path, shape, background).map_err(|error| place.problem(error))?;
-        let path = path.canonicalize().map_err(|error| place.problem(error))?;
-        place.require(path.to_str().is_some(), "the file's full path is not UTF-8 text")?;
-        Ok(path)
-    };
-    files.iter().enumerate().map(check).collect()
 }

@@ -6,22 +6,25 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::analysis::Analysis;
+use super::files::MOST_FILES;
 use super::keys::{InputKeys, MOST_ENSEMBLES, RunKeys};
 use super::plan::{Ensemble, Plan, RunSettings, ScanPoint, Source, Target};
 use super::problem::{Checked, Place};
 use super::scan::{self, Point};
 use super::schema;
+use super::spelling::settle;
 use super::tuning::Tuning;
 use super::validate::validate;
 
-const MOST_FILES: usize = 1_000_000;
 const LONGEST_NAME: usize = 120;
 
 /// `folder` is that of the input file.
 pub fn expand(input: &Value, folder: &Path, known: &Tuning) -> Checked<Plan> {
     let (top, schema) = (Place::default(), schema::schema());
-    validate(input, &schema, &top)?;
-    let keys: InputKeys = serde_path_to_error::deserialize(input)
+    let mut input = input.clone();
+    settle(&mut input, &schema, "");
+    validate(&input, &schema, &top)?;
+    let keys: InputKeys = serde_path_to_error::deserialize(&input)
         .map_err(|error| Place(error.path().to_string()).problem(error.inner()))?;
 
     let wants_mass = keys.campaign.is_some() || keys.analysis.is_some();

@@ -77,7 +77,9 @@ pub struct EnsembleKeys {
     #[serde(default)]
     pub coefficients: Coefficients,
     pub chain: Option<ChainKeys>,
-    /// Gauge files to measure in place of a chain, relative to the input file.
+    /// A gauge file that every replica of the chain starts from, relative to the input file.
+    pub start: Option<PathBuf>,
+    /// Gauge files, folders or globs to measure in place of a chain, relative to the input file.
     #[schemars(length(min = 1))]
     pub configurations: Option<Vec<PathBuf>>,
     #[serde(default)]

@@ -9,10 +9,12 @@ mod analysis_check;
 mod campaign;
 mod chain;
 mod coefficients;
+mod continuation;
 mod defaults;
 mod document;
 mod ensemble;
 mod expand;
+pub mod files;
 mod formula;
 mod heavy;
 mod hmc;
@@ -23,6 +25,7 @@ mod problem;
 mod released;
 mod scan;
 mod schema;
+mod spelling;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -33,8 +36,9 @@ mod validate;
 use std::path::{Path, PathBuf};
 
 pub use formula::Coefficient;
-pub use plan::{Chain, Ensemble, Network, Plan, Source, Target};
+pub use plan::{Chain, Ensemble, Network, Plan, Source, Start, Target};
 pub use schema::schema;
+pub use spelling::normal_form;
 
 use self::document::Document;
 use self::tuning::Tuning;

@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::analysis::Analysis;
+use super::files::Listing;
 use crate::formats::Format;
 use crate::gauge::Background;
 use crate::hmc;
@@ -105,6 +106,12 @@ pub struct Ensemble {
     pub grid: Option<[usize; 4]>,
     #[serde(default)]
     pub scan: Option<ScanPoint>,
+    /// For a list of files.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub listing: Option<Listing>,
+    /// Without it, a chain starts from the classical field.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start: Option<Start>,
 }
 
 impl Ensemble {
@@ -154,6 +161,14 @@ pub struct Chain {
     pub keep: Option<Keep>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hmc: Option<hmc::Settings>,
+}
+
+/// The field from which every replica of a chain starts.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Start {
+    pub path: PathBuf,
+    /// That of the field in memory. It identifies the chain, so the file may move.
+    pub checksum: [u8; 32],
 }
 
 impl Chain {

@@ -7,6 +7,7 @@ use super::document::number;
 use super::keys::{EnsembleKeys, MOST_ENSEMBLES};
 use super::problem::{Checked, Place};
 use super::schema::is_scannable;
+use super::spelling::chosen;
 use super::validate::advice;
 
 pub struct Point {
@@ -88,9 +89,10 @@ fn range(range: &Value, place: &Place) -> Checked<Vec<f64>> {
 
 /// After how many points each axis advances, and the number of points.
 fn strides(axes: &[Axis], in_step: &Value, place: &Place) -> Checked<(Vec<usize>, usize)> {
-    let in_step: Vec<&str> =
-        in_step.as_array().into_iter().flatten().flat_map(Value::as_str).collect();
     let scanned: Vec<&str> = axes.iter().map(|axis| &*axis.key).collect();
+    let in_step = in_step.as_array().into_iter().flatten().flat_map(Value::as_str);
+    let in_step: Vec<&str> =
+        in_step.map(|key| chosen(key, scanned.iter().copied()).unwrap_or(key)).collect();
     if let Some(index) = in_step.iter().position(|key| !scanned.contains(key)) {
         let advice = match scanned[..] {
             [] => "give it a list or a range".to_owned(),

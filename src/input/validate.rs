@@ -39,7 +39,7 @@ pub fn types(schema: &Value) -> impl Iterator<Item = &str> {
     names.as_array().into_iter().flatten().chain([names]).filter_map(Value::as_str)
 }
 
-fn constants(schema: &Value) -> impl Iterator<Item = &Value> {
+pub fn constants(schema: &Value) -> impl Iterator<Item = &Value> {
     schema["enum"].as_array().into_iter().flatten().chain(schema.get("const"))
 }
 

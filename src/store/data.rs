@@ -77,7 +77,7 @@ pub struct Replica {
     pub seed: u64,
     /// Among the replicas of that seed.
     pub index: usize,
-    /// Counted from 1, without gaps.
+    /// Ascending. Those of a chain count from 1 without gaps, and files have their own.
     pub configurations: Vec<u64>,
     /// Named as in a [`Record`].
     pub columns: BTreeMap<String, Column>,
@@ -141,6 +141,18 @@ impl Replica {
             other.add_counters_of(first);
             other.columns.retain(|name, _| first.columns.contains_key(name));
         }
+    }
+
+    pub(super) fn drop_first(&mut self) {
+        self.configurations.remove(0);
+        self.columns.values_mut().for_each(|column| drop(column.values.drain(..column.width)));
+    }
+
+    pub(super) fn record(&self, position: usize) -> Record {
+        self.columns
+            .iter()
+            .map(|(name, column)| (name.clone(), column.row(position).into()))
+            .collect()
     }
 
     pub(super) fn plaquettes(&self) -> &[f64] {

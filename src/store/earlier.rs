@@ -12,7 +12,7 @@ use super::part::Part;
 use super::read::{parts, with_earlier};
 use crate::error::{Error, Result};
 use crate::input::tuning::Tuning;
-use crate::input::{Plan, Source};
+use crate::input::{Plan, Source, normal_form};
 
 /// Of the copy in a run folder.
 pub(super) fn path(root: &Path) -> PathBuf {
@@ -49,7 +49,10 @@ impl Earlier {
         let others = self.parts.iter().map(|it| (&it.manifest.plan, it.path.as_path()));
         check_compatible(others.chain([(&*plan, Path::new("the input"))])).map_err(refusal)?;
         for ensemble in plan.ensembles.iter().filter(|it| matches!(it.source, Source::Chain(_))) {
-            let data = run.ensembles.iter().filter(|data| data.name == ensemble.name);
+            let data = run
+                .ensembles
+                .iter()
+                .filter(|data| normal_form(&data.name) == normal_form(&ensemble.name));
             // The chains of the plan's own seed are those that it would make again.
             let others = data.flat_map(|it| &it.replicas).filter(|it| it.seed != plan.seed);
             plan.run.counted.insert(ensemble.name.clone(), others.map(|it| it.len()).sum());

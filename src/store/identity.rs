@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::files::hex;
 use crate::error::{Error, Result};
 use crate::input::{Ensemble, Source};
 
@@ -22,6 +23,7 @@ impl Identity {
         if let Source::Files(paths) = &mut ensemble.source {
             // The list can be far larger than the measurements, and `run.json` has it.
             paths.clear();
+            ensemble.listing = None;
         }
         Self { seed, replica, ensemble }
     }
@@ -52,7 +54,7 @@ impl Identity {
 
     /// All that the fields and their measurements depend on.
     fn physics(&self) -> Value {
-        let Ensemble { shape, background, source, request, .. } = &self.ensemble;
+        let Ensemble { shape, background, source, request, start, .. } = &self.ensemble;
         let mut request = request.clone();
         if let Some(quarks) = &mut request.quarks {
             // Every solver meets the same true residual.
@@ -82,6 +84,7 @@ impl Identity {
             "background": background,
             "request": request,
             "chain": chain,
+            "start": start.as_ref().map(|it| format!("the field {}", hex(&it.checksum[..8]))),
         })
     }
 }

@@ -9,12 +9,9 @@ use super::data::{EnsembleData, Replica, Run};
 use super::files::hex;
 use super::identity::other_physics;
 use super::part::{Kind, Part};
-use super::segment::Segment;
+use super::union::Union;
 use crate::error::{Error, Result};
-use crate::input::{Ensemble, Plan};
-
-/// Two sums of one field's plaquettes differ by less, and those of two fields all but never do.
-const SAME_PLAQUETTE: f64 = 1e-14;
+use crate::input::{Ensemble, Plan, normal_form};
 
 pub(super) fn merge(parts: &[Part]) -> Result<Run> {
     check_compatible(parts.iter().map(|part| (&part.manifest.plan, part.path.as_path())))?;
@@ -22,18 +19,15 @@ pub(super) fn merge(parts: &[Part]) -> Result<Run> {
     // The parts that have given a replica, and the ensembles that a pair of parts has in common.
     let (mut used, mut repeated) = (BTreeSet::new(), BTreeMap::<_, BTreeSet<&str>>::new());
     let mut ensembles = Vec::new();
-    for name in plan.ensembles.iter().map(|ensemble| &*ensemble.name) {
-        let mut kept: Vec<Candidate> = Vec::new();
-        for candidate in candidates(parts, name) {
-            match kept.iter().find(|longer| longer.has_fields_of(&candidate)) {
-                Some(longer) => {
-                    repeated.entry([longer.part, candidate.part]).or_default().insert(name);
-                }
-                None => kept.push(candidate),
-            }
+    for ensemble in &plan.ensembles {
+        let name = &*ensemble.name;
+        let mut union = Union::of(parts, ensemble)?;
+        for &pair in &union.repeated {
+            repeated.entry(pair).or_default().insert(name);
         }
-        used.extend(kept.iter().map(|it| it.part));
-        ensembles.push(gather(name, &kept, parts));
+        used.append(&mut union.used);
+        warnings.extend(union.warnings.iter().map(|warning| format!("{name}: {warning}")));
+        ensembles.push(gather(name, union, parts));
     }
     let is_copy = |n: &usize| !used.contains(n) && repeated.keys().any(|pair| pair[1] == *n);
     let distinct = || (0..parts.len()).filter(|n| !is_copy(n)).map(|n| &parts[n]);
@@ -44,7 +38,7 @@ pub(super) fn merge(parts: &[Part]) -> Result<Run> {
         let [longer, other] = pair.map(|n| &parts[n]);
         if longer.kind != Kind::Earlier && other.kind != Kind::Earlier {
             warnings.push(format!(
-                "{} and {} hold the same fields of {}: they count once, from the longer chain",
+                "{} and {} hold the same fields of {}: they count once",
                 longer.path.display(),
                 other.path.display(),
                 Vec::from_iter(names).join(", ")
@@ -58,7 +52,7 @@ pub(super) fn merge(parts: &[Part]) -> Result<Run> {
 pub(super) fn check_compatible<'a>(
     plans: impl Iterator<Item = (&'a Plan, &'a Path)>,
 ) -> Result<()> {
-    let (mut ensembles, mut analyses) = (BTreeMap::<&str, (&Ensemble, &Path)>::new(), Vec::new());
+    let (mut ensembles, mut analyses) = (BTreeMap::<_, (&Ensemble, &Path)>::new(), Vec::new());
     for (plan, path) in plans {
         let refusal = |subject: String,
                        (key, first, own): (String, String, String),
@@ -69,7 +63,8 @@ pub(super) fn check_compatible<'a>(
             ))
         };
         for ensemble in &plan.ensembles {
-            let &mut (first, other) = ensembles.entry(&ensemble.name).or_insert((ensemble, path));
+            let &mut (first, other) =
+                ensembles.entry(normal_form(&ensemble.name)).or_insert((ensemble, path));
             if let Some(change) = other_physics(first, ensemble) {
                 return Err(refusal(format!("ensemble `{}`: ", ensemble.name), change, other));
             }
@@ -104,57 +99,21 @@ fn common_plan(parts: &[Part]) -> Result<(Plan, Vec<String>)> {
     Ok((plan, warning.into_iter().collect()))
 }
 
-struct Candidate<'a> {
-    part: usize,
-    is_chain: bool,
-    replica: &'a Segment,
-}
-
-/// From the longest down.
-fn candidates<'a>(parts: &'a [Part], name: &str) -> Vec<Candidate<'a>> {
-    let mut all = Vec::new();
-    for (number, part) in parts.iter().enumerate() {
-        let is_chain = part.ensemble(name).is_some_and(|it| it.chain().is_some());
-        let candidate = |replica| Candidate { part: number, is_chain, replica };
-        all.extend(part.replicas_of(name).iter().map(candidate));
-    }
-    all.sort_by_key(|it| std::cmp::Reverse(it.replica.data.len()));
-    all
-}
-
-impl Candidate<'_> {
-    /// Chains with the same random numbers are never independent, however they were updated.
-    fn has_fields_of(&self, other: &Self) -> bool {
-        let (own, theirs) = (&self.replica.data, &other.replica.data);
-        if self.is_chain && other.is_chain {
-            return (own.seed, own.index) == (theirs.seed, theirs.index);
-        }
-        let mut known = own.plaquettes().to_vec();
-        known.sort_by(f64::total_cmp);
-        theirs.plaquettes().iter().any(|value| {
-            let nearest = known.get(known.partition_point(|it| *it < value - SAME_PLAQUETTE));
-            nearest.is_some_and(|it| *it <= value + SAME_PLAQUETTE)
-        })
-    }
-}
-
-fn gather(name: &str, kept: &[Candidate], parts: &[Part]) -> EnsembleData {
-    let mut segments: Vec<_> = kept.iter().map(|it| it.replica).collect();
-    segments.sort_by_key(|it| (it.data.seed, it.data.index));
-    let mut data = EnsembleData { name: name.into(), ..EnsembleData::default() };
-    for segment in &segments {
-        segment.seconds.iter().for_each(|&seconds| data.seconds += seconds);
-        let mut replica = segment.data.clone();
-        // Different lists of files are all replica 0.
+fn gather(name: &str, union: Union, parts: &[Part]) -> EnsembleData {
+    let Union { mut replicas, seconds, checksums, copies, .. } = union;
+    replicas.sort_by_key(|it| (it.seed, it.index));
+    let mut data = EnsembleData { name: name.into(), seconds, ..EnsembleData::default() };
+    for mut replica in replicas {
+        // Files, and chains with another start, may have the index of a chain.
         if let Some(last) = data.replicas.last().filter(|last| last.seed == replica.seed) {
             replica.index = replica.index.max(last.index + 1);
         }
         data.replicas.push(replica);
     }
     Replica::align(&mut data.replicas);
-    let known: Option<String> = segments.iter().map(|it| it.gauge_checksum.clone()).collect();
+    let known: Option<String> = checksums.into_values().collect();
     data.gauge_checksum = known.filter(|all| !all.is_empty()).map(|all| hex(&Sha256::digest(all)));
-    data.wanted = wanted(&data, parts);
+    data.wanted = wanted(&data, parts).saturating_sub(copies);
     data
 }
 

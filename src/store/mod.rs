@@ -14,6 +14,7 @@ mod identity;
 mod layout;
 mod manifest;
 mod merge;
+mod origin;
 mod owner;
 mod pack;
 mod packed;
@@ -24,6 +25,7 @@ mod segment;
 mod survey;
 #[cfg(test)]
 pub mod tests;
+mod union;
 
 pub use checkpoint::{CheckpointReader, CheckpointWriter};
 pub use claim::{Claim, Ticket, running_job};
@@ -32,7 +34,8 @@ pub use earlier::Earlier;
 pub use files::{file_name, write_atomically};
 pub use layout::ReplicaFolder;
 pub use manifest::Manifest;
+pub use origin::Origin;
 pub use pack::pack;
 pub use read::{read, run_folders};
-pub use segment::{Entry, SegmentWriter, fingerprint};
+pub use segment::{Entry, SegmentWriter};
 pub use survey::{Holdings, survey};

@@ -16,7 +16,7 @@ pub fn pack(paths: &[PathBuf], output: &Path) -> Result<Run> {
     if run.ensembles.iter().all(|data| data.replicas.is_empty()) {
         return Err(Error::Failed("there are no measurements to pack".into()));
     }
-    let is_superseded = |old: Vec<Part>| old.iter().all(|part| holds(&run, part));
+    let is_superseded = |old: Vec<Part>| old.iter().all(|part| holds(&parts, part));
     if output.exists() && !packed::read(output, Kind::Packed).is_ok_and(is_superseded) {
         return Err(Error::Input(format!(
             "{} exists, and is not an earlier packing of these runs: choose another name",
@@ -26,10 +26,10 @@ pub fn pack(paths: &[PathBuf], output: &Path) -> Result<Run> {
     packed::write(output, &run.plan, &parts).map(|()| run)
 }
 
-/// Whether every measurement of `part` is in the run.
-fn holds(run: &Run, part: &Part) -> bool {
-    part.replicas.iter().all(|(name, replicas)| {
-        let own = || run.ensembles.iter().filter(|it| it.name == *name).flat_map(|it| &it.replicas);
-        replicas.iter().all(|old| own().any(|new| new.begins_with(&old.data)))
+/// Whether every measurement of `old` is in one of the parts.
+fn holds(parts: &[Part], old: &Part) -> bool {
+    old.replicas.iter().all(|(name, replicas)| {
+        let own = || parts.iter().flat_map(|part| part.replicas_of(name));
+        replicas.iter().all(|old| own().any(|new| new.data.begins_with(&old.data)))
     })
 }

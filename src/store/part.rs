@@ -44,6 +44,21 @@ impl Part {
         Ok(Self { path: root.into(), kind: Kind::Folder, manifest, jobs: jobs(root)?, replicas })
     }
 
+    /// Gives each ensemble the name that it has in the first part, whatever its Unicode form here.
+    pub fn spell_alike(parts: &mut [Self]) {
+        for later in 1..parts.len() {
+            let (before, part) = parts.split_at_mut(later);
+            let known = before.iter().flat_map(|it| it.replicas.keys()).filter(|it| !it.is_ascii());
+            let Self { manifest, replicas, .. } = &mut part[0];
+            let former: Vec<_> = manifest.plan.ensembles.iter().map(|it| it.name.clone()).collect();
+            manifest.plan.spell_like(known.filter(|name| !replicas.contains_key(*name)));
+            for (former, ensemble) in former.iter().zip(&manifest.plan.ensembles) {
+                let held = replicas.remove(former);
+                replicas.extend(held.map(|held| (ensemble.name.clone(), held)));
+            }
+        }
+    }
+
     pub fn ensemble(&self, name: &str) -> Option<&Ensemble> {
         self.manifest.plan.ensembles.iter().find(|ensemble| ensemble.name == name)
     }

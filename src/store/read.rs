@@ -30,6 +30,7 @@ pub(super) fn parts(paths: &[PathBuf]) -> Result<Vec<Part>> {
             false => parts.extend(packed::read(&path, Kind::Packed)?),
         }
     }
+    Part::spell_alike(&mut parts);
     Ok(parts)
 }
 
@@ -40,6 +41,7 @@ pub(super) fn with_earlier(mut parts: Vec<Part>) -> Result<Vec<Part>> {
     for copy in copies.iter().filter(|copy| copy.exists()) {
         parts.extend(packed::read(copy, Kind::Earlier)?);
     }
+    Part::spell_alike(&mut parts);
     Ok(parts)
 }
 

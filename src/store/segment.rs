@@ -3,16 +3,12 @@
 //! A segment grows by being written anew and renamed over itself, until it is full. So a
 //! long run leaves few files, and no file is ever open when a kill comes.
 
-use std::fs::File;
-use std::io::Read;
 use std::ops::Range;
-use std::path::Path;
-
-use sha2::{Digest, Sha256};
 
 use super::data::{Column, Replica, Seconds};
 use super::files::hex;
 use super::layout::ReplicaFolder;
+use super::origin::Origin;
 use super::sealed::{self, Draft, Fault};
 use crate::error::{Error, Result};
 use crate::measure::Record;
@@ -34,17 +30,8 @@ pub(super) enum Storage {
 pub struct Entry {
     pub record: Record,
     pub seconds: Seconds,
-    /// The [`fingerprint`] of the file that the field came from.
-    pub fingerprint: Option<u64>,
-}
-
-/// Recognises a gauge file wherever it is moved, by its header and first links.
-pub fn fingerprint(path: &Path) -> Result<u64> {
-    let mut start = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(1 << 16).read_to_end(&mut start))
-        .map_err(|reason| Error::file(path, reason))?;
-    Ok(Sha256::digest(start)[..8].iter().fold(0, |word, &byte| word << 8 | u64::from(byte)))
+    /// Of a field that came from a file.
+    pub origin: Option<Origin>,
 }
 
 pub(super) struct Segment {
@@ -52,7 +39,7 @@ pub(super) struct Segment {
     pub data: Replica,
     pub seconds: Vec<Seconds>,
     /// Empty for a chain.
-    pub fingerprints: Vec<u64>,
+    pub origins: Vec<Origin>,
     /// That of the last configuration, if it is known.
     pub gauge_checksum: Option<String>,
 }
@@ -60,7 +47,7 @@ pub(super) struct Segment {
 impl Segment {
     pub fn starting_at(first: usize) -> Self {
         let data = Replica::default();
-        Self { first, data, seconds: Vec::new(), fingerprints: Vec::new(), gauge_checksum: None }
+        Self { first, data, seconds: Vec::new(), origins: Vec::new(), gauge_checksum: None }
     }
 
     pub fn range(&self) -> Range<usize> {
@@ -69,7 +56,7 @@ impl Segment {
 
     pub fn append(&mut self, later: Self) -> std::result::Result<(), String> {
         self.seconds.extend(later.seconds);
-        self.fingerprints.extend(later.fingerprints);
+        self.origins.extend(later.origins);
         self.gauge_checksum = later.gauge_checksum;
         self.data.append(later.data)
     }
@@ -88,6 +75,12 @@ impl Segment {
         Ok(segment)
     }
 
+    pub fn write(&self, folder: &ReplicaFolder) -> Result<()> {
+        let draft = Draft::new(&folder.segment(self.first), &folder.identity)?;
+        draft.write(|file| self.encode(file, Storage::Plain))?;
+        folder.commit(draft.seal()?)
+    }
+
     pub fn decode(file: &hdf5::Group, first: usize) -> hdf5::Result<Self> {
         let mut segment = Self::starting_at(first);
         segment.data.configurations = file.dataset("configurations")?.read_raw()?;
@@ -104,9 +97,7 @@ impl Segment {
         let seconds: Vec<f64> = file.dataset("seconds")?.read_raw()?;
         let named = |&[update, solve, measure]: &[f64; 3]| Seconds { update, solve, measure };
         segment.seconds = seconds.as_chunks().0.iter().map(named).collect();
-        if file.link_exists("fingerprints") {
-            segment.fingerprints = file.dataset("fingerprints")?.read_raw()?;
-        }
+        segment.origins = Origin::decode(file)?;
         segment.gauge_checksum = sealed::text(file, "gauge_checksum").ok();
         Ok(segment)
     }
@@ -121,10 +112,8 @@ impl Segment {
             }
             table.create(name)?.write_raw(values)
         };
-        let list = |name: &str, values: &[u64]| {
-            file.new_dataset::<u64>().shape(values.len()).create(name)?.write_raw(values)
-        };
-        list("configurations", &self.data.configurations)?;
+        let numbers = file.new_dataset::<u64>().shape(self.data.len()).create("configurations")?;
+        numbers.write_raw(&self.data.configurations)?;
         let records = file.create_group("records")?;
         for (name, column) in &self.data.columns {
             // `fA` and `fA/heavy0` cannot both be HDF5 paths.
@@ -132,9 +121,7 @@ impl Segment {
         }
         let seconds = self.seconds.iter().flat_map(|time| [time.update, time.solve, time.measure]);
         table(file, "seconds", 3, &seconds.collect::<Vec<_>>())?;
-        if !self.fingerprints.is_empty() {
-            list("fingerprints", &self.fingerprints)?;
-        }
+        Origin::encode(&self.origins, file)?;
         let checksum = self.gauge_checksum.as_ref();
         checksum.map_or(Ok(()), |checksum| sealed::set_text(file, "gauge_checksum", checksum))
     }
@@ -166,7 +153,7 @@ impl<'a> SegmentWriter<'a> {
         let pushed = self.open.data.push(next as u64, &entry.record);
         pushed.map_err(|reason| Error::file(&self.folder.segment(self.open.first), reason))?;
         self.open.seconds.push(entry.seconds);
-        self.open.fingerprints.extend(entry.fingerprint);
+        self.open.origins.extend(entry.origin);
         self.open.gauge_checksum = None;
         self.unsaved = true;
         Ok(())
@@ -181,9 +168,7 @@ impl<'a> SegmentWriter<'a> {
     /// Puts every entry so far on disk.
     pub fn save(&mut self) -> Result<()> {
         if self.unsaved {
-            let draft = Draft::new(&self.folder.segment(self.open.first), &self.folder.identity)?;
-            draft.write(|file| self.open.encode(file, Storage::Plain))?;
-            self.folder.commit(draft.seal()?)?;
+            self.open.write(self.folder)?;
             self.unsaved = false;
         }
         Ok(())

@@ -8,7 +8,7 @@ use super::checkpoint::CheckpointReader;
 use super::claim::Ticket;
 use super::layout::ReplicaFolder;
 use super::sealed::{Fault, set_aside};
-use super::segment::{Segment, fingerprint};
+use super::segment::Segment;
 use crate::error::{Error, Result};
 use crate::input::{Ensemble, Source};
 
@@ -48,9 +48,16 @@ pub fn survey(
         let mut measured = Vec::new();
         for first in folder.segments()? {
             match Segment::read(&folder, first) {
-                Ok(segment) => {
-                    if let Source::Files(files) = &ensemble.source {
-                        check_files(&ensemble.name, files, &segment)?;
+                Ok(mut segment) => {
+                    if let Source::Files(files) = &ensemble.source
+                        && recognise(ensemble, files, &mut segment)?
+                    {
+                        segment.write(&ReplicaFolder::claimed(
+                            ticket,
+                            seed,
+                            ensemble,
+                            folder.identity.replica,
+                        ))?;
                     }
                     measured.push(segment.range());
                 }
@@ -70,16 +77,34 @@ pub fn survey(
     Ok(replicas)
 }
 
-/// Files may move, and more may follow, but those that were measured keep their places.
-fn check_files(name: &str, files: &[PathBuf], segment: &Segment) -> Result<()> {
-    for (number, &measured) in segment.range().zip(&segment.fingerprints) {
-        if files.get(number - 1).map(|path| fingerprint(path)).transpose()? != Some(measured) {
-            return Err(Error::Input(format!(
-                "ensemble `{name}`: `configurations[{}]` is not the file that was measured there. \
-                 Add new files at the end, rename the ensemble, or choose another output folder",
+/// Files may move or be converted, and more may follow, but measured fields keep their places.
+///
+/// Tells whether the segment has learnt of files that were touched.
+fn recognise(ensemble: &Ensemble, files: &[PathBuf], segment: &mut Segment) -> Result<bool> {
+    let (name, mut is_news) = (&ensemble.name, false);
+    let rows = segment.range().zip(&mut segment.origins).zip(segment.data.plaquettes());
+    for ((number, origin), &plaquette) in rows {
+        let refusal = |what: String| {
+            Error::Input(format!(
+                "ensemble `{name}`: `configurations[{}]` {what}. List all files that were measured \
+                 and add new ones at the end, rename the ensemble, or choose another output folder",
                 number - 1
-            )));
+            ))
+        };
+        let path =
+            files.get(number - 1).ok_or_else(|| refusal("was measured, and is gone".into()))?;
+        if origin.is_untouched(path)? {
+            continue;
         }
+        if !std::mem::replace(&mut is_news, true) {
+            log::info!(
+                "{name}: reading measured files again, to see that they hold the same fields"
+            );
+        }
+        let found = origin.found_in(path, ensemble, plaquette);
+        let found = found.map_err(|why| refusal(format!("was measured, but now fails ({why})")))?;
+        let other = || format!("is not the file that was measured there, but {}", path.display());
+        *origin = found.ok_or_else(|| refusal(other()))?;
     }
-    Ok(())
+    Ok(is_news)
 }

@@ -63,7 +63,7 @@ impl Bench {
         let mut writer = SegmentWriter::new(&self.replica, first)?;
         for record in records {
             let seconds = Seconds { update: 1.0, solve: 2.0, measure: 4.0 };
-            writer.push(&Entry { record: record.clone(), seconds, fingerprint: None })?;
+            writer.push(&Entry { record: record.clone(), seconds, origin: None })?;
         }
         writer.save()
     }

@@ -1,5 +1,7 @@
 //! The forms in which editors and people save one and the same input.
 
+use serde_json::json;
+
 use super::{assert_refused, ensemble, read_bytes};
 
 const CLEAN: &str = r#"{
@@ -32,6 +34,61 @@ fn every_form_gives_the_plan_of_the_clean_file() {
     for (index, form) in forms.iter().enumerate() {
         assert_eq!(read_bytes(form).unwrap(), clean, "form {index}");
     }
+}
+
+#[test]
+fn a_choice_may_have_any_case_and_stray_spaces() {
+    let clean = r#""L": [4, 6], "T": [4, 6], "in_step": ["L", "T"], "beta": 6.5, "kappa": 0.13,
+        "boundary": "sf", "background": "A", "solver": {"algorithm": "bicgstab"},
+        "coefficients": {"formulae": [{"name": "cA", "numerator": [0]}]},
+        "measure": {"static": ["HYP2", "EH"]},
+        "chain": {"algorithm": "hmc", "keep": {"every": 1, "format": "openqcd"},
+            "levels": [{"integrator": "leapfrog", "terms": ["gauge"]}]}"#;
+    let expected = read_bytes(ensemble(clean)).unwrap();
+    let choices = [
+        "\"T\"]",
+        "\"sf",
+        "\"A",
+        "\"bicgstab",
+        "\"cA",
+        "\"HYP2",
+        "\"hmc",
+        "\"openqcd",
+        "\"leapfrog",
+        "\"gauge",
+    ];
+    for choice in choices {
+        let spaced = |space| choice.replacen('"', &format!("\"{space}"), 1);
+        for form in [choice.to_uppercase(), choice.to_lowercase(), spaced(' '), spaced('\u{a0}')] {
+            assert_eq!(
+                read_bytes(ensemble(&clean.replace(choice, &form))).unwrap(),
+                expected,
+                "{form}"
+            );
+        }
+    }
+    assert_refused(ensemble(&clean.replace("EH", "hyp 2")), "\"HYP2\" is repeated");
+    assert_refused(ensemble(&clean.replace("sf", "SFF")), "\"SFF\" is not allowed");
+}
+
+#[test]
+fn a_name_is_the_same_in_every_unicode_normal_form() {
+    let (composed, decomposed) = ("L\u{fc}scher", "Lu\u{308}scher");
+    let input = |names: &[&str], window: &str| {
+        let ensembles = names.iter().map(|name| json!({ "name": name, "L": 4, "beta": 6 }));
+        let plateaux = json!([{ "ensemble": window, "from": 1, "to": 2 }]);
+        let analysis = json!({ "fits": { "plateaux": plateaux } });
+        json!({ "ensembles": Vec::from_iter(ensembles), "analysis": analysis }).to_string()
+    };
+    let mut plan = read_bytes(input(&[decomposed], composed)).unwrap();
+    assert_eq!(plan, read_bytes(input(&[composed], decomposed)).unwrap());
+    assert_eq!(plan.ensembles[0].name, composed);
+    assert_refused(input(&[composed, decomposed], composed), "another ensemble is called");
+
+    let stored = json!(plan).to_string().replace(composed, decomposed);
+    let stored = serde_json::from_str(&stored).unwrap();
+    plan.continue_from(&stored);
+    assert_eq!(plan, stored);
 }
 
 #[test]

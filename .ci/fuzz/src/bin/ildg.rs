@@ -4,6 +4,6 @@ use lhqet_fuzz::{Format, read, seed};
 use libfuzzer_sys::{Corpus, fuzz_target};
 
 fuzz_target!(
-    init: seed(Format::Ildg, "ildg"),
+    init: seed(&[Format::Ildg, Format::Scidac], "ildg"),
     |bytes: &[u8]| -> Corpus { read(Format::Ildg, bytes) }
 );

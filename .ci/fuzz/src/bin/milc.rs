@@ -1,0 +1,9 @@
+#![no_main]
+
+use lhqet_fuzz::{Format, read, seed};
+use libfuzzer_sys::{Corpus, fuzz_target};
+
+fuzz_target!(
+    init: seed(&[Format::Milc], "milc"),
+    |bytes: &[u8]| -> Corpus { read(Format::Milc, bytes) }
+);
