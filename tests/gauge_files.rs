@@ -217,6 +217,31 @@ fn a_list_of_the_first_release_is_extended_and_learns_its_fields() {
 }
 
 #[test]
+fn a_name_that_the_first_release_stored_decomposed_keeps_its_chain() {
+    // What that release gives for three measurements.
+    let checksum = "be8b55cc918c7a5917a16fd1c558bdc551e54b604196764e222efb4d38068147";
+    for name in ["L\u{fc}scher", "Lu\u{308}scher"] {
+        let (case, mut input) = released();
+        input["ensembles"][0]["name"] = json!(name);
+        input["ensembles"][0]["chain"]["measurements"] = json!(3);
+        case.set_input(&input);
+        case.start(0, 1).wait().expect_status(0).expect_message("1 measurement to make");
+        assert_eq!(case.results()["ensembles"]["Lu\u{308}scher"]["gauge_checksum"], checksum);
+    }
+}
+
+#[test]
+fn a_glob_may_find_new_files_among_the_measured_ones() {
+    let (chain, files) = kept("nersc", 4, 2);
+    let case = Case::new(&listing(&[chain.output().join("configurations/e/*")]));
+    fs::rename(&files[0], chain.path("late")).unwrap();
+    case.run(0, 1);
+    fs::rename(chain.path("late"), &files[0]).unwrap();
+    case.start(0, 1).wait().expect_status(0).expect_message("1 measurement to make");
+    assert_eq!(exported(&[&case.output()]), "0:1 0:2 1:1 1:2");
+}
+
+#[test]
 #[ignore = "needs other people's gauge files in LHQET_PUBLIC_DATA"]
 fn public_files_are_measured_on_one_rank_and_on_two() {
     let folder = PathBuf::from(std::env::var_os("LHQET_PUBLIC_DATA").expect("LHQET_PUBLIC_DATA"));

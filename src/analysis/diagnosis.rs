@@ -132,7 +132,8 @@ fn drift(found: &EnsembleFindings) -> Option<String> {
     if let Some(names) = those(found, drifts) {
         return Some(format!("the first measurements of {names} differ from the rest: {advice}"));
     }
-    let cold = matches!(&found.plan.source, Source::Chain(chain) if chain.thermalisation == 0);
+    let cold = found.plan.start.is_none()
+        && matches!(&found.plan.source, Source::Chain(chain) if chain.thermalisation == 0);
     (cold && found.data.replicas.iter().any(|replica| replica.configurations.first() == Some(&1)))
         .then(|| format!("measurements begin at the cold start, so {advice}"))
 }

@@ -38,7 +38,7 @@ impl Clock {
         }
     }
 
-    pub fn seconds(&self) -> f64 {
+    fn seconds(&self) -> f64 {
         since(self.started)
     }
 

@@ -73,6 +73,7 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
     // `stored` is the plan of the job or the round before.
     let stage = |known: &Tuning, stored: Option<&Manifest>| -> Result<_> {
         let mut plan = input.plan(known)?;
+        stored.into_iter().for_each(|it| plan.continue_from(&it.plan));
         stored.into_iter().for_each(|it| plan.keep_released_masses(&it.plan));
         earlier.count(&mut plan)?;
         let decisions = stored.map(|it| it.decisions.clone()).unwrap_or_default();

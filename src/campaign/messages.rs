@@ -68,7 +68,6 @@ pub struct Report {
     pub done: Work,
     /// Of the updates and of the measurements in `done`.
     pub seconds: [f64; 2],
-    pub wall_seconds: f64,
     /// The time in which the leader has computed. It stands for each rank's until that is [`Done`].
     pub busy_seconds: f64,
     /// Given in the last report.
@@ -82,7 +81,6 @@ impl Report {
             strand: task.strand.clone(),
             done: Work::default(),
             seconds: [0.0; 2],
-            wall_seconds: 0.0,
             busy_seconds: 0.0,
             ending: None,
         }

@@ -65,8 +65,8 @@ pub fn work(
         // Most errors strike all ranks at once. Let the leader save, speak and end the job.
         (Err(_), None) => std::thread::sleep(Duration::from_secs(2)),
     }
-    let (ending, wall_seconds) = (Some(outcome?), worker.clock.seconds());
-    Ok(leads.then_some(Report { ending, wall_seconds, ..worker.report }))
+    let ending = Some(outcome?);
+    Ok(leads.then_some(Report { ending, ..worker.report }))
 }
 
 struct Worker<'a> {
@@ -225,7 +225,6 @@ impl Worker<'_> {
             return Ok((Some(Ending::Released), true));
         }
         let leads = self.group.rank() == 0;
-        self.report.wall_seconds = self.clock.seconds();
         let mut votes = [
             self.signals.received(),
             leads && self.clock.is_out_of_time(),

@@ -20,7 +20,6 @@ impl Plan {
     }
 
     /// Keeps the names and the order of the files under which `stored` has measured.
-    #[cfg_attr(not(test), expect(dead_code))]
     pub fn continue_from(&mut self, stored: &Self) {
         // The bytes of a name key its random numbers, and the first release took them as they came.
         self.spell_like(stored.ensembles.iter().map(|it| &it.name));

@@ -64,7 +64,7 @@ pub struct ExportArgs {
     #[arg(required = true, value_name = "RUN")]
     folders: Vec<PathBuf>,
     /// Write this format alone [default: both]
-    #[arg(long)]
+    #[arg(long, ignore_case = true)]
     format: Option<Format>,
     /// Where to write [default: export/ where `analyse` would write]
     #[arg(long, value_name = "DIR")]
@@ -109,7 +109,7 @@ pub fn export(args: ExportArgs) -> Result<()> {
 }
 
 fn action(name: &str) -> std::result::Result<StaticAction, String> {
-    serde_json::from_value(name.into()).map_err(|reason| reason.to_string())
+    serde_json::from_value(name.trim().to_uppercase().into()).map_err(|reason| reason.to_string())
 }
 
 /// Where the results of these folders belong. No shard gets those of all.
@@ -146,6 +146,7 @@ impl Selection {
                 return Err(Error::Input(format!("{}: {reason}", path.display())));
             }
             (chosen.physical, chosen.settings) = (physical, settings);
+            run.plan.spell_like(run.ensembles.iter().map(|data| &data.name));
         }
         self.choose_fits(run.plan.analysis.as_mut())?;
         Ok((run, out))

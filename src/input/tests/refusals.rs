@@ -12,7 +12,7 @@ fn impossible_values() {
         (r#""L": "8""#, "not \"8\": remove the quotes"),
         (r#""l": 8"#, "l: unknown key: did you mean \"L\"?"),
         (r#""L": 4, "T": 5, "boundary": "periodic""#, "T: 5 is not even"),
-        (r#""L": 4, "boundary": "SF""#, "did you mean \"sf\"?"),
+        (r#""L": 4, "boundary": "SFF""#, "did you mean \"sf\"?"),
         (r#""L": 4, "boundary": "open""#, "choose \"sf\" or \"periodic\""),
         (r#""L": 4, "measurements": 9"#, "measurements: unknown key: it belongs inside \"chain\""),
         (r#""L": 4, "kappa": 13.5"#, "from 1e-9 to 0.25"),
