@@ -1,7 +1,6 @@
 //! The short description of a campaign for M_b, and its expansion into ensembles.
 
 mod block;
-mod consistency;
 mod large_volume;
 mod lines;
 mod matching;

@@ -13,7 +13,9 @@ use super::formula::{Coefficient, Formula, polynomial};
 use super::heavy::MassRelation;
 use super::problem::{Checked, Place};
 use super::tables::{self, MATCHING};
+use crate::hqet::matching::subtracted_mass;
 use crate::hqet::variates::C_V;
+use crate::lattice::Shape;
 use crate::measure::StaticAction;
 
 /// Fits to non-perturbative data, which reach g0² = 1.
@@ -24,6 +26,9 @@ const PERTURBATIVE: RangeInclusive<f64> = 5.6..=f64::INFINITY;
 const TWO_FLAVOURS: RangeInclusive<f64> = 5.2..=f64::INFINITY;
 /// What belongs to the scale L0.
 const AT_L0: RangeInclusive<f64> = MATCHING[0].lattice.beta..=MATCHING[4].lattice.beta;
+
+/// How far the critical mass of a lattice may lie from that of the tables.
+const CRITICAL_MASS_ERROR: f64 = 0.02;
 
 /// Values that replace the default coefficients.
 #[derive(Clone, Default, Deserialize, JsonSchema)]
@@ -216,6 +221,21 @@ impl AtBeta<'_> {
             b_m: self.b_m()?,
             kappa_c: self.given.kappa_c.or(row.map(|row| row.lattice.kappa)).unwrap_or(kappa),
         })
+    }
+
+    /// Refuses a quark so far beyond κ_c that the Dirac operator has zero modes. Between
+    /// boundaries that is from m T = −1 on.
+    pub fn check_mass(&self, kappa: f64, shape: Shape, place: &Place) -> Checked {
+        let has_table = self.flavours == 0 && !self.given.has(Coefficient::Csw);
+        let table = tables::critical_kappa(self.beta).filter(|_| has_table);
+        let Some(critical) = self.given.kappa_c.or(table) else { return Ok(()) };
+        let gap = if shape.has_boundaries() { 1.0 / shape.t as f64 } else { 0.0 };
+        let mass = subtracted_mass(kappa, critical);
+        let reason = format_args!(
+            "κ = {kappa} lies beyond κ_c = {critical:.6}, so the quark has the mass {mass:.2}: \
+             lower it, or give coefficients.kappa_c if that is another"
+        );
+        place.require(mass > -gap - CRITICAL_MASS_ERROR, reason)
     }
 
     /// Z away from the matching lattices.

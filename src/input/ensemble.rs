@@ -160,6 +160,12 @@ impl EnsembleKeys {
             .key("measure.kappa2")
             .require(measure.kappa2 != Some(kappa), "it must differ from kappa")?;
         let Parameters { theta, csw, ct_tilde } = self.parameters(coefficients, shape)?;
+        let heavy = measure.heavy.iter().flat_map(|it| it.kappa.iter().flatten());
+        let others = heavy.map(|&it| ("measure.heavy.kappa", it));
+        let second = measure.kappa2.map(|it| ("measure.kappa2", it));
+        for (key, kappa) in [("kappa", kappa)].into_iter().chain(second).chain(others) {
+            coefficients.check_mass(kappa, shape, &place.key(key))?;
+        }
         let fastest = solver::Settings::default();
         Ok(Some(Quarks {
             two_point,

@@ -42,7 +42,7 @@ pub fn expand(input: &Value, folder: &Path, known: &Tuning) -> Checked<Plan> {
     analysis.settings.check()?;
     let [mut ensembles, pending] = match &keys.campaign {
         Some(campaign) => campaign.expand(&mut analysis, known, &top.key("campaign"))?,
-        None => Default::default(),
+        None => analysis.check_boxes().map(|()| Default::default())?,
     };
     let listed = keys.ensembles.unwrap_or_default();
     add_listed(&mut ensembles, &pending, &listed, schema::of_ensemble(&schema), folder)?;

@@ -9,6 +9,7 @@ mod analysis_check;
 mod campaign;
 mod chain;
 mod coefficients;
+mod consistency;
 mod continuation;
 mod defaults;
 mod document;

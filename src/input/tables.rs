@@ -104,6 +104,16 @@ pub const LARGE: [(Tuned, Option<f64>); 4] = [
     (tuned(16, 6.4956, 0.13559), Some(0.1350299)),
 ];
 
+/// κ_c with the default c_sw, linear in β between the nearest tabulated lattices.
+pub fn critical_kappa(beta: f64) -> Option<f64> {
+    let all = || rows().map(|(_, row)| row).chain(LARGE.map(|(row, _)| row));
+    let below = all().filter(|it| it.beta <= beta).max_by(|a, b| a.beta.total_cmp(&b.beta))?;
+    let above = all().filter(|it| it.beta >= beta).min_by(|a, b| a.beta.total_cmp(&b.beta))?;
+    let share =
+        if above.beta > below.beta { (beta - below.beta) / (above.beta - below.beta) } else { 0.0 };
+    Some(below.kappa + share * (above.kappa - below.kappa))
+}
+
 /// a/r0, within the range of its fit.
 pub fn spacing_over_r0(beta: f64) -> Option<f64> {
     let d = beta - 6.0;

@@ -81,7 +81,9 @@ fn the_variates_shrink_the_errors_and_those_cover_the_truth() {
 #[test]
 #[ignore = "long"]
 fn the_total_error_covers_the_truth_at_60_to_85_percent() {
-    assert!(coverage(200).iter().flat_map(|it| it.0).all(|share| (0.6..=0.85).contains(&share)));
+    // A share of so many seeds is uncertain by 0.035.
+    let allowed = 0.6 - 0.07..=0.85 + 0.07;
+    assert!(coverage(200).iter().flat_map(|it| it.0).all(|share| allowed.contains(&share)));
 }
 
 #[test]

@@ -15,6 +15,8 @@ fn impossible_values() {
         (r#""L": 4, "boundary": "SFF""#, "did you mean \"sf\"?"),
         (r#""L": 4, "boundary": "open""#, "choose \"sf\" or \"periodic\""),
         (r#""L": 4, "measurements": 9"#, "measurements: unknown key: it belongs inside \"chain\""),
+        (r#""L": 6, "kappa": 0.15"#, "kappa: κ = 0.15 lies beyond κ_c = 0.1346"),
+        (r#""L": 4, "kappa": 0.137, "boundary": "periodic""#, "lies beyond κ_c"),
         (r#""L": 4, "kappa": 13.5"#, "from 1e-9 to 0.25"),
         (r#""L": 4, "solver": {"tol": 1}"#, "did you mean \"tolerance\"?"),
         (r#""L": 4, "solver": {"tolerance": 0}"#, "from 1e-14 to 0.01"),

@@ -1,10 +1,10 @@
 //! Keys that are valid one by one, but describe boxes that do not make one chain.
 
+use super::analysis::{Analysis, Order};
+use super::problem::{Checked, Place};
+use super::tables::{LARGEST_BOX, STEPS};
 use crate::hqet::coupling::doublings;
 use crate::hqet::step_scaling::REACH;
-use crate::input::analysis::{Analysis, Order};
-use crate::input::problem::{Checked, Place};
-use crate::input::tables::{LARGEST_BOX, STEPS};
 use crate::stats::Estimate;
 
 /// Boxes that differ by more than this share of a doubling are certainly not the same.
