@@ -4,10 +4,10 @@ use super::context::Context;
 use super::ledger::{Ledger, Origin};
 use super::tuning::two_digits;
 use crate::hqet::Outcome;
-use crate::hqet::strange::squared_offset;
+use crate::hqet::strange::{effective_masses, squared_offset};
 use crate::hqet::tuning::Tangent;
 use crate::input::tuning::{Strange, StrangePilot, rounded_kappa};
-use crate::stats::Estimate;
+use crate::stats::{Estimate, Plateau};
 
 /// After so many rounds the search is taken as it is. Its pilots are large lattices.
 const MOST_ROUNDS: usize = 3;
@@ -16,7 +16,9 @@ const MOST_GROWTH: f64 = 4.0;
 
 fn offset(search: &Strange, context: &Context) -> Outcome<Tangent> {
     let pilot = |(round, pilot): (usize, &StrangePilot)| {
-        let mass = context.find(&search.pilot(round))?.get("m_ps")?;
+        let correlator = context.find(&search.pilot(round))?.correlator("C_PP")?;
+        let plateau = Plateau::of(effective_masses(&correlator, search.r0), None)?;
+        let mass = plateau.mean + Estimate::systematic("plateau", plateau.variation);
         mass.error().ok_or(format!("{} has too few measurements", search.pilot(round)))?;
         Ok((pilot.kappa, mass))
     };
