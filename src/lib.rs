@@ -3,33 +3,13 @@
 //! lhqet is mainly two programs, `lhqet-run` and `lhqet`, which the README describes. As a library it
 //! offers [`Results`], to read what a run has found, and the programs' entry points.
 
+use lhqet_gauge::{algebra, error, formats, gauge, lattice, parallel, simd};
+use lhqet_quarks::{dirac, hmc, measure, solver};
+use lhqet_stats as stats;
+
 // Each module uses only those listed before it.
 
-mod error;
-
-mod simd;
-
-mod algebra;
-
-mod parallel;
-
-mod lattice;
-
-mod gauge;
-
-mod dirac;
-
-mod solver;
-
-mod hmc;
-
-mod measure;
-
-mod stats;
-
 mod hqet;
-
-mod formats;
 
 mod input;
 

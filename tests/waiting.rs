@@ -19,7 +19,8 @@ fn chains(count: usize, ranks_per_group: usize) -> Value {
 
 /// The case's job under `watch_mpi.c`.
 fn watched(case: &Case, ranks: usize) -> Command {
-    let (source, library) = (repository("tests/watch_mpi.c"), case.path("watch_mpi.so"));
+    let (source, library) =
+        (repository("crates/gauge/src/parallel/watch_mpi.c"), case.path("watch_mpi.so"));
     finish(Command::new("cc").args(["-shared", "-fPIC", "-o"]).args([&library, &source]))
         .expect_status(0);
     let mut command = case.command(ranks, 1);

@@ -16,7 +16,7 @@ pub struct Samples<'a> {
 
 impl<'a> Samples<'a> {
     pub fn extent(self) -> usize {
-        self.main.plan.shape.l
+        self.main.plan.shape.l()
     }
 
     pub fn effective(

@@ -45,9 +45,13 @@ impl Decay {
         });
         ledger.enter("Phi_HQET", Origin::Mixed, phi_hqet.clone());
         for small in analysis.large_volume.iter().filter_map(|it| context.find(&it.small).ok()) {
-            ledger.enter_actions("Z_A_stat", Origin::Mixed, small.plan.shape.l, small, |action| {
-                Ok(phi_hqet.clone()? / small.get(&format!("X/{}", action.name()))?)
-            });
+            ledger.enter_actions(
+                "Z_A_stat",
+                Origin::Mixed,
+                small.plan.shape.l(),
+                small,
+                |action| Ok(phi_hqet.clone()? / small.get(&format!("X/{}", action.name()))?),
+            );
         }
 
         let phi = phi_hqet.and_then(|phi| {

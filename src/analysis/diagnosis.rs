@@ -140,7 +140,7 @@ fn drift(found: &EnsembleFindings) -> Option<String> {
 
 fn negative_mass(found: &EnsembleFindings) -> Option<String> {
     let (quarks, mass) = (found.plan.request.quarks.as_ref()?, found.observable("pcac_mass")?);
-    let (value, bound) = (mass.value()?, NEGATIVE_MASS / found.plan.shape.l as f64);
+    let (value, bound) = (mass.value()?, NEGATIVE_MASS / found.plan.shape.l() as f64);
     // A few configurations without an error must leave no doubt.
     let margin = mass.error().map_or(4.0 * bound, |error| bound.max(3.0 * error));
     (value < -margin).then(|| {

@@ -84,14 +84,12 @@ impl<'a> EnsembleFindings<'a> {
         if plan.request.coupling {
             found.add(
                 "gbar2".into(),
-                found.mean("dS_deta", 0).map(|mean| coupling(plan.shape.l, &mean)),
+                found.mean("dS_deta", 0).map(|mean| coupling(plan.shape.l(), &mean)),
             );
         }
         if let Some(quarks) = &plan.request.quarks {
             // A flat box with two θ serves for f1 and k1 alone.
-            if plan.shape.has_boundaries()
-                && (quarks.theta2.is_none() || plan.shape.t >= plan.shape.l)
-            {
+            if plan.shape.is_sf() && (quarks.theta2.is_none() || plan.shape.t >= plan.shape.l()) {
                 found.add_light(quarks);
                 quarks.kappa2.into_iter().for_each(|it| found.add_mass_factors(quarks.kappa, it));
                 quarks.static_actions.iter().for_each(|&it| found.add_static(it, truncation));
@@ -128,7 +126,7 @@ impl<'a> EnsembleFindings<'a> {
         let f_p = self.correlator("fP");
         self.add("pcac_mass".into(), self.pcac_mass(""));
         if self.plan.background == Background::Zero && quarks.wave.is_constant() {
-            let l = self.plan.shape.l;
+            let l = self.plan.shape.l();
             let z_p = || pseudoscalar_renormalisation(&f_p?, &self.mean("f1", 0)?, l, quarks.theta);
             self.add("Z_P".into(), z_p());
         }
@@ -194,7 +192,7 @@ impl<'a> EnsembleFindings<'a> {
         self.add_energy(named("gamma_v"), k_v);
         let omega = || {
             let (gamma_ps, gamma_v) = (self.get(&named("gamma_ps"))?, self.get(&named("gamma_v"))?);
-            Ok(spin_average(self.plan.shape.l, &gamma_ps, &gamma_v))
+            Ok(spin_average(self.plan.shape.l(), &gamma_ps, &gamma_v))
         };
         self.add(named("omega"), omega());
         self.add(named("Y"), y);

@@ -45,7 +45,7 @@ impl EnsembleFindings<'_> {
         if quarks.two_point.is_some() {
             let mass = self.correlator("C_PP").and_then(|c| Plateau::of(periodic_masses(&c), None));
             self.add_plateau("m_ps".into(), mass, &Estimate::systematic("plateau", 1.0));
-        } else if !(plain && quarks.theta == 0.0 && shape.t > shape.l) {
+        } else if !(plain && quarks.theta == 0.0 && shape.t > shape.l()) {
             return;
         }
         // The actions see the same excited states, so averaging them must not shrink this error.

@@ -124,7 +124,7 @@ fn excess(difference: &Estimate) -> f64 {
 }
 
 fn check_extent(large: &EnsembleFindings, r0: f64, ledger: &mut Ledger) {
-    let (name, extent) = (&large.plan.name, large.plan.shape.l as f64 / r0);
+    let (name, extent) = (&large.plan.name, large.plan.shape.l() as f64 / r0);
     if extent < SMALLEST_VOLUME {
         let text =
             format!("{name}: L = {extent:.1} r0 is no large volume, and no error covers that");

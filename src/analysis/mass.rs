@@ -181,7 +181,7 @@ fn check_light_masses(context: &Context, ledger: &mut Ledger) {
         let Some((mass, error)) = pcac.and_then(|pcac| pcac.value().zip(pcac.error())) else {
             continue;
         };
-        let l = ensemble.plan.shape.l as f64;
+        let l = ensemble.plan.shape.l() as f64;
         if l * (mass.abs() - 3.0 * error) > MASSLESS {
             let text =
                 format!("{name}: L m_PCAC = {:.3}, so the light quark is not massless", l * mass);

@@ -98,13 +98,13 @@ fn free_effects(ensemble: &Ensemble, z: Option<f64>) -> Free {
             _ => Ok((OBSERVABLES[k - 1].formula)(free)?.leading.value()
                 + f64::from(k == 2) * (0.5 * m_q).ln_1p()),
         };
-        cutoff_effect(formula, ensemble.shape.l, &mass).unwrap().value()
+        cutoff_effect(formula, ensemble.shape.l(), &mass).unwrap().value()
     })
 }
 
 /// Pure exponentials, whose energies share the fluctuation `slow` and add some of their own.
 fn record(plan: &Plan, ensemble: &Ensemble, free: &[Free], slow: f64, noise: &mut Noise) -> Record {
-    let l = ensemble.shape.l as f64;
+    let l = ensemble.shape.l() as f64;
     let mut record = Record::from([
         ("action".into(), vec![1000.0 - slow]),
         ("plaquette".into(), vec![0.65 + 1e-3 * slow]),
@@ -165,7 +165,7 @@ fn static_energy(plan: &Plan, ensemble: &Ensemble, action: StaticAction) -> f64 
     let (self_energy, cutoff) = if action == StaticAction::Eh { (2.0, 10.0) } else { (1.0, 4.0) };
     let mut pairs = plan.analysis.iter().flat_map(|analysis| &analysis.steps);
     let step = pairs.find(|pair| pair.doubled == ensemble.name).map_or(0.0, |pair| {
-        let l = ensemble.shape.l as f64 / 2.0;
+        let l = ensemble.shape.l() as f64 / 2.0;
         (sigma_m(pair.u) + cutoff / (l * l)) / (2.0 * l)
     });
     let binding = current::resolution(plan, ensemble)

@@ -8,13 +8,14 @@ use crate::algebra::SOURCES;
 use crate::dirac::{Dirac, EvenOdd, Mass, Parameters, QuarkField};
 use crate::error::Result;
 use crate::formats::Reader;
-use crate::gauge::{Background, GaugeField, Heatbath};
+use crate::gauge::{Background, GaugeAction, GaugeField, Heatbath};
 use crate::lattice::{EVEN, Lattice, ODD, Streams};
 use crate::measure::{Quarks, Request, StaticAction, Wall, Wave, measure};
 use crate::parallel::peak_bytes;
 use crate::solver::{Settings, Solver};
 
-pub const CHAIN: Heatbath = Heatbath { beta: 7.0197, ct: 0.902449, overrelaxations: 3 };
+pub const CHAIN: Heatbath =
+    Heatbath { action: GaugeAction::wilson(7.0197, 0.902449), overrelaxations: 3 };
 pub const LIGHT: Mass = Mass { kappa: 0.134639, tilt: 0.0 };
 pub const QUARKS: Parameters =
     Parameters { theta: 0.5, csw: 1.38971088676, ct_tilde: 0.984657463994 };
@@ -54,7 +55,7 @@ pub fn hopping(table: &mut Table, lattice: &Lattice) {
     bytemuck::cast_slice_mut(odd.sites_mut()).fill_with(|| random.uniform() as f32);
     let seconds = table.time(|| operator.hop(&mut even, &mut odd));
     let flops = HOPPING_FLOPS * (SOURCES * lattice.shape().volume() / 2) as f64;
-    table.add("hopping", Some(lattice.shape().l), flops / seconds / 1e9, "Gflop/s");
+    table.add("hopping", Some(lattice.shape().l()), flops / seconds / 1e9, "Gflop/s");
 }
 
 pub fn solves(table: &mut Table, field: &GaugeField) -> Result<()> {
@@ -67,7 +68,7 @@ pub fn solves(table: &mut Table, field: &GaugeField) -> Result<()> {
             solver.solve(LIGHT, &Wall::Near.source(field, QUARKS.ct_tilde, Wave::CONSTANT), None);
         outcome = solution.map(|solution| solution.iterations);
     });
-    let (iterations, l) = (outcome? as f64, Some(shape.l));
+    let (iterations, l) = (outcome? as f64, Some(shape.l()));
     let sites = (shape.bulk().len() * shape.spatial_volume()) as f64;
     table.add("solves", l, seconds, "s");
     table.add("solver_iterations", l, iterations, "");
@@ -77,7 +78,7 @@ pub fn solves(table: &mut Table, field: &GaugeField) -> Result<()> {
 
 pub fn sweeps(table: &mut Table, field: &GaugeField) {
     let (shape, mut field) = (field.lattice().shape(), field.clone());
-    let (l, links) = (Some(shape.l), ((4 * shape.t - 3) * shape.spatial_volume()) as f64);
+    let (l, links) = (Some(shape.l()), ((4 * shape.t - 3) * shape.spatial_volume()) as f64);
     let mut index = 0..;
     let heatbath =
         table.time(|| CHAIN.heat(&mut field, &streams().child(index.next().unwrap_or(0))));
@@ -95,7 +96,7 @@ pub fn sweeps(table: &mut Table, field: &GaugeField) {
 pub fn measurement(table: &mut Table, field: &GaugeField) -> Result<()> {
     let (shape, Parameters { theta, csw, ct_tilde }) = (field.lattice().shape(), QUARKS);
     // About z = 5, 6 and 7.
-    let heavy = |mass: f64| 1.0 / (1.0 / LIGHT.kappa + 2.0 * mass / shape.l as f64);
+    let heavy = |mass: f64| 1.0 / (1.0 / LIGHT.kappa + 2.0 * mass / shape.l() as f64);
     let quarks = Quarks {
         kappa: LIGHT.kappa,
         theta,
@@ -106,12 +107,16 @@ pub fn measurement(table: &mut Table, field: &GaugeField) -> Result<()> {
         solver: Settings::default(),
         ..Quarks::default()
     };
-    let request =
-        Request { beta: CHAIN.beta, ct: CHAIN.ct, quarks: Some(quarks), ..Request::default() };
+    let request = Request {
+        beta: CHAIN.action.beta,
+        ct: CHAIN.action.ct,
+        quarks: Some(quarks),
+        ..Request::default()
+    };
     let runs = (0..table.repeats)
         .map(|_| measure(field, &request, &streams()))
         .collect::<Result<Vec<_>>>()?;
-    let l = Some(shape.l);
+    let l = Some(shape.l());
     table.add(
         "measurement_solves",
         l,

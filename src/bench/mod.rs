@@ -69,7 +69,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     for l in args.extents.iter().map(|&l| usize::from(l)) {
         let lattice = |boundary| {
-            let shape = Shape { l, t: l, boundary };
+            let shape = Shape::cubic(l, l, boundary);
             let grid = Grid::candidates(shape, group.size()).into_iter().next();
             let misfit = || Error::Input(format!("{} ranks cannot share L = {l}", group.size()));
             Ok(Lattice::new(shape, grid.ok_or_else(misfit)?, group.clone()))

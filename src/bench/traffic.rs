@@ -18,8 +18,8 @@ pub fn compare(table: &mut Table, lattice: &Lattice) -> Result<()> {
     let mut add = |work: &str, counted: [f64; 3], modelled: Traffic| {
         let names = ["messages", "bytes", "reductions"];
         for ((name, counted), modelled) in names.iter().zip(counted).zip(numbers(modelled)) {
-            table.add(&format!("{work}_{name}"), Some(shape.l), counted, "");
-            table.add(&format!("{work}_{name}_modelled"), Some(shape.l), modelled, "");
+            table.add(&format!("{work}_{name}"), Some(shape.l()), counted, "");
+            table.add(&format!("{work}_{name}_modelled"), Some(shape.l()), modelled, "");
         }
     };
 

@@ -6,13 +6,13 @@ use super::Table;
 use super::table::median;
 use crate::dirac::Parameters;
 use crate::error::Result;
-use crate::gauge::{Background, GaugeField};
+use crate::gauge::{Background, GaugeAction, GaugeField};
 use crate::hmc::{Action, Hmc, Sea, Settings, State};
 use crate::lattice::{Lattice, Streams};
 
 const SEA: Sea =
     Sea { kappa: 0.1345, parameters: Parameters { theta: 0.5, csw: 1.35, ct_tilde: 1.0 } };
-const ACTION: Action = Action { beta: 6.5, ct: 1.0, sea: Some(SEA) };
+const ACTION: Action = Action { gauge: GaugeAction::wilson(6.5, 1.0), sea: Some(SEA) };
 const THERMALISATION: usize = 30;
 /// For each repeat.
 const TRAJECTORIES: usize = 4;
@@ -34,7 +34,7 @@ pub fn time(table: &mut Table, lattice: &Lattice) -> Result<()> {
     }
     let rejection =
         changes.iter().map(|&change| Hmc::rejection(change)).sum::<f64>() / changes.len() as f64;
-    let l = Some(lattice.shape().l);
+    let l = Some(lattice.shape().l());
     table.add("trajectory", l, median(seconds), "s");
     table.add("trajectory_acceptance", l, 1.0 - rejection, "");
     table.add("trajectory_steps", l, state.record["hmc/steps"][0], "");

@@ -64,7 +64,7 @@ impl Model<'_> {
         };
         // At a fixed acceptance the forces for each unit of time grow about like √L.
         let outer = settings.levels[0].integrator.stages() as f64;
-        let tuned = (4.0 * settings.trajectory_length * (self.ensemble.shape.l as f64).sqrt()
+        let tuned = (4.0 * settings.trajectory_length * (self.ensemble.shape.l() as f64).sqrt()
             / outer)
             .ceil();
         let (mut forces, mut seconds) = (1.0, 0.0);
@@ -186,7 +186,7 @@ fn iterations(shape: Shape, quarks: &Quarks) -> f64 {
     // A strange quark in a volume of 1.4 fm gains a digit in 1.25 L iterations, whatever T. The far
     // slices take about one digit more.
     let light = if quarks.two_point.is_some() {
-        (digits + 1.0) * 1.25 * shape.l as f64
+        (digits + 1.0) * 1.25 * shape.l() as f64
     } else {
         digits * massless_iterations(shape.t)
     };

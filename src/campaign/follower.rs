@@ -15,7 +15,7 @@ const BETWEEN_REPORTS: Duration = Duration::from_millis(200);
 ///
 /// A failure to get `ready` counts only once there is work: mostly rank 0 has met it too.
 pub fn follow(world: &World, signals: &Signals, mut ready: Result<()>) -> Result<u8> {
-    let mut doze = Doze::new();
+    let mut doze = Doze::default();
     let mut told_of_signal = false;
     loop {
         match world.try_receive()? {
@@ -27,7 +27,7 @@ pub fn follow(world: &World, signals: &Signals, mut ready: Result<()>) -> Result
                 let last_report = work(world, &task, signals, &mut line)?;
                 let done = Done { busy_seconds: watch.seconds(), last_report };
                 world.send(COORDINATOR, &Note::Done(done))?;
-                doze = Doze::new();
+                doze = Doze::default();
             }
             Some(Order::Recall | Order::Noted) => {}
             None if signals.received() && !told_of_signal => {

@@ -44,7 +44,7 @@ pub fn forecast(plan: &Plan, ranks: usize, threads: usize) -> Result<Forecast> {
         layouts.push(planner.layouts(ensemble)?);
         work.extend(strands.iter().map(|strand| (position, strand.work(ensemble))));
         let (name, lattice) =
-            (ensemble.name.clone(), format!("{}³×{}", ensemble.shape.l, ensemble.shape.t));
+            (ensemble.name.clone(), format!("{}³×{}", ensemble.shape.l(), ensemble.shape.t));
         ensembles.push(Row { name, lattice, measurements, strands: strands.len() });
     }
     let outcome = simulate(&layouts, work, ranks);

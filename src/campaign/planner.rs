@@ -7,7 +7,7 @@ use super::progress::count;
 use super::strand::{Work, updates_before};
 use crate::error::{Error, Result};
 use crate::input::{Chain, Ensemble, Network, Plan, Source};
-use crate::lattice::{Boundary, Grid, Shape};
+use crate::lattice::{Grid, Shape};
 
 /// A larger group must keep this share of the smallest group's speed per rank.
 const LEAST_EFFICIENCY: f64 = 0.3;
@@ -72,7 +72,7 @@ pub struct Planner {
     /// The modelled time of the whole plan on one rank.
     total_seconds: f64,
     /// For each shape, the grids of each group size, by ascending size.
-    grids: HashMap<(usize, usize, bool), Vec<Vec<Grid>>>,
+    grids: HashMap<Shape, Vec<Vec<Grid>>>,
 }
 
 impl Planner {
@@ -157,9 +157,9 @@ impl Planner {
             let largest = (1..=forced.min(ranks).min(shape.volume())).rev().find_map(of_size);
             return Ok(largest.into_iter().collect());
         }
-        let key = (shape.l, shape.t, shape.boundary == Boundary::Sf);
+
         let sizes = (1..=most_ranks(shape, ranks)).filter(|&size| is_round(size));
-        Ok(self.grids.entry(key).or_insert_with(|| sizes.filter_map(of_size).collect()).clone())
+        Ok(self.grids.entry(shape).or_insert_with(|| sizes.filter_map(of_size).collect()).clone())
     }
 }
 

@@ -94,8 +94,11 @@ impl Worker<'_> {
             let word = u64::from_le_bytes(start.checksum.as_chunks().0[0]);
             streams = streams.child(u64::MAX - 1).child(word);
         }
-        let (beta, ct) = (ensemble.request.beta, ensemble.request.ct);
-        let heatbath = Heatbath { beta, ct, overrelaxations: chain.overrelaxations };
+
+        let heatbath = Heatbath {
+            action: ensemble.request.action().gauge,
+            overrelaxations: chain.overrelaxations,
+        };
         let (action, &Chain { thermalisation, separation, .. }) =
             (ensemble.request.action(), chain);
         // HMC's update 0 warms a cold field up with the heatbath, which would spoil a given one.

@@ -229,7 +229,7 @@ impl AtBeta<'_> {
         let has_table = self.flavours == 0 && !self.given.has(Coefficient::Csw);
         let table = tables::critical_kappa(self.beta).filter(|_| has_table);
         let Some(critical) = self.given.kappa_c.or(table) else { return Ok(()) };
-        let gap = if shape.has_boundaries() { 1.0 / shape.t as f64 } else { 0.0 };
+        let gap = if shape.is_sf() { 1.0 / shape.t as f64 } else { 0.0 };
         let mass = subtracted_mass(kappa, critical);
         let reason = format_args!(
             "κ = {kappa} lies beyond κ_c = {critical:.6}, so the quark has the mass {mass:.2}: \

@@ -16,11 +16,11 @@ pub fn separation(is_hmc: bool) -> usize {
 }
 
 pub fn overrelaxations(shape: Shape) -> usize {
-    shape.l / 2
+    shape.l() / 2
 }
 
 pub fn thermalisation(shape: Shape) -> usize {
-    10 * shape.l.max(shape.t)
+    10 * shape.l().max(shape.t)
 }
 
 /// The measurements after which a replica has spent a tenth of its cost on thermalisation.

@@ -39,7 +39,7 @@ impl EnsembleKeys {
         let reason = "the coupling is defined with the background \"A\" and T = L";
         place
             .key("measure.coupling")
-            .require(!coupling || (background == Background::A && shape.t == shape.l), reason)?;
+            .require(!coupling || (background == Background::A && shape.t == shape.l()), reason)?;
         let request = Request { beta: self.beta, ct, quarks, sea, coupling };
         let wanted = Wanted { shape, background, folder };
         let (source, listing) = self.source(wanted, &request, place)?;
@@ -87,11 +87,12 @@ impl EnsembleKeys {
         place.key("L").require(l.is_multiple_of(2), format_args!("{l} is not even"))?;
         let reason = format_args!("{t} is not even, as it must be on a periodic lattice");
         place.key("T").require(boundary == Boundary::Sf || t.is_multiple_of(2), reason)?;
-        Ok(Shape { l, t, boundary })
+        Ok(Shape::cubic(l, t, boundary))
     }
 
     /// Such as `L6_beta6.7807_kappa0.134994`. What has its default is left out.
-    fn default_name(&self, Shape { l, t, boundary }: Shape) -> String {
+    fn default_name(&self, shape: Shape) -> String {
+        let (l, Shape { t, boundary, .. }) = (shape.l(), shape);
         let parts = [
             Some(format!("L{l}")),
             (t != l).then(|| format!("T{t}")),
@@ -111,7 +112,7 @@ impl EnsembleKeys {
         Ok(Parameters {
             theta: self.theta.unwrap_or(default_theta(shape.boundary)),
             csw: coefficients.csw()?,
-            ct_tilde: if shape.has_boundaries() { coefficients.ct_tilde()? } else { 1.0 },
+            ct_tilde: if shape.is_sf() { coefficients.ct_tilde()? } else { 1.0 },
         })
     }
 
@@ -200,7 +201,7 @@ impl MeasureKeys {
         quenched_beta: Option<f64>,
         place: &Place,
     ) -> Checked<Option<TwoPoint>> {
-        if shape.has_boundaries() {
+        if shape.is_sf() {
             let reason = "it belongs to a periodic lattice";
             place.key("smearings").require(self.smearings.is_none(), reason)?;
             return place.key("sources").require(self.sources.is_none(), reason).map(|()| None);

@@ -67,7 +67,7 @@ impl Masses {
         let relation = at.mass_relation(quarks.kappa).ok()?;
         let z = |&kappa: &f64| {
             let m_q = subtracted_mass(kappa, relation.kappa_c);
-            ensemble.shape.l as f64 * relation.factor * m_q * (1.0 + relation.b_m * m_q)
+            ensemble.shape.l() as f64 * relation.factor * m_q * (1.0 + relation.b_m * m_q)
         };
         let correction = relation.factor / before.factor;
         Some(Self { z: quarks.heavy_kappas.iter().map(z).collect(), correction })

@@ -159,7 +159,7 @@ impl Page {
         let kappa = plan.request.quarks.as_ref().map(|quarks| format!(", κ = {}", quarks.kappa));
         let facts = format!(
             "{}³ × {}, β = {}{}. Measurements: {}. Replicas: {}.",
-            plan.shape.l,
+            plan.shape.l(),
             plan.shape.t,
             plan.request.beta,
             kappa.unwrap_or_default(),

@@ -3,17 +3,17 @@
 // Most of what is included serves other parts of the program.
 #![allow(unused)]
 
-#[path = "../../../src/algebra/mod.rs"]
+#[path = "../../../crates/gauge/src/algebra/mod.rs"]
 mod algebra;
-#[path = "../../../src/error.rs"]
+#[path = "../../../crates/gauge/src/error.rs"]
 mod error;
-#[path = "../../../src/formats/mod.rs"]
+#[path = "../../../crates/gauge/src/formats/mod.rs"]
 mod formats;
-#[path = "../../../src/gauge/background.rs"]
+#[path = "../../../crates/gauge/src/gauge/background.rs"]
 mod gauge;
-#[path = "../../../src/lattice/shape.rs"]
+#[path = "../../../crates/gauge/src/lattice/shape.rs"]
 mod lattice;
-#[path = "../../../src/simd/mod.rs"]
+#[path = "../../../crates/gauge/src/simd/mod.rs"]
 mod simd;
 
 use std::io::{Cursor, Write};
@@ -28,9 +28,9 @@ use lattice::{Boundary, Shape};
 use libfuzzer_sys::Corpus;
 
 const CASES: [(Shape, Background); 3] = [
-    (Shape { l: 2, t: 2, boundary: Boundary::Periodic }, Background::Zero),
-    (Shape { l: 2, t: 2, boundary: Boundary::Sf }, Background::A),
-    (Shape { l: 1, t: 3, boundary: Boundary::Sf }, Background::Zero),
+    (Shape::cubic(2, 2, Boundary::Periodic), Background::Zero),
+    (Shape::cubic(2, 2, Boundary::Sf), Background::A),
+    (Shape::cubic(1, 3, Boundary::Sf), Background::Zero),
 ];
 
 /// Puts a valid file of each format and case into a target's corpus, which libFuzzer then reads.
@@ -44,7 +44,7 @@ pub fn seed(formats: &[Format], target: &str) {
                 let label = Label { edge: Some(Edge::of(shape, background)), ..Label::default() };
                 let description = Description::new(format, shape.into(), label);
                 let mut writer = Writer::create(&path, description).unwrap();
-                let slice = vec![[background.link(false, shape.l); 4]; shape.spatial_volume()];
+                let slice = vec![[background.link(false, shape.l()); 4]; shape.spatial_volume()];
                 (0..shape.t).for_each(|_| writer.write_slice(&slice).unwrap());
                 writer.finish().unwrap();
             }

@@ -38,7 +38,7 @@ pub fn campaign(measurements: usize) -> Value {
 pub fn resolution(plan: &Plan, ensemble: &Ensemble) -> Option<f64> {
     let (mut all, name) = (plan.analysis.as_ref()?.large_volume.iter(), &ensemble.name);
     let is_large = all.any(|it| it.periodic == *name || it.long.as_ref() == Some(name));
-    is_large.then_some(ensemble.shape.l as f64 / 2.0)
+    is_large.then_some(ensemble.shape.l() as f64 / 2.0)
 }
 
 /// X, which diverges with β, differently for each action.
@@ -48,13 +48,13 @@ fn bare(ensemble: &Ensemble, action: StaticAction) -> f64 {
 
 pub fn matrix_element(ensemble: &Ensemble, action: StaticAction) -> f64 {
     let (l, kappa) =
-        (ensemble.shape.l as f64 / 2.0, ensemble.request.quarks.as_ref().unwrap().kappa);
+        (ensemble.shape.l() as f64 / 2.0, ensemble.request.quarks.as_ref().unwrap().kappa);
     let m_q = 0.5 / kappa - 0.5 / if l == 8.0 { 0.13508 } else { 0.13575 };
     (RHO + 9.0 / (l * l)) * bare(ensemble, action) / l.powf(1.5) / (1.0 + 0.5 * m_q)
 }
 
 pub fn static_amplitude(plan: &Plan, ensemble: &Ensemble, action: StaticAction) -> f64 {
-    let l = ensemble.shape.l as f64;
+    let l = ensemble.shape.l() as f64;
     if resolution(plan, ensemble).is_some() {
         return -0.5 * l.powf(1.5) * matrix_element(ensemble, action);
     }
@@ -67,13 +67,13 @@ pub fn heavy_amplitude(ensemble: &Ensemble, index: usize, z: f64) -> f64 {
     let (quarks, g) = (ensemble.request.quarks.as_ref().unwrap(), 6.0 / ensemble.request.beta);
     let m_q = 0.5 / quarks.heavy_kappas[index] - 0.5 / quarks.kappa;
     let z_a = (1.0 - 0.8496 * g + 0.0610 * g * g) / (1.0 - 0.7332 * g);
-    let cutoff = z / (ensemble.shape.l as f64).powi(2);
+    let cutoff = z / (ensemble.shape.l() as f64).powi(2);
     (phi(z) + cutoff) / z_a / (1.0 + (1.0 + 0.15219 * g) * m_q / 2.0)
 }
 
 /// Four states, one more than the smeared operators can separate, with noise that grows in time.
 pub fn two_point(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise) -> Record {
-    let (t, l) = (ensemble.shape.t, ensemble.shape.l as f64 / 2.0);
+    let (t, l) = (ensemble.shape.t, ensemble.shape.l() as f64 / 2.0);
     // The published κ gives the strange quark's mass.
     let published = if l == 8.0 { 0.133849 } else { 0.1349798 };
     let excess = 0.5 / ensemble.request.quarks.as_ref().unwrap().kappa - 0.5 / published;

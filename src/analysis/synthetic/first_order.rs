@@ -75,7 +75,7 @@ pub fn insertion(
     slices: f64,
 ) -> f64 {
     let (a, ([quadratic, linear], factors)) =
-        (2f64.powi(level(ensemble)) / ensemble.shape.l as f64, bare(ensemble, action));
+        (2f64.powi(level(ensemble)) / ensemble.shape.l() as f64, bare(ensemble, action));
     let divergence =
         if term == 1 { linear * f64::from(rest != 0.0) - quadratic * slices } else { 0.0 };
     factors[term] * a * (rest - slope * a * slices) + divergence
@@ -138,7 +138,7 @@ pub fn extend(
         {
             let named = |name: &str| format!("{name}/heavy{index}");
             let (w, time) =
-                (PARAMETERS.map(|it| it / heavy.z.unwrap()), t as f64 / ensemble.shape.l as f64);
+                (PARAMETERS.map(|it| it / heavy.z.unwrap()), t as f64 / ensemble.shape.l() as f64);
             let current: f64 =
                 w.iter().zip(terms).map(|(w, (slope, rest))| w * (rest - 0.5 * slope)).sum();
             let [.., of_phi3, of_phi4] = free[index].map(|it| it * f64::from(suffix.is_empty()));

@@ -56,10 +56,10 @@ pub fn roughen(run: &mut Run, seed: u64) {
     let noise = &mut Noise::new(seed << 32);
     let [z_v, free_mass, mistuning] = [0.01, 0.06, 0.005].map(|error| error * noise.normal());
     for (ensemble, data) in run.plan.ensembles.iter().zip(&mut run.ensembles) {
-        if !ensemble.shape.has_boundaries() || ensemble.shape.t != ensemble.shape.l {
+        if !ensemble.shape.is_sf() || ensemble.shape.t != ensemble.shape.l() {
             continue;
         }
-        let (l, g) = (ensemble.shape.l as f64, 6.0 / ensemble.request.beta);
+        let (l, g) = (ensemble.shape.l() as f64, 6.0 / ensemble.request.beta);
         let is_costly = ensemble.name.contains("x2") || ensemble.name.contains("match");
         // The same draws at every resolution of a box.
         let kind = 2 * level(ensemble) as u64 + u64::from(is_costly);

@@ -19,7 +19,7 @@ const SEEDS: u64 = 40;
 
 fn chain(ensemble: &Ensemble, seed: u64, measurements: u64) -> EnsembleData {
     let (request, streams) = (&ensemble.request, Streams::new(seed, &ensemble.name, 0));
-    let heatbath = Heatbath { beta: request.beta, ct: request.ct, overrelaxations: 2 };
+    let heatbath = Heatbath { action: request.action().gauge, overrelaxations: 2 };
     let mut field = GaugeField::classical(&Lattice::solo(ensemble.shape), ensemble.background);
     let mut replica = Replica::default();
     for update in 0..20 + 2 * measurements {
@@ -40,7 +40,7 @@ fn observables(ensemble: &Ensemble, data: &EnsembleData) -> [[Estimate; 2]; 4] {
     let get = |name| found.get(name).unwrap();
     [
         (get("omega/heavy0"), ENERGY),
-        (ensemble.shape.l as f64 * get("gamma_stat/HYP2"), ENERGY),
+        (ensemble.shape.l() as f64 * get("gamma_stat/HYP2"), ENERGY),
         ((-get("Y/heavy0")).ln(), CURRENT),
         ((-get("X/HYP2")).ln(), CURRENT),
     ]

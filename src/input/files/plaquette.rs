@@ -5,7 +5,6 @@ use std::f64::consts::PI;
 use super::{Field, some};
 use crate::gauge::Background;
 use crate::input::Ensemble;
-use crate::lattice::Shape;
 
 /// β and β (1 − plaquette) of the quenched Wilson action, from our heatbath on 8⁴ to about 0.2%.
 #[rustfmt::skip]
@@ -27,7 +26,7 @@ struct Expected {
 
 impl Expected {
     fn of(ensemble: &Ensemble) -> Self {
-        let (beta, shape @ Shape { l, t, .. }) = (ensemble.request.beta, ensemble.shape);
+        let (beta, shape) = (ensemble.request.beta, ensemble.shape);
         let above = DEFICITS.partition_point(|point| point.0 < beta).clamp(1, DEFICITS.len() - 1);
         let [(x0, y0), (x1, y1)] = [DEFICITS[above - 1], DEFICITS[above]];
         let mut deficit = match x0 < 6.0 {
@@ -37,8 +36,8 @@ impl Expected {
         // Near the crossover, small volumes differ more and fluctuate more.
         let (mut leeway, scatter) =
             if (5.3..5.9).contains(&beta) { (0.03, 0.5) } else { (0.015, 0.35) };
-        if shape.has_boundaries() {
-            let (l, t, g) = (l as f64, t as f64, 6.0 / beta);
+        if shape.is_sf() {
+            let (l, t, g) = (shape.l() as f64, shape.t as f64, 6.0 / beta);
             // The share of the modes that the boundaries leave, which holds with the usual c_t.
             deficit *= 1.0 - 2.0 / (3.0 * t);
             let unusual = (ensemble.request.ct - (1.0 - 0.089 * g - 0.03 * g * g)).abs();

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::*;
-use crate::formats::tests::{SMALL, described, thermal, write};
+use crate::formats::testing::{SMALL, described, thermal, write};
 use crate::formats::{Format, Signature};
 use crate::input::{Ensemble, Plan, Source};
 use crate::lattice::Boundary;
@@ -96,7 +96,7 @@ fn the_plaquette_gives_another_beta_away() {
         assert!(doubts(6.0, shape, &plaquettes).contains("not thermalised: f4"));
     }
     // The large-volume plaquette at β = 6 is 0.59368.
-    let large = Shape { l: 32, t: 32, ..SMALL };
+    let large = Shape::cubic(32, 32, SMALL.boundary);
     assert_eq!(doubts(6.0, large, &[0.59368]), "");
     assert!(doubts(6.1, large, &[0.59368]).contains("another β"));
 }

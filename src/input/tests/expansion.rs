@@ -73,7 +73,7 @@ fn a_campaign_expands_from_the_tables() {
     )
     .unwrap();
     let summary =
-        |e: &Ensemble| (e.shape.l, e.request.beta, quarks(e).kappa, chain(e).measurements);
+        |e: &Ensemble| (e.shape.l(), e.request.beta, quarks(e).kappa, chain(e).measurements);
     assert_eq!(
         plan.ensembles.iter().map(summary).collect::<Vec<_>>(),
         [
@@ -104,7 +104,7 @@ fn a_large_volume_expands_into_lattices_at_one_beta() {
     .unwrap();
     let summary = |e: &Ensemble| {
         (
-            e.shape.l,
+            e.shape.l(),
             e.shape.t,
             e.request.beta,
             quarks(e).kappa,
@@ -195,7 +195,8 @@ fn scans_form_products_and_advance_in_step() {
         r#""name": "s", "L": [4, 6], "beta": {"from": 6.1, "to": 6.35, "step": 0.1},
            "coefficients": {"ct": [0.9, 1]}, "in_step": ["L", "coefficients.ct"]"#,
     );
-    let values: Vec<_> = points.iter().map(|e| (e.request.beta, e.shape.l, e.request.ct)).collect();
+    let values: Vec<_> =
+        points.iter().map(|e| (e.request.beta, e.shape.l(), e.request.ct)).collect();
     let expected = [6.1, 6.2, 6.3].map(|beta| [(beta, 4, 0.9), (beta, 6, 1.0)]);
     assert_eq!(values, expected.as_flattened());
     assert_eq!(points[5].name, "s_L6_beta6.3_ct1");

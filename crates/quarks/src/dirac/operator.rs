@@ -1,0 +1,125 @@
+//! The operator on one gauge field, exact to double precision.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use serde::{Deserialize, Serialize};
+
+use super::clover::{Clover, Pauli};
+use super::hopping::{Phases, SiteLinks};
+use super::slices::{Times, times};
+use crate::gauge::GaugeField;
+use crate::lattice::{Checkerboard, EVEN, Lattice, ODD, buffer, stencil};
+use crate::parallel::share;
+use crate::simd::{Real, converted, vectorized};
+
+/// What all quark masses share.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Parameters {
+    pub theta: f64,
+    pub csw: f64,
+    pub ct_tilde: f64,
+}
+
+/// One quark: the operator e^(α x0) D e^(−α x0), with α the `tilt`.
+///
+/// With α near the quark's mass the solution is about as large on every time slice. The solver then
+/// need not find out how it falls, and the solution is a good guess for a nearby mass.
+#[derive(Clone, Copy)]
+pub struct Mass {
+    pub kappa: f64,
+    pub tilt: f64,
+}
+
+impl Mass {
+    pub fn diagonal(self) -> f64 {
+        0.5 / self.kappa
+    }
+}
+
+pub struct Dirac<'a> {
+    pub(super) field: &'a GaugeField,
+    pub(super) phases: Phases,
+    /// A without the mass.
+    pub(super) clover: [Vec<Clover<f64>>; 2],
+    pub(super) times: Times,
+}
+
+/// A⁻¹ on both parities.
+pub type Inverse<T> = Arc<[Vec<Clover<T>>; 2]>;
+
+impl<'a> Dirac<'a> {
+    pub fn new(field: &'a GaugeField, Parameters { theta, csw, ct_tilde }: Parameters) -> Self {
+        let (lattice, u, pauli) = (field.lattice(), field.links(), Pauli::new(csw));
+        let shape = lattice.shape();
+        let mut boundary_term = vec![0.0; shape.slices()];
+        if !shape.wraps(0) {
+            boundary_term[1] += ct_tilde - 1.0;
+            boundary_term[shape.t - 1] += ct_tilde - 1.0;
+        }
+        let clover = lattice.board().sites.each_ref().map(|sites| {
+            let mut clover = buffer(sites.len());
+            let term = stencil!(|x| pauli.term(u, x.in_time(&boundary_term), x));
+            lattice.map_into(sites, &mut clover, term, |term| *term);
+            clover
+        });
+        Self { field, phases: Phases::new(shape, theta), clover, times: times(lattice) }
+    }
+
+    pub fn lattice(&self) -> &'a Lattice {
+        self.field.lattice()
+    }
+
+    /// The links of both parities as the hopping term reads them.
+    pub fn links<T: Real>(&self) -> [Vec<SiteLinks<T>>; 2] {
+        self.lattice().board().sites.each_ref().map(|sites| {
+            let (mut links, exact) = (buffer(sites.len()), self.phases.links(self.field.links()));
+            self.lattice().map_into(sites, &mut links, exact, converted::<f64, T, _, _>);
+            links
+        })
+    }
+
+    pub fn inverse<T: Real>(&self, mass: Mass) -> Inverse<T> {
+        let board: &Checkerboard = self.lattice().board();
+        Arc::new([EVEN, ODD].map(|parity| {
+            let (clover, shift) = (&self.clover[parity], mass.diagonal());
+            let mut inverse = buffer(clover.len());
+            let term = |site| &clover[board.place(site)];
+            let inverted = stencil!(|x| x.gather(term).inverse(shift));
+            self.lattice().map_into(&board.sites[parity], &mut inverse, inverted, |term| {
+                converted::<f64, T, _, _>(term)
+            });
+            inverse
+        }))
+    }
+
+    /// Σ_x ln |det 2κA(x)| over the whole lattice.
+    pub fn log_determinant(&self, mass: Mass) -> f64 {
+        let (lattice, shift) = (self.lattice(), mass.diagonal());
+        let (board, mut sum) = (&**lattice.board(), [0.0]);
+        for (sites, clover) in board.sites.iter().zip(&self.clover) {
+            let (term, mut logarithms) =
+                (|site| &clover[board.place(site)], vec![0.0; sites.len()]);
+            let determinant = stencil!(|x| x.gather(term).determinant(shift));
+            let logarithm = |value: &f64| libm::log(value.abs() / shift.powi(12));
+            lattice.map_into(sites, &mut logarithms, determinant, logarithm);
+            sum[0] += logarithms.iter().sum::<f64>();
+        }
+        lattice.group().sum(&mut sum);
+        sum[0]
+    }
+}
+
+/// The values of all sites in another precision.
+pub fn rounded<A: Real, B: Real, From: Pod + Sync, To: Pod + Send>(sites: &[From]) -> Vec<To> {
+    let mut result = buffer(sites.len());
+    let work = |places: Range<usize>, [result]: [&mut [To]; 1]| {
+        let (from, to): (&[A], &mut [B]) = (cast_slice(&sites[places]), cast_slice_mut(result));
+        vectorized!(_I => for (to, &from) in to.iter_mut().zip(from) {
+            *to = B::splat(from.into());
+        });
+    };
+    share([&mut result], sites.len(), &work, |(), ()| ());
+    result
+}

@@ -1,0 +1,159 @@
+//! The Markov chain: the accept step, the tuning of the step size, and the chain's own records.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::trajectory::Trajectory;
+use super::{Action, Settings, Term};
+use crate::error::Result;
+use crate::gauge::{GaugeField, Heatbath};
+use crate::lattice::Streams;
+
+/// Quenched updates that take the first field away from unit links, where ΔH would be huge.
+const WARM_UP: u64 = 20;
+const MOST_STEPS: f64 = 1000.0;
+
+pub struct Hmc<'a> {
+    pub action: Action,
+    pub settings: &'a Settings,
+    /// In trajectories: before the first measurement, and between measurements.
+    pub thermalisation: usize,
+    pub separation: usize,
+}
+
+/// What a checkpoint holds besides the field.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct State {
+    /// The rejection rate times steps^order, which does not depend on the steps.
+    roughness: Option<f64>,
+    /// Means over the trajectories since the last measurement, and the results of the last check.
+    pub record: BTreeMap<String, Vec<f64>>,
+}
+
+impl State {
+    fn count(&mut self, name: &str, more: usize) {
+        if more > 0 {
+            self.record.entry(name.into()).or_insert(vec![0.0])[0] += more as f64;
+        }
+    }
+}
+
+impl Hmc<'_> {
+    /// A trajectory with a larger |ΔH|, or whose solver fails, is abandoned and gets this ΔH.
+    pub const LARGEST_CHANGE: f64 = 100.0;
+    /// Stands for the distance if a trajectory could not be taken there and back.
+    pub const NO_RETURN: f64 = 1.0;
+    /// The records that count, since the last measurement, the abandoned trajectories and the
+    /// solves that fell back on CG. Each is left out while it is zero.
+    pub const ABANDONED: &'static str = "solver/abandoned_trajectories";
+    pub const FALLBACKS: &'static str = "solver/hmc_fallbacks";
+
+    /// Trajectory number `index` of the chain that `streams` belongs to.
+    pub fn update(
+        &self,
+        field: &mut GaugeField,
+        state: &mut State,
+        streams: &Streams,
+        index: usize,
+    ) -> Result<()> {
+        let streams = streams.child(index as u64);
+        if index == 0 {
+            let heatbath = Heatbath { action: self.action.gauge, overrelaxations: 3 };
+            (0..WARM_UP).for_each(|index| heatbath.update(field, &streams.child(3), index));
+        }
+        let steps = self.steps(state);
+        let mut trajectory = Trajectory::start(self.action, self.settings, field, &streams)?;
+        // A solver that fails on the way has met a wild trajectory, which is rejected like any other.
+        let change = trajectory.integrate(steps, 1.0).and_then(|()| trajectory.energy_change());
+        let sound = change.ok().filter(|change| change.abs() < Self::LARGEST_CHANGE);
+        let change = sound.unwrap_or(Self::LARGEST_CHANGE);
+        let accepted = streams.child(2).stream(0).uniform() < libm::exp(-change);
+        let means = [
+            ("acceptance", f64::from(accepted)),
+            ("exp_minus_dH", libm::exp(-change)),
+            ("dH", change),
+            ("steps", steps as f64),
+            ("iterations", trajectory.action.effort.iterations as f64),
+        ];
+        let next = accepted.then(|| trajectory.field.clone());
+
+        // The first measurement's own trajectories are the first with frozen steps.
+        let frozen_from = self.thermalisation.saturating_sub(self.separation);
+        if index < frozen_from {
+            self.tune(state, steps, change, index);
+        } else {
+            let is_first = (index - frozen_from).is_multiple_of(self.separation);
+            if is_first && index > frozen_from {
+                state
+                    .record
+                    .retain(|name, _| ![Self::ABANDONED, Self::FALLBACKS].contains(&&**name));
+            }
+            state.count(Self::ABANDONED, usize::from(sound.is_none()));
+            for (name, value) in means {
+                let before = state.record.get(&format!("hmc/{name}")).filter(|_| !is_first);
+                let mean = before.map_or(0.0, |sum| sum[0]) + value / self.separation as f64;
+                state.record.insert(format!("hmc/{name}"), vec![mean]);
+            }
+            if (index - frozen_from).is_multiple_of(self.settings.reversibility_every) {
+                self.check(state, &mut trajectory, field, sound.map(|_| steps))?;
+            }
+        }
+        let fallbacks = trajectory.action.effort.fallbacks;
+        if fallbacks > 0 && field.lattice().group().rank() == 0 {
+            log::warn!(
+                "the solver stalled in trajectory {index}: CG took over in {fallbacks} solves"
+            );
+        }
+        state.count(Self::FALLBACKS, fallbacks);
+        next.into_iter().for_each(|next| *field = next);
+        Ok(())
+    }
+
+    /// The fewest steps of the outermost level that should reach the target acceptance.
+    fn steps(&self, state: &State) -> usize {
+        let level = &self.settings.levels[0];
+        let guess = 8.0 * self.settings.trajectory_length / level.integrator.stages() as f64;
+        let needed = state.roughness.map_or(guess, |roughness| {
+            libm::pow(
+                roughness / (1.0 - self.settings.acceptance),
+                f64::from(level.integrator.order()).recip(),
+            )
+        });
+        level.steps.unwrap_or(needed.clamp(1.0, MOST_STEPS).ceil() as usize)
+    }
+
+    /// In equilibrium its mean is the rejection rate, with far less noise than counting has.
+    pub fn rejection(change: f64) -> f64 {
+        libm::tanh(0.5 * change.abs())
+    }
+
+    fn tune(&self, state: &mut State, steps: usize, change: f64, index: usize) {
+        let order = self.settings.levels[0].integrator.order();
+        let seen = Self::rejection(change) * (steps as f64).powi(order);
+        // Early trajectories are out of equilibrium, and are forgotten.
+        let weight = 3.0 / (index as f64 + 3.0);
+        state.roughness = Some(weight * seen + (1.0 - weight) * state.roughness.unwrap_or(seen));
+    }
+
+    /// Takes a sound trajectory back to its `start`, and measures the forces there.
+    fn check(
+        &self,
+        state: &mut State,
+        trajectory: &mut Trajectory,
+        start: &GaugeField,
+        steps: Option<usize>,
+    ) -> Result<()> {
+        let returned = steps.and_then(|steps| trajectory.integrate(steps, -1.0).ok());
+        let distance = returned.map(|()| trajectory.distance(start)).filter(|it| it.is_finite());
+        state.record.insert("hmc/reversibility".into(), vec![distance.unwrap_or(Self::NO_RETURN)]);
+        trajectory.field = start.clone();
+        let names = trajectory.action.terms().into_iter().map(Term::name);
+        let forces = names
+            .zip(trajectory.forces()?)
+            .map(|(name, force)| (format!("hmc/force/{name}"), vec![force]));
+        state.record.extend(forces);
+        Ok(())
+    }
+}

@@ -1,0 +1,35 @@
+//! Values that carry their errors. This crate knows no physics.
+//!
+//! An [`Estimate`] is a value with its exact first derivatives with respect to the sources of
+//! error: Monte Carlo histories, quoted numbers and systematic effects. Arithmetic, [`fit`],
+//! [`root`] and [`generalised_eigenpairs`] apply the chain rule, at a cost that does not depend on
+//! the statistics. Only [`Estimate::budget`] reads
+//! the histories, through Wolff's Γ-method (hep-lat/0306017) with the conventions of pyerrors.
+//!
+//! An error that the data cannot give is `None`, never zero or NaN.
+//!
+//! This crate is an inner part of `lhqet`, and its interface changes with any release.
+
+mod budget;
+mod chain;
+mod eigen;
+mod estimate;
+mod fit;
+mod gamma;
+mod linear;
+mod operators;
+mod plateau;
+mod root;
+pub mod synthetic;
+#[cfg(test)]
+mod tests;
+
+pub use budget::{Budget, Kind, Share, full_covariance};
+pub use chain::History;
+pub use eigen::{Eigenpair, generalised_eigenpairs};
+pub use estimate::Estimate;
+pub use fit::{Quality, Weights, fit};
+pub use gamma::Autocorrelation;
+pub use linear::solve_linear;
+pub use plateau::Plateau;
+pub use root::{bisect, root};
