@@ -9,6 +9,7 @@ use super::encoding::is_in_su3;
 use super::extents::TIME_LAST;
 use super::header::{Header, Hints, SURPLUS};
 use super::plaquette::{Means, Sums};
+use super::recognition::read_header;
 use super::scidac::Trailer;
 use super::stream::{Stream, open_regular};
 use super::{Description, Edge, Format, Signature, causes, invalid, openqcd};
@@ -58,7 +59,7 @@ impl<Bytes: Read + Seek> Decoder<Bytes> {
     pub fn new(path: &Path, file: Bytes, hints: Hints) -> Result<Self> {
         let named = |error| Error::file(path, error);
         let mut file = Stream::new(file).map_err(named)?;
-        let header = Header::read(&mut file, hints).map_err(named)?;
+        let header = read_header(&mut file, hints).map_err(named)?;
         Ok(Self {
             path: path.into(),
             file,

@@ -1,15 +1,14 @@
 //! What a gauge file says about itself, in the same terms for every format.
 
 use std::io::{self, Read, Seek};
-use std::path::Path;
 
 use super::checksum::Checksum;
 use super::encoding::Encoding;
-use super::stream::{Stream, open_regular};
-use super::{Extents, Format, Label, causes, invalid, lime, milc, nersc, openqcd, scidac};
+use super::stream::Stream;
+use super::{Extents, Format, Label, causes, invalid};
 
 /// Enough to recognise a format, or for one link of any gauge group in use.
-const GLANCE: usize = 1024;
+pub const GLANCE: usize = 1024;
 
 /// All that a writer has to be told.
 #[derive(Clone, Debug)]
@@ -76,30 +75,6 @@ impl Claim {
     }
 }
 
-enum Kind {
-    Lime,
-    Nersc,
-    Milc { big_endian: bool },
-    OpenQcd(Extents),
-}
-
-impl Kind {
-    fn of(start: &[u8]) -> Option<Self> {
-        let text = start.strip_prefix("\u{feff}".as_bytes()).unwrap_or(start).trim_ascii_start();
-        let first_word = text.get(..nersc::BEGIN.len()).unwrap_or_default();
-        (start.starts_with(&lime::MAGIC).then_some(Self::Lime))
-            .or(first_word.eq_ignore_ascii_case(nersc::BEGIN.as_bytes()).then_some(Self::Nersc))
-            .or(milc::byte_order(start).map(|big_endian| Self::Milc { big_endian }))
-            .or(openqcd::extents(start).map(Self::OpenQcd))
-    }
-}
-
-/// False only for a file that can be read, and does not begin as any format does.
-pub fn is_gauge_file(path: &Path) -> bool {
-    let start = open_regular(path).and_then(|file| Stream::new(file)?.up_to(0, GLANCE));
-    start.ok().is_none_or(|start| Kind::of(&start).is_some())
-}
-
 impl Header {
     pub fn new(format: Format, extents: Extents, encoding: Encoding, offset: u64) -> Self {
         let description = Description { format, extents, encoding, label: Label::default() };
@@ -107,24 +82,7 @@ impl Header {
         Self { description, offset, checksum, plaquette, link_trace, lacks_extents }
     }
 
-    /// Recognises the format from the content. The file has room for the links that it claims.
-    pub fn read(file: &mut Stream<impl Read + Seek>, hints: Hints) -> io::Result<Self> {
-        let start = file.up_to(0, GLANCE)?;
-        let header = match Kind::of(&start).ok_or_else(|| causes::not_a_gauge_file(&start))? {
-            Kind::Lime => return scidac::read_header(file, hints),
-            _ if hints.field > Some(1) => return Err(invalid("it holds only one gauge field")),
-            Kind::Nersc => nersc::read_header(file)?,
-            Kind::Milc { big_endian } => milc::read_header(&start, big_endian)?,
-            Kind::OpenQcd(extents) => openqcd::read_header(&start, extents),
-        };
-        let room = file.longest().saturating_sub(header.offset);
-        match file.length().is_some() || header.needed_bytes()? > room {
-            true => header.with_size(file, room),
-            false => Ok(header),
-        }
-    }
-
-    fn needed_bytes(&self) -> io::Result<u64> {
+    pub(super) fn needed_bytes(&self) -> io::Result<u64> {
         let Description { extents, encoding, .. } = self.description;
         let needed = extents.bytes(encoding.site_bytes());
         needed.ok_or_else(|| invalid(format!("its header claims a {extents} lattice")))

@@ -9,88 +9,21 @@ mod field;
 mod geometry;
 mod grid;
 mod halo;
+mod part;
 mod random;
 mod shape;
 mod slices;
 mod stencil;
 mod sweeps;
 
-use std::cell::OnceCell;
-use std::rc::Rc;
-use std::sync::Arc;
-
 pub use buffer::buffer;
 pub use checkerboard::{Checkerboard, EVEN, Face, ODD};
 pub use field::Field;
 pub use geometry::{Geometry, Parity, Site};
 pub use grid::Grid;
-use halo::Shift;
+pub use part::Lattice;
 pub use random::{SiteStreams, Stream, Streams};
 pub use shape::{Boundary, Point, Shape};
 pub use stencil::stencil;
 pub use stencil::{RUN, Sites, Stencil, evaluate};
 pub use sweeps::Sublattice;
-
-use crate::parallel::Group;
-
-/// One rank's part of a lattice, with the group that holds the rest. Cheap to clone.
-#[derive(Clone)]
-pub struct Lattice(Rc<Shared>);
-
-struct Shared {
-    geometry: Geometry,
-    group: Group,
-    owned: Vec<Site>,
-    board: OnceCell<Arc<Checkerboard>>,
-    halo: Vec<Shift>,
-    halo_by_parity: [Vec<Shift>; 2],
-}
-
-impl Lattice {
-    /// `grid` has passed [`Grid::check`], and has as many ranks as `group`.
-    pub fn new(shape: Shape, grid: Grid, group: Group) -> Self {
-        assert_eq!(grid.ranks(), group.size(), "the grid does not fit the group");
-        let geometry = Geometry::new(shape, grid, group.rank());
-        let halo = Shift::all(&geometry, true, |_| true);
-        let halo_by_parity = [EVEN, ODD]
-            .map(|parity| Shift::all(&geometry, true, |site| geometry.parity(site) == parity));
-        let owned = geometry.sites(0..shape.slices());
-        Self(Rc::new(Shared {
-            geometry,
-            group,
-            owned,
-            board: OnceCell::new(),
-            halo,
-            halo_by_parity,
-        }))
-    }
-
-    /// A whole lattice in this process.
-    pub fn solo(shape: Shape) -> Self {
-        Self::new(shape, Grid::SINGLE, Group::solo())
-    }
-
-    pub fn geometry(&self) -> &Geometry {
-        &self.0.geometry
-    }
-
-    pub fn shape(&self) -> Shape {
-        self.geometry().shape
-    }
-
-    pub fn group(&self) -> &Group {
-        &self.0.group
-    }
-
-    /// The layout of the quark fields.
-    pub fn board(&self) -> &Arc<Checkerboard> {
-        self.0.board.get_or_init(|| Arc::new(Checkerboard::new(self.geometry())))
-    }
-
-    /// This rank's sites on a range of time slices, in ascending order.
-    pub fn sites(&self, times: std::ops::Range<usize>) -> &[Site] {
-        let owned = &self.0.owned;
-        let place = |time| owned.partition_point(|&site| self.geometry().point(site)[0] < time);
-        &owned[place(times.start)..place(times.end)]
-    }
-}

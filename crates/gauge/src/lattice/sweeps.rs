@@ -94,7 +94,7 @@ impl Lattice {
 
     /// Copies each rank's surface into its neighbours' ghosts.
     pub fn refresh<T: Plain>(&self, field: &mut Field<T>) {
-        halo::exchange(self.group(), &self.0.halo, std::slice::from_mut(field), 0, |_| ());
+        halo::exchange(self.group(), self.halo(), std::slice::from_mut(field), 0, |_| ());
     }
 
     /// Replaces `field` on `sites` by what `compute` writes, which reads it on those sites alone.
@@ -129,7 +129,7 @@ impl Lattice {
             }
         };
         replace(fields, &sublattice.surface);
-        let shifts = &self.0.halo_by_parity[sublattice.parity];
+        let shifts = self.halo_of(sublattice.parity);
         halo::exchange(self.group(), shifts, fields, which, |fields| {
             replace(fields, &sublattice.interior);
         });

@@ -5,7 +5,8 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::array::{Array, entries};
-use super::{Isa, Lanes, Path, Spins, Vector, intrinsic, path, register};
+use super::register::{align_stack, intrinsic, register};
+use super::{Isa, Lanes, Path, Spins, Vector, path};
 
 pub struct Avx512;
 
@@ -20,7 +21,7 @@ impl Isa for Avx512 {
         #[inline(never)]
         #[target_feature(enable = "avx512f,avx512vl,avx2,fma")]
         fn enabled<R>(kernel: impl FnOnce() -> R) -> R {
-            super::align_stack();
+            align_stack();
             kernel()
         }
         assert_eq!(path(), Path::Avx512);

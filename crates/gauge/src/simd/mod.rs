@@ -11,6 +11,8 @@ mod avx2;
 mod avx512;
 mod path;
 mod portable;
+#[cfg(target_arch = "x86_64")]
+mod register;
 mod transpose;
 mod vector;
 
@@ -63,80 +65,7 @@ macro_rules! three {
     };
 }
 
-/// Declares a register type with its arithmetic, from the intrinsics that do it.
-#[cfg(target_arch = "x86_64")]
-macro_rules! register {
-    ($name:ident($raw:ty): $real:ty, $splat:ident, $add:ident, $sub:ident, $mul:ident,
-     $fmadd:ident, $fnmadd:ident) => {
-        #[derive(Clone, Copy)]
-        #[repr(transparent)]
-        pub struct $name($raw);
-
-        // SAFETY: a register is a plain array of floats.
-        unsafe impl bytemuck::Zeroable for $name {}
-        // SAFETY: as above.
-        unsafe impl bytemuck::Pod for $name {}
-
-        $crate::simd::register!($name, Add::add, $add);
-        $crate::simd::register!($name, Sub::sub, $sub);
-        $crate::simd::register!($name, Mul::mul, $mul);
-
-        impl std::ops::Neg for $name {
-            type Output = Self;
-            #[inline(always)]
-            fn neg(self) -> Self {
-                Self::splat(-0.0) - self
-            }
-        }
-
-        impl Vector for $name {
-            #[inline(always)]
-            fn splat(value: f64) -> Self {
-                Self(intrinsic!($splat(value as $real)))
-            }
-            #[inline(always)]
-            fn mul_add(self, factor: Self, term: Self) -> Self {
-                Self(intrinsic!($fmadd(self.0, factor.0, term.0)))
-            }
-            #[inline(always)]
-            fn neg_mul_add(self, factor: Self, term: Self) -> Self {
-                Self(intrinsic!($fnmadd(self.0, factor.0, term.0)))
-            }
-        }
-    };
-    ($name:ident, $operator:ident::$method:ident, $intrinsic:ident) => {
-        impl std::ops::$operator for $name {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                Self(intrinsic!($intrinsic(self.0, other.0)))
-            }
-        }
-    };
-}
-
-/// Calls intrinsics that touch no memory.
-#[cfg(target_arch = "x86_64")]
-macro_rules! intrinsic {
-    ($call:expr) => {
-        // SAFETY: the register types are used only inside `Isa::run`, which checks the CPU.
-        unsafe { $call }
-    };
-}
-
-#[cfg(target_arch = "x86_64")]
-use {intrinsic, register};
 pub use {three, vectorized};
-
-/// Makes the caller align its stack. The compiler will not do so for spilled registers alone, and
-/// each spill would then straddle two cache lines.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-fn align_stack() {
-    #[repr(align(64))]
-    struct Line([u8; 0]);
-    std::hint::black_box(&mut (Line([]).0, 0u8, Line([])));
-}
 
 /// Where entry `index` of `values` would be, for [`prefetch`].
 #[inline(always)]
