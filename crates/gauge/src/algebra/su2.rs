@@ -2,8 +2,9 @@
 
 use num_complex::Complex;
 
+use super::su3::row_dot;
 use super::{ComplexExt, Su3};
-use crate::simd::{Lanes, three};
+use crate::simd::{Lanes, Vector, three};
 
 /// The pairs of colours on which the three subgroups act.
 pub const SUBGROUPS: [(usize, usize); 3] = [(0, 1), (1, 2), (0, 2)];
@@ -26,6 +27,28 @@ impl<V: Lanes> Su2<V> {
         let strength = q.add_real_product(q.conjugate(), p.times(p.conjugate()).re).sqrt();
         let scale = strength.reciprocal();
         (Self { p: p.scaled(scale), q: q.scaled(scale) }, strength)
+    }
+}
+
+impl<V: Vector> Su2<V> {
+    /// `strength` times `best`, as in `aligning`, for w = `link` `staples`†. For single precision.
+    #[inline(always)]
+    pub fn between(link: &Su3<V>, staples: &Su3<V>, (i, j): (usize, usize)) -> Self {
+        let (u, s) = (&link.0, &staples.0);
+        let mut p = row_dot(&u[i], &s[i]).plus(row_dot(&s[j], &u[j]));
+        p.re = p.re + V::splat(1e-15);
+        Self { p, q: row_dot(&u[j], &s[i]).minus(row_dot(&s[j], &u[i])) }
+    }
+
+    #[inline(always)]
+    pub fn determinant(self) -> V {
+        let Self { p, q } = self;
+        p.re.mul_add(p.re, p.im * p.im) + q.re.mul_add(q.re, q.im * q.im)
+    }
+
+    #[inline(always)]
+    pub fn scaled(self, factor: V) -> Self {
+        Self { p: self.p.scaled(factor), q: self.q.scaled(factor) }
     }
 
     #[inline(always)]

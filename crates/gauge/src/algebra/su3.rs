@@ -113,6 +113,13 @@ impl<V: Vector> Su3<V> {
         let minors = cross(b, c);
         a[0].times(minors[0]).plus_product(a[1], minors[1]).plus_product(a[2], minors[2])
     }
+
+    /// The SU(3) matrix with these first two rows. Whatever computes the third is optimised away.
+    #[inline(always)]
+    pub fn completed(&self) -> Self {
+        let third = cross(&self.0[0], &self.0[1]);
+        Self([self.0[0], self.0[1], three!(j => third[j].conjugate())])
+    }
 }
 
 impl<V: Lanes> Su3<V> {
@@ -131,17 +138,10 @@ impl<V: Lanes> Su3<V> {
         let second = normalised(&three!(j => self.0[1][j].minus_product(overlap, first[j])));
         Self([first, second, second]).completed()
     }
-
-    /// The SU(3) matrix with these first two rows. Whatever computes the third is optimised away.
-    #[inline(always)]
-    pub fn completed(&self) -> Self {
-        let third = cross(&self.0[0], &self.0[1]);
-        Self([self.0[0], self.0[1], three!(j => third[j].conjugate())])
-    }
 }
 
 #[inline(always)]
-fn row_dot<V: Vector>(a: &ColourVector<V>, b: &ColourVector<V>) -> Complex<V> {
+pub(super) fn row_dot<V: Vector>(a: &ColourVector<V>, b: &ColourVector<V>) -> Complex<V> {
     let a = three!(j => a[j].conjugate());
     a[0].times(b[0]).plus_product(a[1], b[1]).plus_product(a[2], b[2])
 }

@@ -5,6 +5,7 @@
 
 mod buffer;
 mod checkerboard;
+mod cuts;
 mod field;
 mod geometry;
 mod grid;
@@ -15,6 +16,11 @@ mod shape;
 mod slices;
 mod stencil;
 mod sweeps;
+mod tile;
+mod tile_streams;
+mod tiled_links;
+mod tiled_rounding;
+mod tiling;
 
 pub use buffer::buffer;
 pub use checkerboard::{Checkerboard, EVEN, Face, ODD};
@@ -27,3 +33,6 @@ pub use shape::{Boundary, Point, Shape};
 pub use stencil::stencil;
 pub use stencil::{RUN, Sites, Stencil, evaluate};
 pub use sweeps::Sublattice;
+pub use tile::{Profile, Tile};
+pub use tile_streams::TileStreams;
+pub use tiled_links::TiledLinks;

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::halo::Shift;
+use super::tiling::Tiling;
 use super::{Checkerboard, EVEN, Geometry, Grid, ODD, Parity, Shape, Site};
 use crate::parallel::Group;
 
@@ -17,6 +18,7 @@ struct Shared {
     group: Group,
     owned: Vec<Site>,
     board: OnceCell<Arc<Checkerboard>>,
+    tiling: OnceCell<Tiling>,
     halo: Vec<Shift>,
     halo_by_parity: [Vec<Shift>; 2],
 }
@@ -35,6 +37,7 @@ impl Lattice {
             group,
             owned,
             board: OnceCell::new(),
+            tiling: OnceCell::new(),
             halo,
             halo_by_parity,
         }))
@@ -68,6 +71,13 @@ impl Lattice {
     /// The layout of the quark fields.
     pub fn board(&self) -> &Arc<Checkerboard> {
         self.0.board.get_or_init(|| Arc::new(Checkerboard::new(self.geometry())))
+    }
+
+    /// The layout of the links during an update. `width` is that of the process's vector path.
+    pub(super) fn tiling(&self, width: usize) -> &Tiling {
+        let tiling = self.0.tiling.get_or_init(|| Tiling::new(self.geometry(), width));
+        assert_eq!(tiling.width, width);
+        tiling
     }
 
     /// This rank's sites on a range of time slices, in ascending order.

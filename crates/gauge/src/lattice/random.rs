@@ -10,7 +10,7 @@ use crate::simd::{Lanes, MAX_LANES};
 
 /// The key of one replica's ChaCha streams.
 #[derive(Clone, Copy)]
-pub struct Streams([u8; 32]);
+pub struct Streams(pub(super) [u8; 32]);
 
 impl Streams {
     pub fn new(seed: u64, ensemble: &str, replica: usize) -> Self {

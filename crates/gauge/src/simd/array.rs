@@ -1,6 +1,6 @@
 //! Several vectors that act as one wider vector.
 
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use bytemuck::{Pod, Zeroable};
 
@@ -24,7 +24,7 @@ pub(super) use entries;
 
 macro_rules! operator {
     ($operator:ident::$method:ident) => {
-        impl<V: Vector, const N: usize> $operator for Array<V, N> {
+        impl<V: Vector + $operator<Output = V>, const N: usize> $operator for Array<V, N> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
@@ -36,6 +36,7 @@ macro_rules! operator {
 operator!(Add::add);
 operator!(Sub::sub);
 operator!(Mul::mul);
+operator!(Div::div);
 
 impl<V: Vector, const N: usize> Neg for Array<V, N> {
     type Output = Self;

@@ -5,29 +5,31 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::array::{Array, entries};
-use super::register::{align_stack, intrinsic, register};
-use super::{Isa, Lanes, Path, Spins, Vector, path};
+use super::register::{align_stack, intrinsic, register, words};
+use super::{Floats, Isa, Lanes, Path, Spins, Vector, Words, path};
 
 pub struct Avx2;
 
 impl Isa for Avx2 {
     type Lanes = F64x4;
+    type Floats = F32x8;
     type Single = Array<F32x8, 2>;
     type Double = Array<F64x4, 2>;
     type LoneSingle = F32x8;
     type LoneDouble = Self::Double;
     #[inline(always)]
     fn run<R>(kernel: impl FnOnce() -> R) -> R {
-        #[inline(never)]
-        #[target_feature(enable = "avx2,fma")]
-        fn enabled<R>(kernel: impl FnOnce() -> R) -> R {
-            align_stack();
-            kernel()
-        }
         assert_eq!(path(), Path::Avx2);
         // SAFETY: this path is chosen only on a CPU with these features.
         unsafe { enabled(kernel) }
     }
+}
+
+#[inline(never)]
+#[target_feature(enable = "avx2,fma")]
+fn enabled<R>(kernel: impl FnOnce() -> R) -> R {
+    align_stack();
+    kernel()
 }
 
 register!(F32x8(__m256): f32, _mm256_set1_ps, _mm256_add_ps, _mm256_sub_ps, _mm256_mul_ps,
@@ -148,4 +150,48 @@ fn transpose([a, b, c, d]: [F64x4; 4]) -> [F64x4; 4] {
             F64x4(_mm256_permute2f128_pd::<0x31>(odd[0], odd[1])),
         ]
     })
+}
+
+register!(F32x8, Div::div, _mm256_div_ps);
+words!(U32x8(__m256i): _mm256_set1_epi32, _mm256_add_epi32, _mm256_xor_si256, _mm256_and_si256,
+    _mm256_sllv_epi32, _mm256_srlv_epi32, |mask| _mm256_movemask_epi8(mask) != 0);
+
+impl Floats for F32x8 {
+    const COUNT: usize = 8;
+    type Words = U32x8;
+    type Half = F64x4;
+    #[inline(always)]
+    fn apart<R>(part: impl FnOnce() -> R) -> R {
+        intrinsic!(enabled(part))
+    }
+    #[inline(always)]
+    fn narrowed([low, high]: [F64x4; 2]) -> Self {
+        Self(intrinsic!(_mm256_set_m128(_mm256_cvtpd_ps(high.0), _mm256_cvtpd_ps(low.0))))
+    }
+    #[inline(always)]
+    fn widened(self) -> [F64x4; 2] {
+        let halves: [__m128; 2] = cast(self);
+        entries!(i < 2 => F64x4(intrinsic!(_mm256_cvtps_pd(halves[i])))).0
+    }
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(intrinsic!(_mm256_sqrt_ps(self.0)))
+    }
+    #[inline(always)]
+    fn from_integers(integers: U32x8) -> Self {
+        Self(intrinsic!(_mm256_cvtepi32_ps(integers.0)))
+    }
+    #[inline(always)]
+    fn exceeds(self, other: Self) -> U32x8 {
+        cast(intrinsic!(_mm256_cmp_ps::<_CMP_GT_OQ>(self.0, other.0)))
+    }
+    #[inline(always)]
+    fn masked(self, mask: U32x8, other: Self) -> Self {
+        // Unsettled, this could become a masked store, which is very slow on AMD.
+        Self(intrinsic!(_mm256_blendv_ps(other.0, self.0, cast(mask)))).settle()
+    }
+    #[inline(always)]
+    fn permuted(self, from: U32x8) -> Self {
+        Self(intrinsic!(_mm256_permutevar8x32_ps(self.0, from.0)))
+    }
 }

@@ -5,29 +5,31 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::array::{Array, entries};
-use super::register::{align_stack, intrinsic, register};
-use super::{Isa, Lanes, Path, Spins, Vector, path};
+use super::register::{align_stack, intrinsic, register, words};
+use super::{Floats, Isa, Lanes, Path, Spins, Vector, Words, path};
 
 pub struct Avx512;
 
 impl Isa for Avx512 {
     type Lanes = F64x8;
+    type Floats = F32x16;
     type Single = Array<F32x16, 3>;
     type Double = Array<F64x8, 3>;
     type LoneSingle = super::avx2::F32x8;
     type LoneDouble = F64x8;
     #[inline(always)]
     fn run<R>(kernel: impl FnOnce() -> R) -> R {
-        #[inline(never)]
-        #[target_feature(enable = "avx512f,avx512vl,avx2,fma")]
-        fn enabled<R>(kernel: impl FnOnce() -> R) -> R {
-            align_stack();
-            kernel()
-        }
         assert_eq!(path(), Path::Avx512);
         // SAFETY: this path is chosen only on a CPU with these features.
         unsafe { enabled(kernel) }
     }
+}
+
+#[inline(never)]
+#[target_feature(enable = "avx512f,avx512vl,avx2,fma")]
+fn enabled<R>(kernel: impl FnOnce() -> R) -> R {
+    align_stack();
+    kernel()
 }
 
 register!(F32x16(__m512): f32, _mm512_set1_ps, _mm512_add_ps, _mm512_sub_ps, _mm512_mul_ps,
@@ -154,5 +156,50 @@ impl Lanes for F64x8 {
             store(i, cast(intrinsic!(_mm512_castpd512_pd256(pair.0))));
             store(i + 4, cast(intrinsic!(_mm512_extractf64x4_pd::<1>(pair.0))));
         }
+    }
+}
+
+register!(F32x16, Div::div, _mm512_div_ps);
+words!(U32x16(__m512i): _mm512_set1_epi32, _mm512_add_epi32, _mm512_xor_si512, _mm512_and_si512,
+    _mm512_sllv_epi32, _mm512_srlv_epi32, |mask| _mm512_test_epi32_mask(mask, mask) != 0);
+
+impl Floats for F32x16 {
+    const COUNT: usize = 16;
+    type Words = U32x16;
+    type Half = F64x8;
+    #[inline(always)]
+    fn apart<R>(part: impl FnOnce() -> R) -> R {
+        intrinsic!(enabled(part))
+    }
+    #[inline(always)]
+    fn narrowed(halves: [F64x8; 2]) -> Self {
+        cast(entries!(i < 2 => intrinsic!(_mm512_cvtpd_ps(halves[i].0))))
+    }
+    #[inline(always)]
+    fn widened(self) -> [F64x8; 2] {
+        let halves: [__m256; 2] = cast(self);
+        entries!(i < 2 => F64x8(intrinsic!(_mm512_cvtps_pd(halves[i])))).0
+    }
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(intrinsic!(_mm512_sqrt_ps(self.0)))
+    }
+    #[inline(always)]
+    fn from_integers(integers: U32x16) -> Self {
+        Self(intrinsic!(_mm512_cvtepi32_ps(integers.0)))
+    }
+    #[inline(always)]
+    fn exceeds(self, other: Self) -> U32x16 {
+        let lanes = intrinsic!(_mm512_cmp_ps_mask::<_CMP_GT_OQ>(self.0, other.0));
+        U32x16(intrinsic!(_mm512_maskz_set1_epi32(lanes, -1)))
+    }
+    #[inline(always)]
+    fn masked(self, mask: U32x16, other: Self) -> Self {
+        let lanes = intrinsic!(_mm512_test_epi32_mask(mask.0, mask.0));
+        Self(intrinsic!(_mm512_mask_blend_ps(lanes, other.0, self.0)))
+    }
+    #[inline(always)]
+    fn permuted(self, from: U32x16) -> Self {
+        Self(intrinsic!(_mm512_permutexvar_ps(from.0, self.0)))
     }
 }

@@ -1,14 +1,19 @@
 //! Vector registers, and the choice among them at run time.
 //!
-//! Kernels are generic over the traits [`Lanes`] and [`Spins`] and marked `#[inline(always)]`.
-//! [`vectorized!`] compiles one copy of a kernel for each instruction set and runs the one that
-//! this CPU supports. The x86 types are named nowhere else, which is what makes their use sound.
+//! Kernels are generic over the traits [`Lanes`], [`Floats`] and [`Spins`], and marked
+//! `#[inline(always)]`. [`vectorized!`] compiles one copy of a kernel for each instruction set and
+//! runs the one that this CPU supports. The x86 types are named nowhere else, which is what makes
+//! their use sound.
 
 mod array;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod floats;
+mod functions;
+mod fused;
+mod isa;
 mod path;
 mod portable;
 #[cfg(target_arch = "x86_64")]
@@ -16,10 +21,13 @@ mod register;
 mod transpose;
 mod vector;
 
+pub use floats::{Floats, MAX_FLOATS, Words};
+pub use functions::{exponential, logarithm, on_circle};
+pub use isa::{Isa, Packed};
 pub use path::{Path, path, select};
 pub use portable::Portable;
 pub use transpose::{Plain, Wide, gather, scatter};
-pub use vector::{Isa, Lanes, MAX_LANES, Packed, Real, Spins, Vector, converted};
+pub use vector::{Lanes, MAX_LANES, Real, Spins, Vector, converted};
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};
 

@@ -35,6 +35,11 @@ impl Path {
         }
     }
 
+    /// Those that this CPU has, the widest first.
+    pub fn supported() -> impl Iterator<Item = Self> {
+        Self::WIDEST_FIRST.iter().copied().filter(|path| path.is_supported())
+    }
+
     fn is_supported(self) -> bool {
         match self {
             #[cfg(target_arch = "x86_64")]
@@ -52,10 +57,9 @@ impl Path {
 
 /// The path that the environment asks for, or else the widest that this CPU has.
 pub fn select() -> Result<Path> {
-    let supported = || Path::WIDEST_FIRST.iter().copied().filter(|path| path.is_supported());
     let wanted = std::env::var(OVERRIDE).unwrap_or_default();
-    supported().find(|path| wanted.is_empty() || path.name() == wanted).ok_or_else(|| {
-        let names = supported().map(Path::name).collect::<Vec<_>>().join(", ");
+    Path::supported().find(|path| wanted.is_empty() || path.name() == wanted).ok_or_else(|| {
+        let names = Path::supported().map(Path::name).collect::<Vec<_>>().join(", ");
         Error::Input(format!("{OVERRIDE} is {wanted:?}, but this CPU offers only: {names}"))
     })
 }

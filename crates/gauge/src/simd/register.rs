@@ -51,6 +51,53 @@ macro_rules! register {
     };
 }
 
+/// Declares a register of 32-bit integers, from the intrinsics that act on it.
+macro_rules! words {
+    ($name:ident($raw:ty): $splat:ident, $add:ident, $xor:ident, $and:ident, $left:ident,
+     $right:ident, |$mask:ident| $any:expr) => {
+        #[derive(Clone, Copy)]
+        #[repr(transparent)]
+        pub struct $name($raw);
+
+        // SAFETY: a register is a plain array of integers.
+        unsafe impl bytemuck::Zeroable for $name {}
+        // SAFETY: as above.
+        unsafe impl bytemuck::Pod for $name {}
+
+        impl Words for $name {
+            #[inline(always)]
+            fn splat(value: u32) -> Self {
+                Self(intrinsic!($splat(value as _)))
+            }
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                Self(intrinsic!($add(self.0, other.0)))
+            }
+            #[inline(always)]
+            fn xor(self, other: Self) -> Self {
+                Self(intrinsic!($xor(self.0, other.0)))
+            }
+            #[inline(always)]
+            fn and(self, other: Self) -> Self {
+                Self(intrinsic!($and(self.0, other.0)))
+            }
+            #[inline(always)]
+            fn shifted_left(self, bits: u32) -> Self {
+                Self(intrinsic!($left(self.0, Self::splat(bits).0)))
+            }
+            #[inline(always)]
+            fn shifted_right(self, bits: u32) -> Self {
+                Self(intrinsic!($right(self.0, Self::splat(bits).0)))
+            }
+            #[inline(always)]
+            fn any(self) -> bool {
+                let $mask = self.0;
+                intrinsic!($any)
+            }
+        }
+    };
+}
+
 /// Calls intrinsics that touch no memory.
 macro_rules! intrinsic {
     ($call:expr) => {
@@ -59,7 +106,7 @@ macro_rules! intrinsic {
     };
 }
 
-pub(super) use {intrinsic, register};
+pub(super) use {intrinsic, register, words};
 
 /// Makes the caller align its stack. The compiler will not do so for spilled registers alone, and
 /// each spill would then straddle two cache lines.

@@ -76,21 +76,6 @@ pub trait Real: Vector + Into<f64> {
     const REACH: f64;
 }
 
-/// A precision in which the spinors of `N` sources can lie side by side.
-pub trait Packed<const N: usize>: Real {
-    type Spins<I: Isa>: Spins<Real = Self>;
-    /// A type that is aligned like the widest register that the sources fill.
-    type Alignment: Copy + Send + Sync + 'static;
-}
-
-#[derive(Clone, Copy)]
-#[repr(align(32))]
-pub struct HalfLine;
-
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub struct Line;
-
 /// Copies a value made of `A` into one of the same shape made of `B`.
 #[inline(always)]
 pub fn converted<A: Real, B: Real, From: Pod, To: Pod>(value: &From) -> To {
@@ -102,18 +87,6 @@ pub fn converted<A: Real, B: Real, From: Pod, To: Pod>(value: &From) -> To {
     result[0]
 }
 
-/// An instruction set.
-pub trait Isa {
-    type Lanes: Lanes;
-    type Single: Spins<Real = f32>;
-    type Double: Spins<Real = f64>;
-    /// The same for a lone source.
-    type LoneSingle: Spins<Real = f32>;
-    type LoneDouble: Spins<Real = f64>;
-    /// Runs `kernel`, and all that is inlined into it, with these instructions enabled.
-    fn run<R>(kernel: impl FnOnce() -> R) -> R;
-}
-
 impl Real for f32 {
     const REACH: f64 = 3e-6;
 }
@@ -121,16 +94,3 @@ impl Real for f32 {
 impl Real for f64 {
     const REACH: f64 = 1e-14;
 }
-
-macro_rules! packed {
-    ($real:ty, $sources:literal, $spins:ident, $alignment:ty) => {
-        impl Packed<$sources> for $real {
-            type Spins<I: Isa> = I::$spins;
-            type Alignment = $alignment;
-        }
-    };
-}
-packed!(f32, 6, Single, Line);
-packed!(f64, 6, Double, Line);
-packed!(f32, 1, LoneSingle, HalfLine);
-packed!(f64, 1, LoneDouble, Line);

@@ -1,0 +1,113 @@
+//! From links in double precision to tiles in single precision, and back.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::{EVEN, Field, Lattice, ODD, Site, TiledLinks, buffer};
+use crate::algebra::Su3;
+use crate::parallel::{share, thread_count};
+use crate::simd::{Floats, Isa, MAX_LANES, gather, prefetch, scatter};
+
+/// So many sites for each thread can wait in the cache until they are stored.
+const PIECE: usize = 1024;
+
+impl<'a, I: Isa> TiledLinks<'a, I> {
+    /// Rounds links whose ghosts are fresh.
+    pub fn load(lattice: &'a Lattice, fields: &[Field<Su3<f64>>; 4]) -> Self {
+        let (tiling, void) = (lattice.tiling(Self::WIDTH), lattice.geometry().void());
+        let links = from_fn(|mu| {
+            [EVEN, ODD].map(|parity| {
+                let count = tiling.tiles[parity].sites.len() / Self::WIDTH;
+                let mut tiles = buffer(count);
+                let work = |range: Range<usize>, [tiles]: [&mut [_]; 1]| {
+                    I::run(
+                        #[inline(always)]
+                        || {
+                            for (index, tile) in range.zip(tiles) {
+                                narrow(&fields[mu], tiling.sites(parity, index), void, tile);
+                            }
+                        },
+                    )
+                };
+                share([&mut tiles], count, &work, |(), ()| ());
+                tiles
+            })
+        });
+        Self { lattice, tiling, links }
+    }
+
+    /// Writes back the links that move, in SU(3) to double precision, and refreshes the ghosts.
+    pub fn store(self, fields: &mut [Field<Su3<f64>>; 4]) {
+        let (geometry, tiling) = (self.lattice.geometry(), self.tiling);
+        let mut values = buffer(PIECE * thread_count());
+        for (mu, field) in fields.iter_mut().enumerate() {
+            let times = geometry.shape.moving(mu);
+            for (tiles, links) in tiling.tiles.iter().zip(&self.links[mu]) {
+                let sites = tiles.sites[..tiles.times.len() * Self::WIDTH].chunks(values.len());
+                for (sites, links) in sites.zip(links.chunks(values.len() / Self::WIDTH)) {
+                    let mut rows: Vec<_> = values[..sites.len()].chunks_mut(Self::WIDTH).collect();
+                    let work = |range: Range<usize>, [rows]: [&mut [&mut [_]]; 1]| {
+                        I::run(
+                            #[inline(always)]
+                            || {
+                                for (tile, row) in links[range].iter().zip(rows) {
+                                    widen(tile, row);
+                                }
+                            },
+                        )
+                    };
+                    share([&mut rows], sites.len() / Self::WIDTH, &work, |(), ()| ());
+                    for (site, value) in sites.iter().zip(&values) {
+                        let moves = |&site: &Site| times.contains(&geometry.point(site)[0]);
+                        if let Some(site) = site.filter(moves) {
+                            prefetch_after(&field[site]);
+                            field[site] = *value;
+                        }
+                    }
+                }
+            }
+            self.lattice.refresh(field);
+        }
+    }
+}
+
+/// Asks for the link that this lane will likely reach two tiles on.
+#[inline(always)]
+fn prefetch_after(link: &Su3<f64>) {
+    prefetch(std::ptr::from_ref(link).wrapping_add(4).cast(), size_of_val(link));
+}
+
+#[inline(always)]
+fn narrow<V: Floats>(
+    field: &Field<Su3<f64>>,
+    sites: &[Option<Site>],
+    void: Site,
+    tile: &mut Su3<V>,
+) {
+    let mut halves = [Su3::<V::Half>::zero(); 2];
+    for (half, sites) in halves.iter_mut().zip(sites[..V::COUNT].chunks_exact(V::COUNT / 2)) {
+        let mut links = [&field[void]; MAX_LANES];
+        for (link, site) in links.iter_mut().zip(sites) {
+            *link = &field[site.unwrap_or(void)];
+            prefetch_after(link);
+        }
+        *half = gather::<V::Half, _>(&links);
+    }
+    let (low, high) = (cast_slice(&halves[0].0), cast_slice(&halves[1].0));
+    for (i, number) in cast_slice_mut(&mut tile.0).iter_mut().enumerate() {
+        *number = V::narrowed([low[i], high[i]]);
+    }
+}
+
+#[inline(always)]
+fn widen<V: Floats>(tile: &Su3<V>, sites: &mut [Su3<f64>]) {
+    let [mut low, mut high] = [Su3::<V::Half>::zero(); 2];
+    for (i, number) in cast_slice::<_, V>(&tile.0[..2]).iter().enumerate() {
+        [cast_slice_mut(&mut low.0)[i], cast_slice_mut(&mut high.0)[i]] = number.widened();
+    }
+    let (low, high) = (low.reunitarised(), high.reunitarised());
+    scatter::<V::Half, _>(&low, sites);
+    scatter::<V::Half, _>(&high, &mut sites[V::COUNT / 2..]);
+}
