@@ -4,14 +4,29 @@
 //! offers [`Results`], to read what a run has found, and the programs' entry points.
 
 use lhqet_gauge::{algebra, error, formats, gauge, lattice, parallel, simd};
-use lhqet_quarks::{dirac, hmc, measure, solver};
+use lhqet_quarks::{correlators, dirac, hmc, solver};
 use lhqet_stats as stats;
 
 // Each module uses only those listed before it.
+mod plot;
 
 mod hqet;
 
+mod records;
+
 mod input;
+
+mod coefficients;
+
+mod ensemble;
+
+mod measurements;
+
+mod study;
+
+mod campaign;
+
+mod plan;
 
 mod store;
 
@@ -19,7 +34,7 @@ mod analysis;
 
 mod report;
 
-mod campaign;
+mod scheduler;
 
 mod bench;
 

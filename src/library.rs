@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::analysis::Findings;
 use crate::store::{self, Run};
-use crate::{error, input};
+use crate::{error, plan};
 
 /// Why there are no results. Its text is the message that the programs would print.
 #[derive(Debug, thiserror::Error)]
@@ -50,14 +50,14 @@ impl Results {
     /// # Ok::<(), lhqet::Error>(())
     /// ```
     pub fn of_input(file: impl AsRef<Path>) -> Result<Self, Error> {
-        let plan = input::read(file.as_ref()).map_err(Error)?;
+        let plan = plan::read(file.as_ref()).map_err(Error)?;
         let ensembles = vec![Default::default(); plan.ensembles.len()];
         Ok(Self::of(&Run::new(plan, ensembles)))
     }
 
     fn of(run: &Run) -> Self {
         let findings = Findings::of(run);
-        let quantities = findings.mass.iter().flat_map(|mass| &mass.ledger.quantities);
+        let quantities = findings.calculation.iter().flat_map(|mass| &mass.ledger.quantities);
         let values = quantities.filter_map(|it| {
             let estimate = it.outcome.as_ref().ok()?;
             Some((it.name.clone(), Value { value: estimate.value(), error: estimate.error() }))

@@ -2,18 +2,19 @@
 
 use std::slice;
 
+use super::calculation::Calculation;
 use super::ledger::Origin;
 use super::limits::Extrapolation;
-use super::mass::{Mass, R0_MB};
+use super::names::{R0_MB, R0_MB_PS};
+use crate::campaign::Analysis;
 use crate::hqet::continuum::{Limit, spacing};
-use crate::input::analysis::Analysis;
 
 /// The paper's Σ_m follows (a/L)² from this L/a on.
 const FINE_STEP: usize = 8;
 /// Above this a m_q, terms beyond (a m_q)² are a percent of the mass.
 const HEAVY: f64 = 0.2;
 
-pub(super) fn of(mass: &Mass, analysis: &Analysis) -> Vec<String> {
+pub fn caveats(mass: &Calculation, analysis: &Analysis) -> Vec<String> {
     let (omega, sigma_m) = (&mass.matching.spin_average.limits, &mass.steps.energies);
     let (large, amplitude) = (mass.large_volume.as_ref(), mass.matching.amplitude.as_ref());
     let exact = if analysis.physical.r0_fm_error == 0.0 { "r0 and m_B are" } else { "m_B is" };
@@ -73,7 +74,7 @@ fn coarse_steps(all: &[Extrapolation]) -> Option<String> {
     })
 }
 
-fn heavy_quarks(mass: &Mass) -> Option<String> {
+fn heavy_quarks(mass: &Calculation) -> Option<String> {
     let masses = mass.matching.bare_masses.iter();
     let (l, m_q) = masses.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|(_, m_q)| *m_q > HEAVY)?;
     let step = |limit: &Limit| {
@@ -88,7 +89,7 @@ fn heavy_quarks(mass: &Mass) -> Option<String> {
     ))
 }
 
-fn literature(mass: &Mass, analysis: &Analysis) -> String {
+fn literature(mass: &Calculation, analysis: &Analysis) -> String {
     let mut borrowed = Vec::new();
     if mass.matching.origin == Origin::Literature {
         borrowed.push("ω(z)".to_owned());
@@ -124,12 +125,12 @@ fn literature(mass: &Mass, analysis: &Analysis) -> String {
     text
 }
 
-fn static_approximation(mass: &Mass) -> String {
+fn static_approximation(mass: &Calculation) -> String {
     if mass.first_order.is_some() {
         return "Corrections of order 1/m² are left out. Their error is an estimate from the free theory.".into();
     }
     let text = "The b quark is static: corrections of order 1/m are left out.";
-    match (mass.ledger.get(R0_MB), mass.ledger.get("r0_Mb_ps")) {
+    match (mass.ledger.get(R0_MB), mass.ledger.get(R0_MB_PS)) {
         (Ok(average), Ok(pseudoscalar)) => format!(
             "{text} Matching with Γ_PS alone, where they are larger, changes M_b by {:+.1}%.",
             100.0 * (pseudoscalar.value() / average.value() - 1.0)

@@ -1,18 +1,20 @@
 //! The observables of QCD in the matching volume, from each lattice's heavy quarks to a function of z.
 
-use super::boxes::Samples;
 use super::context::Context;
-use super::control::Boxes;
 use super::ledger::Ledger;
 use super::limits::{Extrapolation, Recipe};
+use super::names::PHI_QCD;
+use super::subtraction::Boxes;
+use crate::campaign::MatchingLattice;
 use crate::hqet::Outcome;
 use crate::hqet::continuum::Natural;
 use crate::hqet::decay::renormalised_amplitude;
 use crate::hqet::expansion::Expansion;
 use crate::hqet::free::{Formula, MASS_PER_Z, cutoff_effect};
-use crate::hqet::matching::{Lattice, at_fixed_z, omega, simulated_z};
-use crate::hqet::scheme::{CURRENT, ENERGY, OBSERVABLES, Observable, Qcd, STATIC};
-use crate::input::analysis::MatchingLattice;
+use crate::hqet::matching::{MassScan, at_fixed_z, omega, simulated_z};
+use crate::hqet::scheme::{CURRENT, ENERGY, OBSERVABLES, Observable, STATIC};
+use crate::hqet::theory::Qcd;
+use crate::measurements::quarks::{Observed, Samples};
 use crate::stats::Estimate;
 
 /// Of [`MASS_PER_Z`].
@@ -26,7 +28,7 @@ pub struct Channel {
 }
 
 /// A matching lattice with its heavy quarks.
-pub(super) struct Quarks<'a> {
+pub(super) struct HeavyQuarks<'a> {
     pub lattice: &'a MatchingLattice,
     pub samples: Samples<'a>,
     /// The nominal z, the true one, and a m_q.
@@ -37,7 +39,7 @@ pub(super) struct Quarks<'a> {
 struct Definition<'a> {
     name: &'a str,
     /// Of a lattice's heavy quark, given its index and a m_q.
-    measured: &'a dyn Fn(&Quarks, usize, f64) -> Outcome<Estimate>,
+    measured: &'a dyn Fn(&HeavyQuarks, usize, f64) -> Outcome<Estimate>,
     /// The same on unit links, or its logarithm if the variate is taken from that.
     free: Formula<'a>,
     /// Rough derivatives with respect to u and L m.
@@ -46,16 +48,16 @@ struct Definition<'a> {
 }
 
 /// What all channels share.
-pub(super) struct Measured<'a> {
+pub(super) struct Channels<'a> {
     context: &'a Context<'a>,
-    lattices: Vec<Quarks<'a>>,
+    lattices: Vec<HeavyQuarks<'a>>,
     min_l: usize,
     /// `None` if the free-field cutoff effects stay in the data.
     free_mass_per_z: Option<Estimate>,
 }
 
-impl<'a> Measured<'a> {
-    pub fn new(context: &'a Context<'a>, lattices: Vec<Quarks<'a>>) -> Self {
+impl<'a> Channels<'a> {
+    pub fn new(context: &'a Context<'a>, lattices: Vec<HeavyQuarks<'a>>) -> Self {
         let fits = &context.analysis.settings.fits;
         let free_mass_per_z = (fits.free_field != Some(false))
             .then(|| MASS_PER_Z + Estimate::systematic("free field", FREE_MASS_ERROR));
@@ -67,15 +69,15 @@ impl<'a> Measured<'a> {
         let subtraction = self.context.controls.energy.of(Boxes::Matching);
         let average = Definition {
             name: "omega",
-            measured: &|quarks, i, _| quarks.samples.main.get(&format!("omega/heavy{i}")),
+            measured: &|quarks, i, _| quarks.samples.main.get(Observed::Omega(i)),
             free: &|free, _| Ok(free.spin_average()?.value()),
             slopes: [per_coupling, 1.0],
             recipe: Recipe { subtraction, ..Recipe::new(Natural::ABSOLUTE) },
         };
         let pseudoscalar = Definition {
             name: "omega_ps",
-            measured: &|Quarks { samples, .. }, i, _| {
-                Ok(samples.extent() as f64 * samples.main.get(&format!("gamma_ps/heavy{i}"))?)
+            measured: &|HeavyQuarks { samples, .. }, i, _| {
+                Ok(samples.extent() as f64 * samples.main.get(Observed::GammaPs(i))?)
             },
             free: &|free, _| number(ENERGY, free),
             recipe: average.recipe.clone(),
@@ -88,11 +90,11 @@ impl<'a> Measured<'a> {
     pub fn amplitude(&self, ledger: &mut Ledger) -> Channel {
         let subtraction = self.context.controls.current.of(Boxes::Matching).of_logarithm();
         let definition = Definition {
-            name: "Phi_QCD",
-            measured: &|Quarks { lattice, samples, .. }, i, m_q| {
+            name: PHI_QCD,
+            measured: &|HeavyQuarks { lattice, samples, .. }, i, m_q| {
                 let [z_a, b_a] = lattice.axial.ok_or("Z_A is unknown")?;
-                let b_a = self.context.truncation.b_a(b_a, samples.main.plan.request.beta);
-                let y = samples.main.get(&format!("Y/heavy{i}"))?;
+                let b_a = self.context.truncation.b_a(b_a, samples.beta());
+                let y = samples.main.get(Observed::Y(i))?;
                 Ok(renormalised_amplitude(&y, z_a, &b_a, m_q))
             },
             free: &|free, m_q| Ok(number(CURRENT, free)? + (0.5 * m_q).ln_1p()),
@@ -108,7 +110,7 @@ impl<'a> Measured<'a> {
         let definition = Definition {
             name: &format!("Phi{}_QCD", j + 1),
             measured: &|quarks, i, _| {
-                let theory = quarks.samples.heavy(i, self.context.truncation);
+                let theory = quarks.samples.heavy(i);
                 Ok((OBSERVABLES[j].formula)(&theory)?.leading)
             },
             free: &|free, _| number(&OBSERVABLES[j], free),
@@ -135,7 +137,7 @@ impl<'a> Measured<'a> {
     }
 
     /// A mass whose value failed is left out. Its ensemble has reported that.
-    fn values(&self, quarks: &Quarks, definition: &Definition) -> Lattice {
+    fn values(&self, quarks: &HeavyQuarks, definition: &Definition) -> MassScan {
         let l = quarks.samples.extent();
         let retuned = self.context.retuned(&quarks.lattice.line, definition.slopes);
         let mass = |(index, &(nominal, ref z, m_q)): (usize, &(f64, Estimate, f64))| {
@@ -144,7 +146,7 @@ impl<'a> Measured<'a> {
             let effect = self.free_mass_per_z.as_ref().map(effect).transpose().ok()?;
             Some((nominal, z.clone(), definition.recipe.subtraction.take(&value, effect.as_ref())))
         };
-        Lattice { l, masses: quarks.masses.iter().enumerate().filter_map(mass).collect() }
+        MassScan { l, masses: quarks.masses.iter().enumerate().filter_map(mass).collect() }
     }
 
     pub fn bare_masses(&self) -> Vec<(usize, f64)> {

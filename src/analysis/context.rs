@@ -2,14 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use super::boxes::Samples;
-use super::control::Controls;
 use super::ensemble::EnsembleFindings;
-use super::systematics::Truncation;
-use super::tuning::Mistuning;
+use super::subtraction::Controls;
+use crate::campaign::Analysis;
 use crate::hqet::Outcome;
-use crate::input::analysis::{Analysis, two_theta_names};
+use crate::hqet::truncation::Truncation;
+use crate::measurements::quarks::Samples;
 use crate::stats::Estimate;
+
+/// ḡ² − u and L m at a line's final parameters.
+pub struct Mistuning {
+    pub coupling: Estimate,
+    pub mass: Estimate,
+}
 
 pub struct Context<'a> {
     pub analysis: &'a Analysis,
@@ -36,13 +41,17 @@ impl<'a> Context<'a> {
     }
 
     pub fn find(&self, name: &str) -> Outcome<&'a EnsembleFindings<'a>> {
-        let found = self.found.iter().find(|one| one.plan.name == name);
+        let found = self.found.iter().find(|one| one.ensemble.name == name);
         found.ok_or(format!("there is no ensemble {name}"))
     }
 
     pub fn samples(&self, name: &str) -> Outcome<Samples<'a>> {
-        let [full, half] = two_theta_names(name).map(|name| self.find(&name).ok());
-        Ok(Samples { main: self.find(name)?, two_theta: full.zip(half).map(Into::into) })
+        let main = self.find(name)?;
+        let quarks = main.study.quarks().ok_or(format!("{name} has no quarks"))?;
+        let both = self.analysis.two_theta.iter().find(|it| it.main == name);
+        let two_theta =
+            both.and_then(|it| Some([&**self.find(&it.full).ok()?, self.find(&it.half).ok()?]));
+        Ok(Samples { quarks, main, two_theta })
     }
 
     /// What to add to a quantity on a lattice whose ḡ² and L m are not quite the nominal ones,

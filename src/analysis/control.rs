@@ -7,18 +7,18 @@
 
 use std::collections::BTreeMap;
 
-use super::boxes::Samples;
 use super::context::Context;
 use super::inputs::Ladder;
 use super::ledger::Ledger;
-use super::limits::{Recipe, Subtraction};
-use super::steps::distinct;
+use super::limits::{Recipe, distinct};
+use super::subtraction::{Boxes, Control, Controls, Subtraction};
+use crate::campaign::Order;
 use crate::hqet::Outcome;
-use crate::hqet::continuum::{Natural, Point};
+use crate::hqet::continuum::{LatticeValue, Limit, Natural};
 use crate::hqet::coupling::doublings;
 use crate::hqet::step_scaling::default_min_l;
 use crate::hqet::variates::{self, Variate, vector_renormalisation};
-use crate::input::analysis::Order;
+use crate::measurements::quarks::Samples;
 use crate::stats::Estimate;
 
 /// Two boxes are of one size if they differ by less than this share of a doubling.
@@ -27,36 +27,6 @@ const NEAR: f64 = 0.25;
 const SLOPE_ERROR: f64 = 0.3;
 /// What a doubling may change, where no second size gives a slope.
 const UNKNOWN_SLOPE: f64 = 0.15;
-
-/// The lattices of one box at all resolutions.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Boxes {
-    Matching,
-    /// Of the step at this coupling.
-    Small(f64),
-    Doubled(f64),
-    /// Where the steps end.
-    Last,
-}
-
-/// All variates. One that is switched off or cannot be had subtracts nothing.
-#[derive(Default)]
-pub struct Controls {
-    pub energy: Control,
-    pub current: Control,
-    /// For Φ3 and those after it.
-    pub higher: Vec<Control>,
-}
-
-/// For each box that has a variate's continuum value, what it subtracts.
-#[derive(Default)]
-pub struct Control(Vec<(Boxes, Subtraction)>);
-
-impl Control {
-    pub fn of(&self, boxes: Boxes) -> Subtraction {
-        self.0.iter().find(|it| it.0 == boxes).map(|it| it.1.clone()).unwrap_or_default()
-    }
-}
 
 impl Controls {
     pub(super) fn of(context: &Context, ladder: &Outcome<Ladder>, ledger: &mut Ledger) -> Self {
@@ -76,11 +46,6 @@ impl Controls {
             current: control(&variates::CURRENT, &|_| true),
             higher: higher.map(|variate| control(variate, &is_first)).collect(),
         }
-    }
-
-    /// For the observable with this index among those of order 1/m.
-    pub fn higher(&self, index: usize, boxes: Boxes) -> Subtraction {
-        self.higher.get(index).map(|control| control.of(boxes)).unwrap_or_default()
     }
 }
 
@@ -140,61 +105,71 @@ fn boxes<'a>(context: &Context<'a>, ladder: &Ladder) -> Vec<Placed<'a>> {
     all
 }
 
+type Values = BTreeMap<usize, Estimate>;
+
+/// A cheap box with the variate's continuum limit there.
+type Anchor<'a> = (&'a Placed<'a>, Limit);
+
 impl Control {
     fn new(variate: &Variate, all: &[&Placed], context: &Context, ledger: &mut Ledger) -> Self {
-        let measured: Vec<_> = all.iter().map(|&it| (it, values(variate, it, context))).collect();
-        let mut known = Vec::new();
-        for (placed, values) in measured.iter().filter(|it| it.0.is_cheap()) {
-            let Some(values) = values else { continue };
-            let point = |(&l, value): (&usize, &Estimate)| Point {
-                l,
-                discretisation: String::new(),
-                value: value.clone(),
+        let measured: Vec<_> =
+            all.iter().filter_map(|&it| Some((it, values(variate, it, context)?))).collect();
+        let cheap = measured.iter().filter(|it| it.0.is_cheap());
+        let anchors: Vec<Anchor> =
+            cheap.filter_map(|(it, values)| Some((*it, limit(variate, values, ledger)?))).collect();
+        let (slope_error, mut subtractions) = (Estimate::systematic("mistuning", 1.0), Vec::new());
+        for anchor @ (cheap, limit) in &anchors {
+            let is_partner = |it: &Placed| {
+                let nearest = anchors.iter().map(|other| it.distance(other.0)).reduce(f64::min);
+                !it.is_cheap() && Some(it.distance(cheap)) == nearest.filter(|d| *d < NEAR)
             };
-            let points: Vec<_> = values.iter().map(point).collect();
-            let recipe = Recipe { min_l: default_min_l(&points), ..Recipe::new(Natural::ABSOLUTE) };
-            let limit = ledger.limit(variate.name, &points, &recipe);
-            known.extend(limit.ok().map(|limit| (*placed, limit)));
-        }
-        let slope_error = Estimate::systematic("mistuning", 1.0);
-        let mut subtractions = Vec::new();
-        for (cheap, limit) in &known {
-            let is_partner = |it: &&(&Placed, _)| {
-                let nearest = known.iter().map(|other| it.0.distance(other.0)).reduce(f64::min);
-                !it.0.is_cheap() && Some(it.0.distance(cheap)) == nearest.filter(|d| *d < NEAR)
-            };
-            let partners: Vec<_> = measured.iter().filter(is_partner).collect();
-            if partners.iter().all(|it| it.1.is_none()) {
+            if !measured.iter().any(|it| is_partner(it.0)) {
                 continue;
             }
             ledger.judge(&format!("the control variate {}", variate.name), limit.quality);
-            let others = known.iter().filter(|other| other.0.distance(cheap) > NEAR);
-            let slope = others
-                .min_by(|a, b| a.0.distance(cheap).total_cmp(&b.0.distance(cheap)))
-                .map(|(other, its)| (&its.value - &limit.value) / (&other.size - &cheap.size))
-                .map_or(UNKNOWN_SLOPE * &slope_error, |secant| {
-                    secant.value() * (1.0 + SLOPE_ERROR * &slope_error)
-                });
-            let own = measured.iter().filter(|it| it.0.boxes == cheap.boxes);
-            for (placed, values) in partners.into_iter().chain(own) {
-                let Some(values) = values else { continue };
+            let slope = slope(anchor, &anchors, &slope_error);
+            for (placed, values) in
+                measured.iter().filter(|it| is_partner(it.0) || it.0.boxes == cheap.boxes)
+            {
                 let continuum = &limit.value + &slope * (&placed.size - &cheap.size);
-                let subtraction = variate.coefficient * Subtraction::new(values, &continuum);
-                subtractions.push((placed.boxes, subtraction));
+                subtractions.push((
+                    placed.boxes,
+                    variate.coefficient * Subtraction::new(values, &continuum),
+                ));
             }
         }
         Self(subtractions)
     }
 }
 
+fn limit(variate: &Variate, values: &Values, ledger: &mut Ledger) -> Option<Limit> {
+    let point = |(&l, value): (&usize, &Estimate)| LatticeValue {
+        l,
+        discretisation: String::new(),
+        value: value.clone(),
+    };
+    let points: Vec<_> = values.iter().map(point).collect();
+    let recipe = Recipe { min_l: default_min_l(&points), ..Recipe::new(Natural::ABSOLUTE) };
+    ledger.limit(variate.name, &points, &recipe).ok()
+}
+
+/// What a doubling of the box adds to the variate, from the nearest anchor of another size.
+fn slope((own, limit): &Anchor, all: &[Anchor], error: &Estimate) -> Estimate {
+    let others = all.iter().filter(|other| other.0.distance(own) > NEAR);
+    let nearest = others.min_by(|a, b| a.0.distance(own).total_cmp(&b.0.distance(own)));
+    let secant =
+        nearest.map(|(other, its)| (&its.value - &limit.value) / (&other.size - &own.size));
+    secant.map_or(UNKNOWN_SLOPE * error, |secant| secant.value() * (1.0 + SLOPE_ERROR * error))
+}
+
 /// The variate on each lattice that should have it. `None` if one of them cannot give it.
-fn values(variate: &Variate, of: &Placed, context: &Context) -> Option<BTreeMap<usize, Estimate>> {
+fn values(variate: &Variate, of: &Placed, context: &Context) -> Option<Values> {
     let errors = context.truncation;
     let value = |&(l, samples): &(usize, Samples)| {
-        let beta = samples.main.plan.request.beta;
+        let beta = samples.beta();
         let z_v = vector_renormalisation(beta).filter(|_| context.analysis.flavours == 0);
         let ln_z_v = z_v.map(|z_v| errors.z_v(z_v, beta).ln());
-        Some((l, (variate.formula)(&samples.light(errors), ln_z_v.as_ref()).ok()?))
+        Some((l, (variate.formula)(&samples.light(), ln_z_v.as_ref()).ok()?))
     };
     let has_data = |it: &&(usize, Samples)| it.1.has_measurements(variate.needs_two_theta);
     of.lattices.iter().filter(has_data).map(value).collect()

@@ -4,10 +4,13 @@ mod incidents;
 #[cfg(test)]
 mod tests;
 
-pub(super) use self::incidents::Measured;
-use self::incidents::{abandoned_trajectories, fallbacks, places, unchecked_reversibility};
-use super::ensemble::{EnsembleFindings, Observable, history};
-use crate::input::Source;
+pub(super) use self::incidents::Sound;
+use self::incidents::{abandoned_trajectories, fallbacks, unchecked_reversibility};
+use crate::ensemble::Source;
+use crate::input::some;
+use crate::measurements::plaquette::PLAQUETTE;
+use crate::measurements::{Label, Measurements, Observable, Observations, Part};
+use crate::records::{Axis, Column, Key};
 use crate::stats::Autocorrelation;
 
 /// In a chain of fewer autocorrelation times, the error of the error exceeds a quarter.
@@ -16,14 +19,15 @@ const SHORT_CHAIN: f64 = 40.0;
 const SHORT_REPLICA: f64 = 10.0;
 /// The standard deviations of a drift that chance does not explain, with many observables tried.
 const DRIFT: f64 = 4.0;
-/// A kurtosis above this is far from a Gaussian's 3.
-const LONG_TAILS: f64 = 5.0;
 /// A reversed trajectory should end within this multiple of the force's tolerance of its start.
 const REVERSIBLE: f64 = 10.0;
-/// A PCAC mass below −this/L is no cutoff effect, and no slight mistuning of a massless quark.
-const NEGATIVE_MASS: f64 = 0.25;
+/// Of the HMC.
+pub(super) const ACCEPTED: Key = Key::new("hmc/acceptance", Axis::Single);
+pub(super) const WEIGHT: Key = Key::new("hmc/exp_minus_dH", Axis::Single);
+pub const ACCEPTANCE: Label = Label::new("acceptance");
+pub const EXP_MINUS_DH: Label = Label::new("exp_minus_dH");
 
-pub(super) fn warnings(found: &EnsembleFindings) -> Vec<String> {
+pub(super) fn warnings(found: &Observations, measurements: &Measurements) -> Vec<String> {
     let failed = found.observables.iter().filter_map(|observable| {
         observable.outcome.as_ref().err().map(|reason| format!("{}: {reason}", observable.name))
     });
@@ -35,43 +39,57 @@ pub(super) fn warnings(found: &EnsembleFindings) -> Vec<String> {
         unequal_replicas,
         disagreeing_replicas,
         drift,
-        negative_mass,
         fallbacks,
-        slow_solves,
         doubtful_plateaux,
-        long_tails,
         low_acceptance,
         biased_energy,
         abandoned_trajectories,
         unchecked_reversibility,
         irreversible,
     ];
-    failed.chain(checks.iter().filter_map(|check| check(found))).collect()
+    let own = measurements.iter().flat_map(|measurement| measurement.warnings(found));
+    let partial = partly_measured(found, &measurements.parts());
+    failed.chain(partial).chain(checks.iter().filter_map(|check| check(found))).chain(own).collect()
+}
+
+/// The parts that were added later, and that some configurations still lack.
+fn partly_measured(found: &Observations, parts: &[Part]) -> Option<String> {
+    let describe = |part: &Part| {
+        let rows =
+            found.data.replicas.iter().flat_map(|it| (0..it.len()).map(move |row| (it, row)));
+        let due = rows.clone().filter(|&(_, row)| part.is_due(row + 1)).count();
+        let held = rows.filter(|&(replica, row)| part.is_in(replica, row)).count();
+        (held < due).then(|| format!("{} on {held} of {due}", part.name))
+    };
+    Some(format!(
+        "not all configurations have every measurement: {}",
+        some(parts.iter().filter_map(describe))?
+    ))
 }
 
 /// The names of the observables for which `holds`, if there are any.
-fn those(found: &EnsembleFindings, holds: impl Fn(&Observable) -> bool) -> Option<String> {
+fn those(found: &Observations, holds: impl Fn(&Observable) -> bool) -> Option<String> {
     let names = found.observables.iter().filter(|observable| holds(observable));
     let names: Vec<_> = names.map(|observable| &*observable.name).collect();
     (!names.is_empty()).then(|| names.join(", "))
 }
 
-fn slowest<'a>(found: &'a EnsembleFindings) -> Option<(&'a str, &'a Autocorrelation)> {
+fn slowest<'a>(found: &'a Observations) -> Option<(&'a str, &'a Autocorrelation)> {
     let all =
         found.observables.iter().filter_map(|o| Some((&*o.name, o.autocorrelation.as_ref()?)));
     all.max_by(|a, b| a.1.tau_int.total_cmp(&b.1.tau_int))
 }
 
-fn incomplete(found: &EnsembleFindings) -> Option<String> {
+fn incomplete(found: &Observations) -> Option<String> {
     let (done, wanted) = (found.data.measurements(), found.data.wanted);
     (done < wanted).then(|| format!("only {done} of {wanted} measurements are done"))
 }
 
-fn unknown_errors(found: &EnsembleFindings) -> Option<String> {
+fn unknown_errors(found: &Observations) -> Option<String> {
     let names = those(found, |observable| {
         observable.outcome.is_ok()
             && observable.error().is_none()
-            && observable.name != "acceptance"
+            && found.observable(ACCEPTANCE).is_none_or(|it| it.name != observable.name)
     })?;
     Some(match found.data.measurements() {
         count if count < Autocorrelation::FEWEST_MEASUREMENTS => format!(
@@ -82,7 +100,7 @@ fn unknown_errors(found: &EnsembleFindings) -> Option<String> {
     })
 }
 
-fn short_chain(found: &EnsembleFindings) -> Option<String> {
+fn short_chain(found: &Observations) -> Option<String> {
     let (_, &Autocorrelation { tau_int, truncated, .. }) = slowest(found)?;
     let count = found.data.measurements();
     let short = (count as f64) < SHORT_CHAIN * tau_int || (truncated && tau_int > 1.0);
@@ -91,7 +109,7 @@ fn short_chain(found: &EnsembleFindings) -> Option<String> {
     })
 }
 
-fn short_replicas(found: &EnsembleFindings) -> Option<String> {
+fn short_replicas(found: &Observations) -> Option<String> {
     let (name, slowest) = slowest(found)?;
     let replicas = found.data.replicas.len();
     let length = found.data.measurements() as f64 / replicas as f64;
@@ -103,7 +121,7 @@ fn short_replicas(found: &EnsembleFindings) -> Option<String> {
     })
 }
 
-fn unequal_replicas(found: &EnsembleFindings) -> Option<String> {
+fn unequal_replicas(found: &Observations) -> Option<String> {
     let lengths = || found.data.replicas.iter().map(|replica| replica.len());
     let (shortest, longest) = (lengths().min()?, lengths().max()?);
     (longest > 2 * shortest).then(|| {
@@ -113,75 +131,43 @@ fn unequal_replicas(found: &EnsembleFindings) -> Option<String> {
     })
 }
 
-fn disagreeing_replicas(found: &EnsembleFindings) -> Option<String> {
+fn disagreeing_replicas(found: &Observations) -> Option<String> {
     let disagree = |o: &Observable| o.autocorrelation.as_ref().is_some_and(|a| a.replicas_disagree);
     Some(format!("the replicas disagree on {}: the errors were widened", those(found, disagree)?))
 }
 
-fn doubtful_plateaux(found: &EnsembleFindings) -> Option<String> {
+fn doubtful_plateaux(found: &Observations) -> Option<String> {
     let names = those(found, |one| one.plateau.as_ref().is_some_and(|it| it.doubtful))?;
     Some(format!("no plateau is established for {names}: excited states may remain"))
 }
 
-fn drift(found: &EnsembleFindings) -> Option<String> {
+fn drift(found: &Observations) -> Option<String> {
+    // A history with gaps has stretches without noise, so then the plaquette speaks for all.
+    let is_whole =
+        found.data.replicas.iter().flat_map(|it| it.columns.values()).all(Column::is_whole);
+    let is_judged = |it: &Observable| {
+        is_whole || found.observable(PLAQUETTE).is_some_and(|own| own.name == it.name)
+    };
     let drifts = |observable: &Observable| {
-        let history = observable.outcome.as_ref().ok().and_then(|o| o.history(&found.plan.name));
-        history.and_then(|history| history.initial_drift()).is_some_and(|drift| drift > DRIFT)
+        let history =
+            observable.outcome.as_ref().ok().and_then(|o| o.history(&found.ensemble.name));
+        is_judged(observable)
+            && history
+                .and_then(|history| history.initial_drift())
+                .is_some_and(|drift| drift > DRIFT)
     };
     let advice = "the chain may not be thermalised (`lhqet analyse --discard N` drops its start)";
     if let Some(names) = those(found, drifts) {
         return Some(format!("the first measurements of {names} differ from the rest: {advice}"));
     }
-    let cold = found.plan.start.is_none()
-        && matches!(&found.plan.source, Source::Chain(chain) if chain.thermalisation == 0);
+    let cold = found.ensemble.start.is_none()
+        && matches!(&found.ensemble.source, Source::Chain(chain) if chain.thermalisation == 0);
     (cold && found.data.replicas.iter().any(|replica| replica.configurations.first() == Some(&1)))
         .then(|| format!("measurements begin at the cold start, so {advice}"))
 }
 
-fn negative_mass(found: &EnsembleFindings) -> Option<String> {
-    let (quarks, mass) = (found.plan.request.quarks.as_ref()?, found.observable("pcac_mass")?);
-    let (value, bound) = (mass.value()?, NEGATIVE_MASS / found.plan.shape.l() as f64);
-    // A few configurations without an error must leave no doubt.
-    let margin = mass.error().map_or(4.0 * bound, |error| bound.max(3.0 * error));
-    (value < -margin).then(|| {
-        format!(
-            "κ = {} lies beyond κ_c, as the PCAC mass is {value:.3}: the light quark has a \
-             negative mass and its solves may stall, so lower `kappa`",
-            quarks.kappa
-        )
-    })
-}
-
-/// A nearly singular Dirac operator shows first in the light quark's iterations. Beyond κ_c that is
-/// no exception.
-fn slow_solves(found: &EnsembleFindings) -> Option<String> {
-    let iterations = history(found.data, "iterations", 0)?;
-    let (most, mean) = (iterations.largest(), iterations.mean());
-    let place = places(found, |replica, i| replica.columns["iterations"].row(i)[0] == most)?;
-    (most > 3.0 * mean && negative_mass(found).is_none()).then(|| {
-        format!(
-            "one solve took {most:.0} iterations against a mean of {mean:.0}, on {place}: \
-             look for an exceptional configuration"
-        )
-    })
-}
-
-/// Rare excursions of ∂S/∂η at strong coupling make the variance itself uncertain.
-fn long_tails(found: &EnsembleFindings) -> Option<String> {
-    let (values, tau_int) =
-        (history(found.data, "dS_deta", 0)?, found.observable("gbar2")?.tau_int()?);
-    let kurtosis = values.kurtosis();
-    let uncertainty = 0.5 * ((kurtosis - 1.0) * 2.0 * tau_int / values.count() as f64).sqrt();
-    (kurtosis > LONG_TAILS && uncertainty > 0.1).then(|| {
-        format!(
-            "∂S/∂η has long tails (kurtosis {kurtosis:.0}), so the error of gbar2 is uncertain by {:.0}%: measure more",
-            100.0 * uncertainty
-        )
-    })
-}
-
-fn low_acceptance(found: &EnsembleFindings) -> Option<String> {
-    let (settings, acceptance) = (found.plan.hmc()?, found.observable("acceptance")?);
+fn low_acceptance(found: &Observations) -> Option<String> {
+    let (settings, acceptance) = (found.ensemble.hmc()?, found.observable(ACCEPTANCE)?);
     let (value, error) = (acceptance.value()?, acceptance.error().unwrap_or(0.0));
     (value + 2.0 * error < settings.acceptance.min(0.7) - 0.1).then(|| {
         format!(
@@ -191,16 +177,16 @@ fn low_acceptance(found: &EnsembleFindings) -> Option<String> {
     })
 }
 
-fn biased_energy(found: &EnsembleFindings) -> Option<String> {
-    let mean = found.observable("exp_minus_dH")?;
+fn biased_energy(found: &Observations) -> Option<String> {
+    let mean = found.observable(EXP_MINUS_DH)?;
     let (value, error) = (mean.value()?, mean.error()?);
     ((value - 1.0).abs() > DRIFT * error).then(|| {
         format!("⟨exp(−ΔH)⟩ = {value:.3} ± {error:.3} and not 1: the chain is not in equilibrium, or the solves are too rough")
     })
 }
 
-fn irreversible(found: &EnsembleFindings) -> Option<String> {
-    let distance = Measured::of(found, "hmc/reversibility")?.values?.largest();
-    (distance > (REVERSIBLE * found.plan.hmc()?.force_tolerance).max(1e-10))
+fn irreversible(found: &Observations) -> Option<String> {
+    let distance = Sound::of(found, "hmc/reversibility")?.values?.largest();
+    (distance > (REVERSIBLE * found.ensemble.hmc()?.force_tolerance).max(1e-10))
         .then(|| format!("a reversed trajectory missed its start by {distance:.1e}: the integrator is unstable, so take more steps"))
 }

@@ -3,27 +3,27 @@
 //! All are taken at the static z_b. In the matching volume they are Φ^QCD − η, with both terms in
 //! the continuum, and zero for the observables of the static theory.
 
-use super::boxes::Samples;
 use super::context::Context;
-use super::control::Boxes;
-use super::decay::F_BS;
 use super::inputs::Inputs;
-use super::large_volume::DELTA_E;
 use super::ledger::{Ledger, Origin};
 use super::limits::{Extrapolation, Recipe};
-use super::mass::{MSBAR, R0_MB};
 use super::matching::Matching;
+use super::names::{
+    COUPLING_SHIFT, DELTA_E, F_BS, L0_MB, MB, MSBAR, OMEGA_STAT, PHI_HQET, R0_F_SQRT_M, R0_MB,
+    SPLITTING, Z_B,
+};
+use super::subtraction::Boxes;
+use crate::correlators::StaticAction;
 use crate::hqet::Outcome;
-use crate::hqet::continuum::{Natural, Point};
+use crate::hqet::continuum::{LatticeValue, Natural};
 use crate::hqet::large_volume::Meson;
+use crate::hqet::parameter::Parameter;
 use crate::hqet::response::Response;
-use crate::hqet::scheme::{OBSERVABLES, Parameter, STATIC};
+use crate::hqet::scheme::{OBSERVABLES, STATIC};
 use crate::hqet::series::{PerParameter, Series};
 use crate::hqet::step_scaling::REACH;
-use crate::measure::StaticAction;
+use crate::measurements::quarks::Samples;
 use crate::stats::Estimate;
-
-pub const SPLITTING: &str = "hyperfine_MeV";
 
 /// z times the relative size of the next order in what the matching volume fixes. At tree level
 /// and z = 6, ω_kin comes out 30% below 1/2m.
@@ -45,7 +45,7 @@ pub struct Parameters {
 }
 
 /// One box with one static action.
-struct Lattice<'a> {
+struct StaticBox<'a> {
     samples: Samples<'a>,
     action: StaticAction,
     response: Response,
@@ -78,12 +78,12 @@ impl FirstOrder {
                 - ledger.get(MSBAR)?)
         });
         ledger.correct(R0_MB, mass.clone());
-        ledger.correct("Mb_GeV", mass.map(|mass| mass * &inputs.gev));
+        ledger.correct(MB, mass.map(|mass| mass * &inputs.gev));
         ledger.correct(MSBAR, msbar);
         // The static order cannot tell the pseudoscalar's mass from the spin average.
         let physical = &context.analysis.physical;
         let lighter = 0.5 * (physical.m_b_gev / physical.pseudoscalar_mass()).ln();
-        for (name, from_mass) in [("r0_F_sqrt_m", 0.0), (F_BS, lighter)] {
+        for (name, from_mass) in [(R0_F_SQRT_M, 0.0), (F_BS, lighter)] {
             let correction =
                 part(&|it| Ok(ledger.get(name)? * (&it.ln_decay_constant + from_mass)));
             ledger.correct(name, correction);
@@ -105,7 +105,7 @@ struct Corrections {
 
 impl<'a> Chain<'a, '_> {
     fn run(&mut self, matching: &Matching, inputs: &Inputs) -> Outcome<Corrections> {
-        let (analysis, z) = (self.context.analysis, self.ledger.get("z_b")? / &matching.z_scale);
+        let (analysis, z) = (self.context.analysis, self.ledger.get(Z_B)? / &matching.z_scale);
         let couplings = inputs.couplings().iter().map(|u| self.simulated_coupling(u.value()));
         let couplings = couplings.collect::<Outcome<Vec<_>>>()?;
         let steps =
@@ -145,7 +145,7 @@ impl<'a> Chain<'a, '_> {
 
         let (solved, doublings) = (solve(&last, &parts)?, 2f64.powi(analysis.steps() as i32));
         let mut limit = |name: &str, of: &dyn Fn(&Meson, f64) -> Series| {
-            let point = |(small, meson, w): &(&'_ Lattice<'a>, &Meson, PerParameter)| {
+            let point = |(small, meson, w): &(&'_ StaticBox<'a>, &Meson, PerParameter)| {
                 of(meson, small.samples.extent() as f64 / doublings).change(w)
             };
             self.limit(name, linear, solved.iter().map(|it| (it.0, point(it))))
@@ -158,14 +158,14 @@ impl<'a> Chain<'a, '_> {
         let get = |name| self.ledger.get(name);
         let omega =
             matching.pseudoscalar.as_ref().ok_or("it needs `campaign.matching`")?.curve.clone()?;
-        let change = (get("omega_stat")? - &energy - get("coupling_shift")? - omega.at(&z))
+        let change = (get(OMEGA_STAT)? - &energy - get(COUPLING_SHIFT)? - omega.at(&z))
             / omega.slope(z.value());
         let amplitude =
             matching.amplitude.as_ref().ok_or("it needs `campaign.matching`")?.curve.clone()?;
         let with_mass = amplitude.slope(z.value()) / amplitude.at(&z).value() * &change;
         let static_parts = [
-            doublings * (get("L0_mB")? - get(DELTA_E)? - energy),
-            (-get("Phi_HQET")?).ln() + &with_mass,
+            doublings * (get(L0_MB)? - get(DELTA_E)? - energy),
+            (-get(PHI_HQET)?).ln() + &with_mass,
         ];
         let parameters = solved
             .into_iter()
@@ -179,19 +179,19 @@ impl<'a> Chain<'a, '_> {
         &mut self,
         name: &str,
         recipe: &Recipe,
-        points: impl Iterator<Item = (&'c Lattice<'a>, Estimate)>,
+        points: impl Iterator<Item = (&'c StaticBox<'a>, Estimate)>,
     ) -> Outcome<Estimate>
     where
         'a: 'c,
     {
-        let point = |(lattice, value): (&Lattice, Estimate)| {
+        let point = |(lattice, value): (&StaticBox, Estimate)| {
             let (l, action) = (lattice.samples.extent(), lattice.action.name());
             self.ledger.enter(
                 &format!("{name}/L={l}/{action}"),
                 Origin::Measured,
                 Ok(value.clone()),
             );
-            Point { l, discretisation: action.into(), value }
+            LatticeValue { l, discretisation: action.into(), value }
         };
         let points: Vec<_> = points.map(point).collect();
         let fits = &self.context.analysis.settings.fits;
@@ -210,23 +210,23 @@ impl<'a> Chain<'a, '_> {
             .ok_or(format!("no step is simulated near u = {u:.3}"))
     }
 
-    fn step_lattices(&mut self, u: f64) -> Outcome<Vec<(Lattice<'a>, Lattice<'a>)>> {
+    fn step_lattices(&mut self, u: f64) -> Outcome<Vec<(StaticBox<'a>, StaticBox<'a>)>> {
         let mut lattices = Vec::new();
         for pair in self.context.analysis.steps.iter().filter(|pair| pair.u == u) {
             let (small, doubled) =
                 (self.context.samples(&pair.small)?, self.context.samples(&pair.doubled)?);
-            for action in small.main.static_actions() {
+            for action in small.static_actions() {
                 lattices.extend(self.lattice(small, action).zip(self.lattice(doubled, action)));
             }
         }
         Ok(lattices)
     }
 
-    fn last_lattices(&mut self) -> Outcome<Vec<(Lattice<'a>, Meson)>> {
+    fn last_lattices(&mut self) -> Outcome<Vec<(StaticBox<'a>, Meson)>> {
         let mut lattices = Vec::new();
         for names in &self.context.analysis.large_volume {
             let (small, large) =
-                (self.context.samples(&names.small)?, self.context.find(&names.periodic)?);
+                (self.context.samples(&names.small)?, self.context.samples(&names.periodic)?);
             for action in large.static_actions() {
                 let meson = self.ledger.check("order 1/m", large.meson(action, true)).ok();
                 lattices.extend(self.lattice(small, action).zip(meson));
@@ -236,24 +236,23 @@ impl<'a> Chain<'a, '_> {
     }
 
     /// `None` for a box that serves the static order alone, or whose failure has been reported.
-    fn lattice(&mut self, samples: Samples<'a>, action: StaticAction) -> Option<Lattice<'a>> {
+    fn lattice(&mut self, samples: Samples<'a>, action: StaticAction) -> Option<StaticBox<'a>> {
         samples.two_theta?;
-        let response = samples
-            .effective(action, self.context.truncation, true)
-            .and_then(|it| Response::of(&it, &OBSERVABLES));
-        let name = format!("order 1/m on {} with {}", samples.main.plan.name, action.name());
-        Some(Lattice { samples, action, response: self.ledger.check(&name, response).ok()? })
+        let response =
+            samples.effective(action, true).and_then(|it| Response::of(&it, &OBSERVABLES));
+        let name = format!("order 1/m on {} with {}", samples.name(), action.name());
+        Some(StaticBox { samples, action, response: self.ledger.check(&name, response).ok()? })
     }
 
     /// Adds the static parts to the 1/m parts `w`, and enters the sums.
     fn parameters(
         &mut self,
-        lattice: &Lattice,
+        lattice: &StaticBox,
         static_parts: &[Estimate],
         w: &PerParameter,
     ) -> Outcome<Parameters> {
-        let &Lattice { samples, action, .. } = lattice;
-        let theory = samples.effective(action, self.context.truncation, false)?;
+        let &StaticBox { samples, action, .. } = lattice;
+        let theory = samples.effective(action, false)?;
         let mut leading = Response::of(&theory, &OBSERVABLES[..STATIC])?.matched(static_parts)?;
         leading.insert(Parameter::Derivative, theory.c_a_stat);
         let value = |(parameter, name): (Parameter, &str)| {
@@ -271,15 +270,15 @@ impl<'a> Chain<'a, '_> {
             value
         };
         let values = OBSERVABLES.iter().map(|it| it.fixes).map(value).collect();
-        Ok(Parameters { l: samples.extent(), beta: samples.main.plan.request.beta, action, values })
+        Ok(Parameters { l: samples.extent(), beta: samples.beta(), action, values })
     }
 }
 
 /// Adds to each lattice the parameters that give its observables these 1/m `parts`.
 fn solve<'a, 'c, T>(
-    lattices: &'c [(Lattice<'a>, T)],
+    lattices: &'c [(StaticBox<'a>, T)],
     parts: &[Estimate],
-) -> Outcome<Vec<(&'c Lattice<'a>, &'c T, PerParameter)>> {
+) -> Outcome<Vec<(&'c StaticBox<'a>, &'c T, PerParameter)>> {
     lattices
         .iter()
         .map(|(small, other)| Ok((small, other, small.response.parameters(parts.to_vec())?)))

@@ -3,13 +3,14 @@
 use super::context::Context;
 use super::ledger::{Ledger, Origin};
 use super::limits::Extrapolation;
+use super::names::H_L0;
 use super::steps::{self, COUPLING, PSEUDOSCALAR};
+use crate::campaign::Quoted;
 use crate::hqet::Outcome;
 use crate::hqet::coupling::CouplingStep;
 use crate::hqet::quark_mass::inverse_r0;
 use crate::hqet::renormalisation::invariant_over_running;
 use crate::hqet::running::Running;
-use crate::input::analysis::Quoted;
 use crate::stats::Estimate;
 
 /// The line of a budget that `physical.r0_fm_error` gives.
@@ -73,7 +74,7 @@ impl Inputs {
                     &couplings,
                 ))
             });
-            ledger.enter("h", Origin::Mixed, h);
+            ledger.enter(H_L0, Origin::Mixed, h);
         }
         Self {
             gev: inverse_r0(physical.r0_fm) / (1.0 + r0_error),
@@ -126,5 +127,13 @@ impl Ladder {
         let end = step.map(|step| step.at(&ladder[0]));
         ladder.reverse();
         Ok(Self { half: ladder.remove(0), couplings: ladder, end })
+    }
+}
+
+impl Inputs {
+    /// m̄(m̄) in GeV.
+    pub(super) fn msbar_mass(&self, r0_mb: &Estimate, flavours: usize) -> Outcome<Estimate> {
+        Ok(Running::new(flavours).scale_invariant_mass(r0_mb, &self.r0_lambda.clone()?)?
+            * &self.gev)
     }
 }

@@ -2,20 +2,27 @@
 
 use serde_json::{Map, Value, json};
 
-use super::Findings;
-use super::diagnosis::Measured;
-use super::ensemble::{EnsembleFindings, Observable, history};
+use super::calculation::Calculation;
+use super::diagnosis::{ACCEPTANCE, Sound};
+use super::ensemble::EnsembleFindings;
+use super::findings::Findings;
 use super::first_order::Parameters;
 use super::ledger::Quantity;
-use super::mass::Mass;
 use crate::hqet::scheme::OBSERVABLES;
+use crate::measurements::quarks::ITERATIONS;
+use crate::measurements::{Observable, plaquette};
+use crate::records::{COUNTERS, Measured};
 use crate::stats::{Estimate, History, Kind, full_covariance};
-use crate::store::COUNTERS;
 
 const FORMAT_VERSION: u32 = 1;
 
 /// Stored with the correlators, but reported apart from them.
-const BOOKKEEPING: [&str; 2] = ["plaquette", "iterations"];
+fn is_bookkeeping(name: &str) -> bool {
+    name == plaquette::MEAN.name()
+        || name == ITERATIONS
+        || name.starts_with("hmc/")
+        || name.starts_with(COUNTERS)
+}
 
 fn object<K: Into<String>>(entries: impl IntoIterator<Item = (K, Value)>) -> Value {
     Value::Object(
@@ -28,14 +35,16 @@ impl Findings<'_> {
         let mut file = json!({
             "format_version": FORMAT_VERSION,
             "program": concat!("lhqet ", env!("CARGO_PKG_VERSION")),
-            "ensembles": object(self.ensembles.iter().map(|found| (&found.plan.name, ensemble(found)))),
-            "results": self.mass.as_ref().map_or(json!({}), results),
+            "ensembles": object(self.ensembles.iter().map(|found| (&found.ensemble.name, ensemble(found)))),
+            "results": self.calculation.as_ref().map_or(json!({}), results),
             "warnings": self.warnings(),
         });
-        if let Some((mass, analysis)) = self.mass.as_ref().zip(self.run.plan.analysis.as_ref()) {
+        if let Some((mass, analysis)) =
+            self.calculation.as_ref().zip(self.run.plan.analysis.as_ref())
+        {
             file["ingredients"] =
                 object(mass.ingredients().map(|(name, origin)| (name, json!(origin.name()))));
-            file["caveats"] = json!(mass.caveats);
+            file["caveats"] = json!(self.caveats);
             if let Some(first_order) = &mass.first_order {
                 file["parameters"] = first_order.parameters.iter().map(parameters).collect();
             }
@@ -48,16 +57,16 @@ impl Findings<'_> {
 
 fn ensemble(found: &EnsembleFindings) -> Value {
     let means = |name: &str, width: usize| -> Value {
-        (0..width).map(|entry| history(found.data, name, entry).map(|all| all.mean())).collect()
+        (0..width)
+            .map(|entry| Measured::of(found.data, name, entry).map(|all| all.history().mean()))
+            .collect()
     };
-    let correlators = found
-        .columns()
-        .filter(|(name, _)| !BOOKKEEPING.contains(name))
-        .filter(|(name, _)| !name.starts_with("hmc/") && !name.starts_with(COUNTERS));
-    let solves = found.columns().find(|(name, _)| *name == "iterations");
+    let correlators = found.data.columns().filter(|(name, _)| !is_bookkeeping(name));
+    let solves = found.data.columns().find(|(name, _)| *name == ITERATIONS);
     let mut entry = json!({
-        "beta": found.plan.request.beta,
-        "kappa": found.plan.request.quarks.as_ref().map(|quarks| quarks.kappa),
+        "beta": found.ensemble.beta(),
+        "kappa": found.study.quarks().map(|quarks| quarks.light.kappa),
+    "role": found.study.role,
         "measurements": found.data.measurements(),
         "replicas": found.data.replicas.iter().map(|replica| replica.len()).collect::<Vec<_>>(),
         "seeds": found.data.replicas.iter().map(|replica| replica.seed).collect::<Vec<_>>(),
@@ -67,17 +76,17 @@ fn ensemble(found: &EnsembleFindings) -> Value {
         "correlators": object(correlators.map(|(name, width)| (name, means(name, width)))),
         "observables": object(found.observables.iter().map(|one| (&one.name, observable(one)))),
     });
-    if found.columns().any(|(name, _)| name.starts_with("hmc/")) {
+    if found.observable(ACCEPTANCE).is_some() {
         let summary = |name: &str| {
             let key = name.strip_prefix("hmc/")?.to_owned();
-            let Measured { values, left_out } = Measured::of(found, name)?;
+            let Sound { values, left_out } = Sound::of(found, name)?;
             let [mean, largest] =
                 [History::mean, History::largest].map(|of| values.as_ref().map(of));
             Some((key, json!({ "mean": mean, "largest": largest, "left_out": left_out })))
         };
-        entry["hmc"] = object(found.columns().filter_map(|(name, _)| summary(name)));
+        entry["hmc"] = object(found.data.columns().filter_map(|(name, _)| summary(name)));
     }
-    if let Some(point) = &found.plan.scan {
+    if let Some(point) = &found.study.scan {
         let at = object(point.coordinates.iter().map(|(key, value)| (key, json!(value))));
         entry["scan"] = json!({ "name": point.name, "at": at });
     }
@@ -107,7 +116,7 @@ fn parameters(found: &Parameters) -> Value {
     })
 }
 
-fn results(mass: &Mass) -> Value {
+fn results(mass: &Calculation) -> Value {
     // The last to be computed are those that a reader looks for first.
     object(mass.ledger.quantities.iter().rev().map(|found| (&found.name, quantity(found))))
 }

@@ -1,26 +1,25 @@
 //! From the box L_2 to a large volume: L0 ΔE and ρ, and the checks on their lattices.
 
 use super::context::Context;
-use super::control::{Boxes, Controls};
-use super::ensemble::EnsembleFindings;
 use super::inputs::Inputs;
 use super::ledger::{Ledger, Origin};
 use super::limits::{Extrapolation, Recipe};
+use super::names::{DELTA_E, RHO};
 use super::steps::{AMPLITUDE, MASS};
 use super::strange;
+use super::subtraction::{Boxes, Controls};
+use crate::campaign::LargeLattices;
 use crate::hqet::Outcome;
-use crate::hqet::continuum::{Natural, Point};
+use crate::hqet::continuum::{LatticeValue, Natural};
 use crate::hqet::decay::volume_ratio;
 use crate::hqet::matching::subtracted_mass;
 use crate::hqet::response::Response;
 use crate::hqet::scheme::{CURRENT, ENERGY};
 use crate::hqet::step_scaling::REACH;
 use crate::hqet::strange::{SLOPES, STRANGE_MESON};
-use crate::input::analysis::LargeLattices;
+use crate::measurements::quarks::Observed;
+use crate::measurements::{Label, Observations};
 use crate::stats::Estimate;
-
-pub const DELTA_E: &str = "L0_delta_E";
-pub const RHO: &str = "rho";
 
 /// L/r0 below which a heavy-light meson is known to feel the box.
 const SMALLEST_VOLUME: f64 = 2.5;
@@ -46,13 +45,13 @@ impl LargeVolume {
                     strange::excess(it, small.extent(), context, ledger)
                 });
             let both = last_box_offset(lattices, context, inputs)
-                .and_then(|offset| Ok((offset, small?, context.find(&lattices.periodic)?)));
+                .and_then(|offset| Ok((offset, small?, context.samples(&lattices.periodic)?)));
             let Ok((offset, small, large)) = ledger.check("the large volume", both) else {
                 continue;
             };
             let l = small.extent();
             let step = |action, observable, to| {
-                Response::of(&small.effective(action, truncation, false)?, [observable])?.step(&to)
+                Response::of(&small.effective(action, false)?, [observable])?.step(&to)
             };
             // Growing the box takes from the rest of the way what a step would gain.
             let correction = |[per_coupling, per_mass]: [f64; 2]| {
@@ -64,23 +63,23 @@ impl LargeVolume {
                 let step = step(action, ENERGY, l as f64 * large.meson(action, false)?.mass())?;
                 Ok((step + correction(MASS.slopes) - &too_heavy) / doublings)
             }));
-            let b_a_stat = truncation.b_a_stat(lattices.b_a_stat, small.main.plan.request.beta);
+            let b_a_stat = truncation.b_a_stat(lattices.b_a_stat, small.beta());
             ratios.extend(ledger.enter_actions(RHO, Origin::Measured, l, large, |action| {
-                let m_q = subtracted_mass(kappa(large)?, kappa(small.main)?);
+                let m_q = subtracted_mass(large.quarks.light.kappa, small.quarks.light.kappa);
                 let step = step(action, CURRENT, large.meson(action, false)?.ln_decay_constant())?;
                 let step = step + correction(AMPLITUDE.slopes) - per_element * &excess;
                 Ok(volume_ratio(l, &step, &b_a_stat, m_q))
             }));
             if let Some(r0) = analysis.largest_box().map(|size| l as f64 / size) {
-                check_extent(large, r0, ledger);
+                check_extent(large.main, r0, ledger);
                 // Tuning pilots are longer in time, and know the mass better.
                 if search.is_none() {
-                    check_strange_mass(large, r0, ledger);
+                    check_strange_mass(large.main, r0, ledger);
                 }
             }
-            check_long_box(lattices, large, context, ledger);
+            check_long_box(lattices, large.main, context, ledger);
         }
-        let mut limit = |name: &str, points: Vec<Point>, natural, subtraction| {
+        let mut limit = |name: &str, points: Vec<LatticeValue>, natural, subtraction| {
             let recipe = Recipe { subtraction, ..Recipe::new(natural) };
             ledger.extrapolate_actions(name, 0.0, &points, &analysis.settings.fits, &recipe)
         };
@@ -114,17 +113,13 @@ fn last_box_offset(
         .ok_or(format!("it starts from ḡ² = {u}, but the steps end at {:.3}", end.value()))
 }
 
-fn kappa(found: &EnsembleFindings) -> Outcome<f64> {
-    Ok(found.plan.request.quarks.as_ref().ok_or("there are no quarks")?.kappa)
-}
-
 /// How far a value lies from zero beyond three times its error, if that is known.
 fn excess(difference: &Estimate) -> f64 {
     difference.error().map_or(0.0, |error| difference.value().abs() - 3.0 * error)
 }
 
-fn check_extent(large: &EnsembleFindings, r0: f64, ledger: &mut Ledger) {
-    let (name, extent) = (&large.plan.name, large.plan.shape.l() as f64 / r0);
+fn check_extent(large: &Observations, r0: f64, ledger: &mut Ledger) {
+    let (name, extent) = (&large.ensemble.name, large.ensemble.shape.l() as f64 / r0);
     if extent < SMALLEST_VOLUME {
         let text =
             format!("{name}: L = {extent:.1} r0 is no large volume, and no error covers that");
@@ -132,12 +127,12 @@ fn check_extent(large: &EnsembleFindings, r0: f64, ledger: &mut Ledger) {
     }
 }
 
-fn check_strange_mass(large: &EnsembleFindings, r0: f64, ledger: &mut Ledger) {
-    let Ok(mass) = large.get("m_ps").map(|mass| r0 * mass) else { return };
+fn check_strange_mass(large: &Observations, r0: f64, ledger: &mut Ledger) {
+    let Ok(mass) = large.get(Observed::PseudoscalarMass).map(|mass| r0 * mass) else { return };
     if excess(&(&mass - STRANGE_MESON)) > 0.05 * STRANGE_MESON {
         ledger.warnings.push(format!(
             "{}: r0 m_PS = {:.3} and not {STRANGE_MESON}, so the light quark is not strange",
-            large.plan.name,
+            large.ensemble.name,
             mass.value()
         ));
     }
@@ -145,7 +140,7 @@ fn check_strange_mass(large: &EnsembleFindings, r0: f64, ledger: &mut Ledger) {
 
 fn check_long_box(
     lattices: &LargeLattices,
-    large: &EnsembleFindings,
+    large: &Observations,
     context: &Context,
     ledger: &mut Ledger,
 ) {
@@ -153,11 +148,12 @@ fn check_long_box(
         return;
     };
     for name in long.observables.iter().filter(|one| one.plateau.is_some()).map(|one| &one.name) {
-        let (Ok(ours), Ok(theirs)) = (long.get(name), large.get(name)) else { continue };
+        let label = Label::composed(name.clone(), false);
+        let (Ok(ours), Ok(theirs)) = (long.get(label.clone()), large.get(label)) else { continue };
         if excess(&(&ours - &theirs)) > 0.0 {
             ledger.warnings.push(format!(
                 "{}: {name} = {:.4} is over 3σ from the periodic lattice's {:.4}",
-                long.plan.name,
+                long.ensemble.name,
                 ours.value(),
                 theirs.value()
             ));

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::ensemble::EnsembleFindings;
+use crate::correlators::StaticAction;
 use crate::hqet::Outcome;
-use crate::hqet::continuum::Point;
-use crate::measure::StaticAction;
+use crate::hqet::continuum::LatticeValue;
+use crate::measurements::quarks::Samples;
 use crate::stats::{Estimate, Quality};
 
 /// A fit less likely than this is reported.
@@ -87,13 +87,13 @@ impl Ledger {
         name: &str,
         origin: Origin,
         l: usize,
-        lattice: &EnsembleFindings,
+        lattice: Samples,
         value: impl Fn(StaticAction) -> Outcome<Estimate>,
-    ) -> Vec<Point> {
+    ) -> Vec<LatticeValue> {
         let point = |action: StaticAction| {
             let (value, action) = (value(action), action.name());
             self.enter(&format!("{name}/L={l}/{action}"), origin, value.clone());
-            Some(Point { l, discretisation: action.into(), value: value.ok()? })
+            Some(LatticeValue { l, discretisation: action.into(), value: value.ok()? })
         };
         lattice.static_actions().filter_map(point).collect()
     }

@@ -1,16 +1,18 @@
 //! ω(z), from a plan's matching lattices or from a printed fit, and Φ^QCD(z).
 
-use super::channels::{Channel, Measured, Quarks};
+use super::channels::{Channel, Channels, HeavyQuarks};
 use super::context::Context;
 use super::inputs::quote;
 use super::ledger::{Ledger, Origin};
+use super::names::H_L0;
+use crate::campaign::tuning::MassFactors;
+use crate::campaign::{Analysis, MatchingLattice, Order, Tables};
+use crate::coefficients::Coefficient;
 use crate::hqet::Outcome;
 use crate::hqet::expansion::Expansion;
 use crate::hqet::matching::{POWERS, subtracted_mass};
 use crate::hqet::scheme::{OBSERVABLES, STATIC};
-use crate::input::Coefficient;
-use crate::input::analysis::{Analysis, MatchingLattice, Order, Tables};
-use crate::input::tuning::MassFactors;
+use crate::measurements::quarks::Observed;
 use crate::stats::Estimate;
 
 pub struct Matching {
@@ -52,11 +54,11 @@ impl Matching {
 
         let b_m_error = quoted(Coefficient::Bm, 0.0, errors.b_m);
         let quarks = |lattice| {
-            let quarks = Quarks::of(lattice, context, &b_m_error, ledger);
+            let quarks = HeavyQuarks::of(lattice, context, &b_m_error, ledger);
             ledger.check("omega", quarks).ok()
         };
         let measured =
-            Measured::new(context, analysis.matching.iter().filter_map(quarks).collect());
+            Channels::new(context, analysis.matching.iter().filter_map(quarks).collect());
         let z_a_error = Estimate::quoted("Z_A", 1.0, errors.z_a);
         let [spin_average, pseudoscalar] =
             measured.energies(slope.as_ref().map_or(1.0, Estimate::value), ledger);
@@ -113,14 +115,17 @@ pub(super) fn measured_factor(
     context: &Context,
     ledger: &Ledger,
 ) -> Outcome<Estimate> {
-    if name == Coefficient::H {
-        ledger.get("h")
-    } else {
-        context.find(&factors.pilot())?.get(name.key())
-    }
+    let observed = match name {
+        Coefficient::H => return ledger.get(H_L0),
+        Coefficient::Z => Observed::Z,
+        Coefficient::ZP => Observed::ZP,
+        Coefficient::Bm => Observed::Bm,
+        other => return Err(format!("no pilot measures {}", other.key())),
+    };
+    context.find(&factors.pilot())?.get(observed)
 }
 
-impl<'a> Quarks<'a> {
+impl<'a> HeavyQuarks<'a> {
     fn of(
         lattice: &'a MatchingLattice,
         context: &Context<'a>,
@@ -147,17 +152,18 @@ impl<'a> Quarks<'a> {
         let scale = ratio(Coefficient::H, 0.0)? * ratio(Coefficient::Z, 0.0)?
             / ratio(Coefficient::ZP, z_p_error)?;
         let (b_m, used) = pair(Coefficient::Bm, (lattice.b_m + b_m_error, lattice.b_m))?;
-        let plan = samples.main.plan;
+        let quarks = samples.quarks;
         let mass = |index: usize| {
-            let (quarks, z) = (plan.request.quarks.as_ref()?, plan.heavy[index].z?);
-            let m_q = subtracted_mass(*quarks.heavy_kappas.get(index)?, quarks.kappa);
+            let z = quarks.heavy[index].z?;
+            let m_q = subtracted_mass(*quarks.heavy_kappas.get(index)?, quarks.light.kappa);
             Some((
                 z,
-                z * plan.z_correction() * &scale * (1.0 + &b_m * m_q) / (1.0 + used * m_q),
+                z * quarks.z_correction(samples.main.ensemble, index) * &scale * (1.0 + &b_m * m_q)
+                    / (1.0 + used * m_q),
                 m_q,
             ))
         };
-        let masses = (0..plan.heavy.len()).map(mass).collect::<Option<_>>();
+        let masses = (0..quarks.heavy.len()).map(mass).collect::<Option<_>>();
         Ok(Self { lattice, samples, masses: masses.ok_or("a heavy quark has no z")? })
     }
 }

@@ -14,7 +14,7 @@ impl<'a> Scan<'a> {
     pub(super) fn all(ensembles: &'a [EnsembleFindings<'a>]) -> Vec<Self> {
         let mut scans: Vec<Self> = Vec::new();
         for found in ensembles {
-            let Some(point) = &found.plan.scan else { continue };
+            let Some(point) = &found.study.scan else { continue };
             let (keys, values) = point.coordinates.iter().map(|(key, at)| (&**key, *at)).unzip();
             match scans.iter_mut().find(|scan| scan.name == point.name && scan.keys == keys) {
                 Some(scan) => scan.points.push((values, found)),
@@ -24,11 +24,11 @@ impl<'a> Scan<'a> {
         scans
     }
 
-    /// The observables that any point has.
-    pub fn observables(&self) -> Vec<&'a str> {
+    /// The observables that any point has, or the main ones among them.
+    pub fn observables(&self, main_alone: bool) -> Vec<&'a str> {
         let mut names = Vec::new();
         for observable in self.points.iter().flat_map(|(_, found)| &found.observables) {
-            if !names.contains(&&*observable.name) {
+            if (observable.is_main || !main_alone) && !names.contains(&&*observable.name) {
                 names.push(&*observable.name);
             }
         }

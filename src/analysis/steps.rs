@@ -1,16 +1,18 @@
 //! Step scaling functions from a plan's pairs of lattices, and σ_m(u) from a printed table too.
 
 use super::context::Context;
-use super::control::Boxes;
 use super::ledger::{Ledger, Origin};
-use super::limits::{Extrapolation, Recipe};
+use super::limits::{Extrapolation, Recipe, distinct};
+use super::subtraction::Boxes;
+use crate::campaign::{Analysis, Fits, StepPair, StepRow, Tables};
 use crate::hqet::Outcome;
-use crate::hqet::continuum::{Natural, Point};
+use crate::hqet::continuum::{LatticeValue, Natural};
 use crate::hqet::expansion::Expansion;
 use crate::hqet::response::Response;
 use crate::hqet::scheme::{CURRENT, ENERGY};
 use crate::hqet::step_scaling::{REACH, default_min_l, polynomial};
-use crate::input::analysis::{Analysis, Fits, StepPair, StepRow, Tables};
+use crate::measurements::coupling::GBAR2;
+use crate::measurements::quarks::Observed;
 use crate::stats::Estimate;
 
 /// A printed coupling this close to a measured one, relative to it, is the same.
@@ -58,7 +60,7 @@ impl Steps {
         let measured: Vec<_> = couplings.iter().map(|coupling| coupling.at).collect();
         let rows = printed_rows(context.analysis, &measured, needed);
         for u in distinct(rows.iter().map(|row| row.u)) {
-            let point = |row: &StepRow| Point {
+            let point = |row: &StepRow| LatticeValue {
                 l: row.l,
                 discretisation: "table".into(),
                 value: Estimate::quoted("Sigma_m table", row.value, row.error),
@@ -80,13 +82,6 @@ impl Steps {
             origin: origin.unwrap_or(Origin::Literature),
         }
     }
-}
-
-pub(super) fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
-    let mut values: Vec<_> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values.dedup();
-    values
 }
 
 /// Whether some couplings, which rise, reach as far as `u`.
@@ -185,7 +180,12 @@ impl Step {
     }
 
     /// The lattice step of a pair, with each static action if it has one.
-    fn measure(&self, pair: &StepPair, context: &Context, ledger: &mut Ledger) -> Vec<Point> {
+    fn measure(
+        &self,
+        pair: &StepPair,
+        context: &Context,
+        ledger: &mut Ledger,
+    ) -> Vec<LatticeValue> {
         let name = format!("Sigma{}/u={}", self.suffix, pair.u);
         let both = context
             .samples(&pair.small)
@@ -196,27 +196,30 @@ impl Step {
             Kind::Energy | Kind::Current => {
                 let is_ratio = matches!(self.kind, Kind::Current);
                 let observable = if is_ratio { CURRENT } else { ENERGY };
-                return ledger.enter_actions(&name, Origin::Measured, l, small.main, |action| {
-                    let [small, doubled] =
-                        [small, doubled].map(|it| it.effective(action, context.truncation, false));
+                return ledger.enter_actions(&name, Origin::Measured, l, small, |action| {
+                    let [small, doubled] = [small, doubled].map(|it| it.effective(action, false));
                     let step = Response::of(&small?, [observable])?
                         .step(&(observable.formula)(&doubled?)?)?;
                     Ok(if is_ratio { step.exp() } else { step } + &correction)
                 });
             }
-            Kind::Pseudoscalar => {
-                doubled.main.get("Z_P").and_then(|z_p| Ok(z_p / small.main.get("Z_P")?))
-            }
+            Kind::Pseudoscalar => doubled
+                .main
+                .get(Observed::ZP)
+                .and_then(|z_p| Ok(z_p / small.main.get(Observed::ZP)?)),
             Kind::Coupling => context
                 .find(pair.coupling.as_deref().unwrap_or_default())
-                .and_then(|it| it.get("gbar2")),
+                .and_then(|it| it.get(GBAR2)),
         };
         let value = value.map(|value| value + correction);
         ledger.enter(&format!("{name}/L={l}"), Origin::Measured, value.clone());
-        value.into_iter().map(|value| Point { l, discretisation: String::new(), value }).collect()
+        value
+            .into_iter()
+            .map(|value| LatticeValue { l, discretisation: String::new(), value })
+            .collect()
     }
 }
 
-fn min_l(points: &[Point], fits: &Fits) -> usize {
+fn min_l(points: &[LatticeValue], fits: &Fits) -> usize {
     fits.sigma_m_min_l.unwrap_or_else(|| default_min_l(points))
 }

@@ -3,10 +3,11 @@
 use super::context::Context;
 use super::ledger::{Ledger, Origin};
 use super::tuning::two_digits;
+use crate::campaign::tuning::{Strange, StrangePilot, rounded_kappa};
+use crate::correlators::Periodic;
 use crate::hqet::Outcome;
 use crate::hqet::strange::{effective_masses, squared_offset};
 use crate::hqet::tuning::Tangent;
-use crate::input::tuning::{Strange, StrangePilot, rounded_kappa};
 use crate::stats::{Estimate, Plateau};
 
 /// After so many rounds the search is taken as it is. Its pilots are large lattices.
@@ -16,7 +17,7 @@ const MOST_GROWTH: f64 = 4.0;
 
 fn offset(search: &Strange, context: &Context) -> Outcome<Tangent> {
     let pilot = |(round, pilot): (usize, &StrangePilot)| {
-        let correlator = context.find(&search.pilot(round))?.correlator("C_PP")?;
+        let correlator = context.find(&search.pilot(round))?.correlator(Periodic::Pseudoscalar)?;
         let plateau = Plateau::of(effective_masses(&correlator, search.r0), None)?;
         let mass = plateau.mean + Estimate::systematic("plateau", plateau.variation);
         mass.error().ok_or(format!("{} has too few measurements", search.pilot(round)))?;

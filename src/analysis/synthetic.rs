@@ -7,15 +7,20 @@ pub mod rough;
 use serde_json::{Value, json};
 
 use self::current::{heavy_amplitude, static_amplitude, two_point};
+use crate::campaign::Known;
+use crate::campaign::tuning::Tuning;
+use crate::correlators::StaticAction;
+use crate::ensemble::Source;
 use crate::hqet::free::{Formula, MASS_PER_Z, cutoff_effect};
 use crate::hqet::scheme::OBSERVABLES;
 use crate::hqet::variates::vector_renormalisation;
-use crate::input::tuning::Tuning;
-use crate::input::{Ensemble, Input, Plan, Source};
-use crate::measure::{Record, StaticAction};
+use crate::measurements::quarks::Heavy;
+use crate::plan::{Input, Plan};
+use crate::records::{EnsembleData, Record, Replica};
 use crate::stats::Estimate;
 use crate::stats::synthetic::Noise;
-use crate::store::{EnsembleData, Replica, Run};
+use crate::store::Run;
+use crate::study::Study;
 
 /// The spread of one measurement of an energy, times L.
 const SPREAD: f64 = 0.05;
@@ -55,7 +60,7 @@ pub fn tuned_plan(input: &Value, known: &Tuning) -> Plan {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("input.json");
     std::fs::write(&path, input.to_string()).unwrap();
-    Input::open(&path).unwrap().plan(known).unwrap()
+    Input::open(&path).unwrap().plan(&Known { tuning: known.clone(), ..Known::default() }).unwrap()
 }
 
 pub fn run(plan: Plan, seed: u64) -> Run {
@@ -64,18 +69,22 @@ pub fn run(plan: Plan, seed: u64) -> Run {
     Run::new(plan, ensembles)
 }
 
-fn measure(plan: &Plan, ensemble: &Ensemble, noise: &mut Noise) -> EnsembleData {
-    let Source::Chain(chain) = &ensemble.source else { panic!("no chain") };
-    let free: Vec<_> = ensemble.heavy.iter().map(|it| free_effects(ensemble, it.z)).collect();
+fn heavy(study: &Study) -> &[Heavy] {
+    study.quarks().map_or(&[], |quarks| &quarks.heavy)
+}
+
+fn measure(plan: &Plan, study: &Study, noise: &mut Noise) -> EnsembleData {
+    let Source::Chain(chain) = &study.ensemble.source else { panic!("no chain") };
+    let free: Vec<_> = heavy(study).iter().map(|it| free_effects(study, it.z)).collect();
     let replica = |(index, length): (usize, usize)| {
         let mut replica = Replica { index, ..Replica::default() };
         for (configuration, slow) in (1..).zip(noise.chain(length, 1.0)) {
-            replica.push(configuration, &record(plan, ensemble, &free, slow, noise)).unwrap();
+            replica.push(configuration, &record(plan, study, &free, slow, noise)).unwrap();
         }
         replica
     };
     EnsembleData {
-        name: ensemble.name.clone(),
+        name: study.ensemble.name.clone(),
         wanted: chain.measurements,
         replicas: chain
             .replica_lengths(chain.measurements)
@@ -90,7 +99,7 @@ fn measure(plan: &Plan, ensemble: &Ensemble, noise: &mut Noise) -> EnsembleData 
 /// A heavy quark's cutoff effects on unit links: those of Ω, and of Φ1 to Φ4.
 type Free = [f64; 5];
 
-fn free_effects(ensemble: &Ensemble, z: Option<f64>) -> Free {
+fn free_effects(study: &Study, z: Option<f64>) -> Free {
     let Some(mass) = z.map(|z| Estimate::exact(MASS_PER_Z * z)) else { return [0.0; 5] };
     std::array::from_fn(|k| {
         let formula: Formula = &|free, m_q| match k {
@@ -98,46 +107,46 @@ fn free_effects(ensemble: &Ensemble, z: Option<f64>) -> Free {
             _ => Ok((OBSERVABLES[k - 1].formula)(free)?.leading.value()
                 + f64::from(k == 2) * (0.5 * m_q).ln_1p()),
         };
-        cutoff_effect(formula, ensemble.shape.l(), &mass).unwrap().value()
+        cutoff_effect(formula, study.ensemble.shape.l(), &mass).unwrap().value()
     })
 }
 
 /// Pure exponentials, whose energies share the fluctuation `slow` and add some of their own.
-fn record(plan: &Plan, ensemble: &Ensemble, free: &[Free], slow: f64, noise: &mut Noise) -> Record {
-    let l = ensemble.shape.l() as f64;
+fn record(plan: &Plan, study: &Study, free: &[Free], slow: f64, noise: &mut Noise) -> Record {
+    let l = study.ensemble.shape.l() as f64;
     let mut record = Record::from([
         ("action".into(), vec![1000.0 - slow]),
         ("plaquette".into(), vec![0.65 + 1e-3 * slow]),
     ]);
-    let Some(quarks) = &ensemble.request.quarks else { return record };
+    let Some(quarks) = study.quarks() else { return record };
     if quarks.two_point.is_some() {
-        record.extend(two_point(plan, ensemble, slow, noise));
+        record.extend(two_point(plan, study, slow, noise));
         return record;
     }
     // Each f1, as the square of the improved fA(T/2) over the wanted X or Y.
-    let z_v = vector_renormalisation(ensemble.request.beta).unwrap_or(1.0);
+    let z_v = vector_renormalisation(study.ensemble.beta()).unwrap_or(1.0);
     let mut boundaries = vec![("f1".to_owned(), 1.0), ("k1".to_owned(), z_v)];
-    let midpoint = |energy: f64| (-energy * ensemble.shape.t as f64 / 2.0).exp();
+    let midpoint = |energy: f64| (-energy * study.ensemble.shape.t as f64 / 2.0).exp();
     let mut decay = |names: &[(String, f64)], energy: f64, own: f64| {
         let tilt = SPREAD * (slow + own * noise.normal()) / l;
         let at = |x0: f64| (-energy * x0).exp() * (1.0 + tilt * (x0 - l / 2.0));
         for (name, size) in names {
             record.insert(
                 name.clone(),
-                (1..ensemble.shape.t).map(|x0| size * at(x0 as f64)).collect(),
+                (1..study.ensemble.shape.t).map(|x0| size * at(x0 as f64)).collect(),
             );
         }
     };
     let light = [("fA", -1.0), ("fP", 2.0), ("kV", 1.0), ("kT", -0.9)];
     decay(&light.map(|(name, size)| (name.into(), size)), 0.0, 0.5);
-    for &action in &quarks.static_actions {
+    for &action in &quarks.choices.static_actions {
         let named = |name: &str| format!("{name}/{}", action.name());
-        let energy = static_energy(plan, ensemble, action);
+        let energy = static_energy(plan, study, action);
         decay(&[(named("fA_stat"), -2.0)], energy, 0.7);
         let f_a = 2.0 * midpoint(energy);
-        boundaries.push((named("f1_stat"), f_a / static_amplitude(plan, ensemble, action)));
+        boundaries.push((named("f1_stat"), f_a / static_amplitude(plan, study, action)));
     }
-    for (index, heavy) in ensemble.heavy.iter().enumerate() {
+    for (index, heavy) in heavy(study).iter().enumerate() {
         let named = |name: &str| format!("{name}/heavy{index}");
         let z = heavy.z.unwrap_or(6.0);
         let average = omega(z) + 3.0 * z / (l * l);
@@ -146,29 +155,28 @@ fn record(plan: &Plan, ensemble: &Ensemble, free: &[Free], slow: f64, noise: &mu
         let vector = (4.0 * (average + of_average) / l - energy) / 3.0;
         decay(&[(named("fA"), -1.0), (named("fP"), 1.5)], energy, 0.05);
         decay(&[(named("kV"), 1.2), (named("kT"), -1.1)], vector, 0.05);
-        let f_a = (1.0 + 1.5 * ensemble.improvement.c_a * energy.sinh()) * midpoint(energy);
-        boundaries
-            .push((named("f1"), f_a / heavy_amplitude(ensemble, index, z) / of_current.exp()));
+        let f_a = (1.0 + 1.5 * study.quarks().unwrap().improvement.c_a * energy.sinh())
+            * midpoint(energy);
+        boundaries.push((named("f1"), f_a / heavy_amplitude(study, index, z) / of_current.exp()));
     }
     for (name, root) in boundaries {
         record.insert(name, vec![root * root * (1.0 + 0.02 * noise.normal())]);
     }
-    let iterations =
-        (0..=ensemble.heavy.len()).map(|mass| (60.0 / (1 + mass) as f64 + slow).round());
+    let iterations = (0..=heavy(study).len()).map(|mass| (60.0 / (1 + mass) as f64 + slow).round());
     record.insert("iterations".into(), iterations.collect());
-    first_order::extend(plan, ensemble, free, &mut record, noise);
+    first_order::extend(plan, study, free, &mut record, noise);
     record
 }
 
 /// Each action has its own self-energy and cutoff effect.
-fn static_energy(plan: &Plan, ensemble: &Ensemble, action: StaticAction) -> f64 {
+fn static_energy(plan: &Plan, study: &Study, action: StaticAction) -> f64 {
     let (self_energy, cutoff) = if action == StaticAction::Eh { (2.0, 10.0) } else { (1.0, 4.0) };
     let mut pairs = plan.analysis.iter().flat_map(|analysis| &analysis.steps);
-    let step = pairs.find(|pair| pair.doubled == ensemble.name).map_or(0.0, |pair| {
-        let l = ensemble.shape.l() as f64 / 2.0;
+    let step = pairs.find(|pair| pair.doubled == study.ensemble.name).map_or(0.0, |pair| {
+        let l = study.ensemble.shape.l() as f64 / 2.0;
         (sigma_m(pair.u) + cutoff / (l * l)) / (2.0 * l)
     });
-    let binding = current::resolution(plan, ensemble)
+    let binding = current::resolution(plan, study)
         .map_or(0.0, |l| 4.0 / l * (current::L0_DELTA_E + 0.3 * cutoff / (l * l)));
-    self_energy / ensemble.request.beta + step + binding
+    self_energy / study.ensemble.beta() + step + binding
 }

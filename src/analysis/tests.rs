@@ -5,12 +5,15 @@ mod real_chains;
 
 use serde_json::{Value, json};
 
+use super::findings::Findings;
+use super::names::R0_MB;
 use super::synthetic::{self, campaign, plan};
 use super::*;
 use crate::hqet::running::Running;
+use crate::records::EnsembleData;
 use crate::stats::Estimate;
 use crate::stats::synthetic::{assert_close, rms};
-use crate::store::EnsembleData;
+use crate::store::Run;
 
 fn results(run: &Run) -> Value {
     Findings::of(run).to_json()

@@ -1,10 +1,13 @@
 //! What the pilots say about β and κ_c: the next round, and the mistuning that remains.
 
-use super::context::Context;
+use super::context::{Context, Mistuning};
 use super::ledger::{Ledger, Origin};
+use crate::campaign::tuning::{Bare, Line, Pilot};
 use crate::hqet::Outcome;
 use crate::hqet::tuning::{Tangent, bare_mass, coupling_offset, hopping_parameter, pcac_offset};
-use crate::input::tuning::{Bare, Line, Pilot};
+use crate::measurements::Label;
+use crate::measurements::coupling::GBAR2;
+use crate::measurements::quarks::Observed;
 use crate::stats::Estimate;
 
 /// After so many rounds a line is taken as it is.
@@ -14,10 +17,9 @@ const MISS: f64 = 0.15;
 /// No pilot is longer than the one before by more than this factor.
 const MOST_GROWTH: f64 = 20.0;
 
-/// ḡ² − u and L m at a line's final parameters.
-pub struct Mistuning {
-    pub coupling: Estimate,
-    pub mass: Estimate,
+/// What the first and the second pilot of a round measure.
+fn observable(kind: usize) -> Label {
+    if kind == 0 { GBAR2 } else { Observed::PcacMass.into() }
 }
 
 /// The best parameters so far.
@@ -31,26 +33,26 @@ struct Fit {
 
 impl Fit {
     fn of(line: &Line, context: &Context) -> Outcome<Self> {
-        let pilots = |kind: usize, observable: &str| -> Outcome<Vec<_>> {
+        let pilots = |kind: usize| -> Outcome<Vec<_>> {
             let rounds =
                 line.pilots.iter().enumerate().filter(|(_, pilot)| pilot.measurements[kind] > 0);
             let point = |(round, pilot): (usize, &Pilot)| {
                 let found = context.find(&line.names(round)[kind])?;
-                let value = found.get(observable)?;
-                value.error().ok_or(format!("{} has too few measurements", found.plan.name))?;
+                let value = found.get(observable(kind))?;
+                value.error().ok_or(format!("{} has too few measurements", found.ensemble.name))?;
                 Ok((pilot.bare.beta, pilot.bare.kappa, value))
             };
             rounds.map(point).collect()
         };
         let couplings: Vec<_> =
-            pilots(0, "gbar2")?.into_iter().map(|(beta, _, value)| (beta, value)).collect();
+            pilots(0)?.into_iter().map(|(beta, _, value)| (beta, value)).collect();
         let coupling = coupling_offset(line.goal.u, &couplings)?;
         let (beta, last) = (coupling.root(), couplings[couplings.len() - 1].0);
         let next = line
             .result
             .unwrap_or(Bare::rounded(beta.value().clamp(last - 1.0, last + 1.0), 0.0))
             .beta;
-        let mass = pcac_offset(next, &pilots(1, "pcac_mass")?)?;
+        let mass = pcac_offset(next, &pilots(1)?)?;
         let kappa = hopping_parameter(next, &mass.root());
         let bare = line.result.unwrap_or(Bare::rounded(next, kappa.value()));
         Ok(Self { beta, kappa, bare, offsets: [coupling, mass] })
@@ -98,7 +100,7 @@ pub(super) fn advance(line: &mut Line, context: &Context) -> Outcome<()> {
             (_, true) => return Ok(first),
             _ => {}
         }
-        let value = context.find(&line.names(round)[kind])?.get(["gbar2", "pcac_mass"][kind])?;
+        let value = context.find(&line.names(round)[kind])?.get(observable(kind))?;
         let unit =
             [value.value() * line.coupling_error, line.mass_error / line.goal.l as f64][kind];
         let needed = last.measurements[kind] as f64 * (value.error().unwrap_or(0.0) / unit).powi(2);

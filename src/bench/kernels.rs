@@ -2,15 +2,18 @@
 
 use std::path::Path;
 
-use super::Table;
-use super::table::median;
+use super::table::{Table, median};
 use crate::algebra::SOURCES;
+use crate::correlators::{StaticAction, Wall, Wave};
 use crate::dirac::{Dirac, EvenOdd, Mass, Parameters, QuarkField};
 use crate::error::Result;
 use crate::formats::Reader;
 use crate::gauge::{Background, GaugeAction, GaugeField, Heatbath};
+use crate::hmc::Action;
 use crate::lattice::{EVEN, Lattice, ODD, Streams};
-use crate::measure::{Quarks, Request, StaticAction, Wall, Wave, measure};
+use crate::measurements::plaquette::Plaquette;
+use crate::measurements::quarks::{Choices, Heavy, ITERATIONS, Improvement, Quarks};
+use crate::measurements::{LightQuark, take};
 use crate::parallel::peak_bytes;
 use crate::solver::{Settings, Solver};
 
@@ -94,27 +97,20 @@ pub fn sweeps(table: &mut Table, field: &GaugeField) {
 }
 
 pub fn measurement(table: &mut Table, field: &GaugeField) -> Result<()> {
-    let (shape, Parameters { theta, csw, ct_tilde }) = (field.lattice().shape(), QUARKS);
+    let shape = field.lattice().shape();
     // About z = 5, 6 and 7.
     let heavy = |mass: f64| 1.0 / (1.0 / LIGHT.kappa + 2.0 * mass / shape.l() as f64);
     let quarks = Quarks {
-        kappa: LIGHT.kappa,
-        theta,
-        csw,
-        ct_tilde,
+        light: LightQuark { kappa: LIGHT.kappa, parameters: QUARKS, solver: Settings::default() },
+        choices: Choices { static_actions: vec![StaticAction::Hyp2], ..Choices::default() },
         heavy_kappas: [2.8, 3.4, 4.0].map(heavy).to_vec(),
-        static_actions: vec![StaticAction::Hyp2],
-        solver: Settings::default(),
-        ..Quarks::default()
+        heavy: vec![Heavy { z: None }; 3],
+        two_point: None,
+        improvement: Improvement::default(),
     };
-    let request = Request {
-        beta: CHAIN.action.beta,
-        ct: CHAIN.action.ct,
-        quarks: Some(quarks),
-        ..Request::default()
-    };
+    let action = Action { gauge: CHAIN.action, sea: None };
     let runs = (0..table.repeats)
-        .map(|_| measure(field, &request, &streams()))
+        .map(|_| take(&[&Plaquette, &quarks], (field, action, &streams()), |_, _| true))
         .collect::<Result<Vec<_>>>()?;
     let l = Some(shape.l());
     table.add(
@@ -129,7 +125,7 @@ pub fn measurement(table: &mut Table, field: &GaugeField) -> Result<()> {
         median(runs.iter().map(|run| run.measure_seconds).collect()),
         "s",
     );
-    table.add("measurement_iterations", l, runs[0].record["iterations"].iter().sum(), "");
+    table.add("measurement_iterations", l, runs[0].record[ITERATIONS].iter().sum(), "");
     if let Some(bytes) = peak_bytes() {
         let sites = shape.volume() / field.lattice().group().size();
         table.add("peak_memory", l, bytes as f64 / sites as f64 / 1024.0, "KiB a site");

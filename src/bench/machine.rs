@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use super::Table;
+use super::table::Table;
 use crate::algebra::Row;
 use crate::lattice::buffer;
 use crate::simd::{Isa, Lanes, vectorized};

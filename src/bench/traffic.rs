@@ -2,14 +2,14 @@
 
 use bytemuck::Zeroable;
 
-use super::Table;
 use super::kernels::{CHAIN, QUARKS, thermalised};
+use super::table::Table;
 use crate::algebra::{SOURCES, Spinors};
-use crate::campaign::{iteration_traffic, sweep_traffic};
 use crate::dirac::{Dirac, EvenOdd, Mass, QuarkField};
 use crate::error::Result;
 use crate::lattice::{EVEN, Lattice};
 use crate::parallel::Traffic;
+use crate::scheduler::{iteration_traffic, sweep_traffic};
 use crate::solver::bicgstab;
 
 pub fn compare(table: &mut Table, lattice: &Lattice) -> Result<()> {

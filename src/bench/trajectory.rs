@@ -2,8 +2,7 @@
 
 use std::time::Instant;
 
-use super::Table;
-use super::table::median;
+use super::table::{Table, median};
 use crate::dirac::Parameters;
 use crate::error::Result;
 use crate::gauge::{Background, GaugeAction, GaugeField};

@@ -1,38 +1,26 @@
-//! Carrying out a plan on the ranks of an MPI job.
-//!
-//! The work that the run folder still lacks is cut into strands: stretches of one Markov chain
-//! or of a list of files. Rank 0 hands each strand to a group of ranks, takes it back when
-//! another grouping would finish sooner, and works on strands itself. A strand's state lives in
-//! the run folder alone, so any group can continue it, and no result depends on the launch.
+//! The physics of a campaign: which ensembles the method needs, each with its role, and their tuning.
 
-mod allocation;
-mod clock;
-mod coordinator;
-mod cost;
-mod fields;
-mod follower;
-mod forecast;
-mod horizon;
-mod launch;
-mod messages;
-mod pace;
-mod planner;
-mod progress;
-mod schedule;
-mod shard;
-mod signals;
-mod status;
-mod stock;
-mod strand;
-mod tally;
-mod terminal;
-#[cfg(test)]
-mod tests;
-mod traffic;
-mod worker;
+mod block;
+mod consistency;
+mod defaults;
+mod draft;
+mod keys;
+mod known;
+mod large_volume;
+mod lines;
+mod literature;
+mod matching;
+mod ranges;
+mod roles;
+mod settings;
+mod steps;
+mod strange;
+pub mod tuning;
+mod union;
 
-pub use forecast::forecast;
-pub use launch::{Launch, run};
-pub use shard::Shard;
-pub use status::progress;
-pub use traffic::{iteration_traffic, sweep_traffic};
+pub use keys::CampaignKeys;
+pub use known::Known;
+pub use literature::Quoted;
+pub use roles::{Analysis, LargeLattices, MatchingLattice, Order, StepPair};
+pub use settings::{Fits, Physical, Settings, StepRow, Tables, Window};
+pub use union::extend_by;

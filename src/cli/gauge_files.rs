@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
-use super::tool::print;
+use super::common::print;
+use crate::ensemble::files::number_in_name;
 use crate::error::{Error, Result};
 use crate::formats::{
     Decoder, Description, Edge, Extents, Format, Hints, Summary, Writer, project,
 };
-use crate::input::files::number_in_name;
 
 /// The time slices that a reader and a writer hold between them.
 const SLICES_HELD: usize = 9;

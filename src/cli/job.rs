@@ -1,13 +1,13 @@
 //! `lhqet-run`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use super::{AFTER_HELP, guarded};
-use crate::campaign::{self, Launch, Shard};
-use crate::input::Input;
+use super::common::{AFTER_HELP, default_output, guarded};
+use crate::plan::Input;
+use crate::scheduler::{self, Launch, Shard};
 
 /// Generates gauge fields, measures them, and computes the b-quark mass in lattice HQET.
 ///
@@ -46,7 +46,7 @@ impl WallTime {
 pub fn job_main() -> ExitCode {
     let job = Job::parse();
     guarded(|| {
-        campaign::run(|| {
+        scheduler::run(|| {
             if let Some(WallTime { seconds, lacks_unit: true }) = job.wall_time {
                 log::warn!(
                     "--wall-time {seconds} is taken as seconds, where SLURM would take minutes. \
@@ -63,9 +63,7 @@ pub fn job_main() -> ExitCode {
 
 impl Job {
     fn default_output(&self) -> PathBuf {
-        // The stem of `..json` is `.`, which would name the folder of all runs.
-        let stem = self.input.file_stem().filter(|stem| !matches!(stem.to_str(), Some("." | "..")));
-        let folder = Path::new("runs").join(stem.unwrap_or("input".as_ref()));
+        let folder = default_output(&self.input);
         match self.shard {
             Some(shard) => folder.join(format!("shard-{}", shard.index)),
             None => folder,

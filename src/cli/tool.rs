@@ -6,9 +6,12 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser};
 
-use super::{AFTER_HELP, gauge_files, guarded, shipped};
+use super::common::{self, AFTER_HELP, default_output, guarded, print};
+use super::{gauge_files, shipped};
 use crate::error::{Error, Result};
-use crate::{bench, campaign, input, report, store};
+use crate::plan::Input;
+use crate::scheduler::Stage;
+use crate::{bench, plan, report, scheduler, store};
 
 /// Prepares, watches and analyses runs of lattice HQET. `lhqet-run` carries them out.
 #[derive(Parser)]
@@ -57,6 +60,9 @@ enum Tool {
 struct Check {
     /// The JSON file that describes the run
     input: PathBuf,
+    /// The run's folder, to see what would be added to it [default: runs/<the input's stem>]
+    #[arg(long, value_name = "DIR")]
+    output: Option<PathBuf>,
     /// The MPI ranks of the planned job
     #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
     ranks: u32,
@@ -64,7 +70,7 @@ struct Check {
     #[arg(long, default_value = "1")]
     threads: NonZeroU32,
     /// Print the input with every default filled in, as JSON, in place of the cost
-    #[arg(long, conflicts_with_all = ["ranks", "threads"])]
+    #[arg(long, conflicts_with_all = ["ranks", "threads", "output"])]
     resolved: bool,
 }
 
@@ -76,7 +82,7 @@ pub fn tool_main() -> ExitCode {
     guarded(|| match Tool::parse().run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            super::report(&error);
+            common::report(&error);
             error.exit_status().into()
         }
     })
@@ -90,7 +96,7 @@ impl Tool {
             Self::Status { folders } => {
                 let run = store::read(&folders)?;
                 run.warnings.iter().for_each(|warning| log::warn!("{warning}"));
-                print(campaign::progress(&run, &folders))?;
+                print(scheduler::progress(&run, &folders))?;
                 print(report::so_far(&run))
             }
             Self::Pack { runs, output } => {
@@ -105,35 +111,31 @@ impl Tool {
             Self::Inspect(inspect) => inspect.run(),
             Self::Convert(convert) => convert.run(),
             Self::Bench(args) => bench::run(args),
-            Self::Schema => print(format_args!("{:#}", input::schema())),
+            Self::Schema => print(format_args!("{:#}", plan::schema())),
         }
     }
 }
 
 impl Check {
     fn run(self) -> Result<()> {
-        let input = input::Input::open(&self.input)?;
-        let earlier = store::Earlier::of(&input.plan(&Default::default())?)?;
-        let mut plan = input.plan(&earlier.tuning())?;
-        earlier.count(&mut plan)?;
+        let stage = Stage::new(Input::open(&self.input)?, None)?;
         if self.resolved {
-            let text = serde_json::to_string_pretty(&plan);
+            let text = serde_json::to_string_pretty(&stage.manifest(None, None)?.plan);
             return print(text.map_err(|error| Error::file(&self.input, error))?);
         }
-        let forecast = campaign::forecast(&plan, self.ranks as usize, self.threads.get() as usize)?;
-        input::files::preview(&plan)?.iter().for_each(|warning| log::warn!("{warning}"));
-        let shortfall = plan.analysis.and_then(|analysis| analysis.shortfall());
-        let shortfall = shortfall.map(|reason| format!("\nThere will be no M_b, as {reason}."));
+        let fresh = stage.fresh_run(self.ranks as usize, self.threads.get() as usize)?;
+        let continued = match &self.output {
+            Some(folder) => stage.continued_run(folder)?,
+            // The job may be meant for another folder, so a conflict here is no fault of the input.
+            None => stage.continued_run(&default_output(&self.input)).unwrap_or_else(|error| {
+                log::warn!("{error}");
+                None
+            }),
+        };
         print(format_args!(
-            "{} is valid.\n\n{forecast}{}",
+            "{} is valid.\n\n{fresh}\n{}",
             self.input.display(),
-            shortfall.unwrap_or_default()
+            continued.unwrap_or_default()
         ))
     }
-}
-
-pub(super) fn print(text: impl std::fmt::Display) -> Result<()> {
-    use std::io::Write;
-    writeln!(std::io::stdout(), "{}", text.to_string().trim_end())
-        .map_err(|error| Error::Failed(format!("standard output: {error}")))
 }

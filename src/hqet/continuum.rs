@@ -15,7 +15,7 @@ const CONVERGENCE: f64 = 0.5;
 
 /// A quantity at one resolution.
 #[derive(Clone, Debug)]
-pub struct Point {
+pub struct LatticeValue {
     /// L/a.
     pub l: usize,
     /// Points with different discretisations share their limit but not their slope.
@@ -60,7 +60,7 @@ pub fn spacing(l: usize, power: i32) -> f64 {
 }
 
 /// The distinct L/a among some points, rising.
-pub fn resolutions<'a>(points: impl IntoIterator<Item = &'a Point>) -> Vec<usize> {
+pub fn resolutions<'a>(points: impl IntoIterator<Item = &'a LatticeValue>) -> Vec<usize> {
     points.into_iter().map(|point| point.l).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
@@ -69,7 +69,7 @@ pub fn resolutions<'a>(points: impl IntoIterator<Item = &'a Point>) -> Vec<usize
 /// `prior` gives a parameter of unit width for a discretisation, or for `None` the one that all
 /// share. Without that, several discretisations would average the term away.
 pub fn with_next_power(
-    points: &[Point],
+    points: &[LatticeValue],
     plain: &Limit,
     natural: Natural,
     mut prior: impl FnMut(Option<&str>) -> Estimate,
@@ -82,11 +82,11 @@ pub fn with_next_power(
     let width = |slope: &Estimate| least.hypot(CONVERGENCE * resolved(&on_coarsest(slope)));
     let widths: Vec<_> = plain.slopes.iter().map(|(name, slope)| (name, width(slope))).collect();
     let shared = widths.iter().map(|it| it.1).fold(f64::INFINITY, f64::min) * prior(None);
-    let mut widened = |point: &Point| {
+    let mut widened = |point: &LatticeValue| {
         let own = widths.iter().find(|it| *it.0 == point.discretisation && widths.len() > 1);
         let term = own.map_or(shared.clone(), |(name, width)| *width * prior(Some(name)) + &shared);
         let falling = spacing(point.l, power + 1) / spacing(coarsest, power + 1);
-        Point { value: &point.value + falling * term, ..point.clone() }
+        LatticeValue { value: &point.value + falling * term, ..point.clone() }
     };
     limit(&points.iter().map(&mut widened).collect::<Vec<_>>(), coarsest, power)
 }
@@ -97,7 +97,7 @@ fn resolved(value: &Estimate) -> f64 {
 }
 
 /// Fits value = limit + slope (a/L)^power to the points with L/a ≥ `min_l`.
-pub fn limit(points: &[Point], min_l: usize, power: i32) -> Outcome<Limit> {
+pub fn limit(points: &[LatticeValue], min_l: usize, power: i32) -> Outcome<Limit> {
     let fine: Vec<_> = points.iter().filter(|point| point.l >= min_l).collect();
     let mut kinds: Vec<_> = fine.iter().map(|point| &point.discretisation).collect();
     kinds.sort();
@@ -111,7 +111,7 @@ pub fn limit(points: &[Point], min_l: usize, power: i32) -> Outcome<Limit> {
         return Err(format!("too few points: a continuum limit needs two L/a, and has {found:?}"));
     }
     let used: Vec<_> = fine.into_iter().filter(|p| kinds.contains(&&p.discretisation)).collect();
-    let row = |point: &&Point| {
+    let row = |point: &&LatticeValue| {
         let own = |kind: &&String| f64::from(**kind == point.discretisation);
         let slopes = kinds.iter().map(|kind| own(kind) * spacing(point.l, power));
         std::iter::once(1.0).chain(slopes).collect()

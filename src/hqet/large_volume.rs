@@ -4,8 +4,10 @@
 
 use super::Outcome;
 use super::correlator::Correlator;
-use super::scheme::{Effective, Parameter, Sample, Theory};
+use super::observables::effective_energy;
+use super::parameter::Parameter;
 use super::series::Series;
+use super::theory::{Effective, Sample, Theory};
 use crate::stats::{Eigenpair, Estimate, generalised_eigenpairs};
 
 /// The standard deviations by which the smallest eigenvalue must be positive.
@@ -116,15 +118,15 @@ impl LongBox<'_> {
 
 impl GroundState for LongBox<'_> {
     fn energies(&self) -> InTime<Series> {
-        let ln_f_a = |x0| self.0.ln_f_a(Sample::Main, x0);
-        in_time(self.times(), |x0| Ok(0.5 * (ln_f_a(x0 - 1)? - ln_f_a(x0 + 1)?)))
+        in_time(self.times(), |x0| effective_energy(|x0| self.0.f_a(Sample::Main, x0), x0))
     }
 
     fn matrix_elements(&self, energy: &Series) -> InTime<Series> {
         let Effective { l, t, .. } = self.0;
         let norm = Series::from(Estimate::exact((2.0 * (l as f64).powf(-1.5)).ln()));
         in_time(self.times(), |x0| {
-            let ratio = self.0.ln_f_a(Sample::Main, x0)? - 0.5 * self.0.ln_f1(Sample::Main)?;
+            let ratio =
+                (-1.0 * self.0.f_a(Sample::Main, x0)?).over_root(&self.0.f1(Sample::Main)?).ln()?;
             Ok(norm.clone() + ratio + (x0 as f64 - 0.5 * t as f64) * energy.clone())
         })
     }

@@ -4,7 +4,7 @@
 //! its own range, and is never extrapolated.
 
 use super::Outcome;
-use super::continuum::Point;
+use super::continuum::LatticeValue;
 use super::expansion::Expansion;
 use crate::stats::{Estimate, Weights};
 
@@ -16,7 +16,7 @@ const SAME_Z: f64 = 1e-6;
 
 /// The energies of one matching lattice.
 #[derive(Clone, Debug)]
-pub struct Lattice {
+pub struct MassScan {
     /// L/a.
     pub l: usize,
     /// Each nominal z, the true one on this lattice, and its Ω.
@@ -29,20 +29,20 @@ pub fn subtracted_mass(kappa: f64, kappa_critical: f64) -> f64 {
 }
 
 /// Every z that some lattice has, rising.
-pub fn simulated_z(lattices: &[Lattice]) -> Vec<f64> {
-    let mut all: Vec<_> = lattices.iter().flat_map(Lattice::z_values).collect();
+pub fn simulated_z(lattices: &[MassScan]) -> Vec<f64> {
+    let mut all: Vec<_> = lattices.iter().flat_map(MassScan::z_values).collect();
     all.sort_by(f64::total_cmp);
     all.dedup_by(|a, b| (*a - *b).abs() < SAME_Z);
     all
 }
 
 /// Ω at exactly this z, on each lattice that reaches it.
-pub fn at_fixed_z(lattices: &[Lattice], z: f64) -> Vec<Point> {
-    let point = |lattice: &Lattice| {
+pub fn at_fixed_z(lattices: &[MassScan], z: f64) -> Vec<LatticeValue> {
+    let point = |lattice: &MassScan| {
         // A lattice with a single mass borrows the slope that turns an error of z into one of Ω.
         let slope = std::iter::once(lattice).chain(lattices).find_map(|any| any.slope(z));
         let value = lattice.interpolate(z, slope.unwrap_or(0.0))?;
-        Some(Point { l: lattice.l, discretisation: String::new(), value })
+        Some(LatticeValue { l: lattice.l, discretisation: String::new(), value })
     };
     lattices.iter().filter_map(point).collect()
 }
@@ -61,7 +61,7 @@ pub fn omega(limits: &[(f64, Estimate)]) -> Outcome<Expansion> {
     Expansion::fit(&POWERS[..limits.len().min(3)], limits, Weights::Diagonal)
 }
 
-impl Lattice {
+impl MassScan {
     fn z_values(&self) -> impl Iterator<Item = f64> {
         self.masses.iter().map(|(z, ..)| *z)
     }

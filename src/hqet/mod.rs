@@ -2,7 +2,7 @@
 //!
 //! | The paper | Here |
 //! |---|---|
-//! | Section 3, matching | [`scheme`]: the parameters and the observables Φ, as a [`series`] in the parameters |
+//! | Section 3, matching | [`parameter`]s, and the observables Φ of the [`scheme`] as a [`series`] in them, in either [`theory`] |
 //! | Section 4, step scaling | [`response`]: Φ = η + φ w, solved on one lattice and carried to the next |
 //! | Section 5.1, the b-quark mass | [`observables`], [`matching`], [`step_scaling`], [`large_volume`], [`quark_mass`] and [`running`], in this order |
 //! | Section 5.2, the decay constant | [`decay`] |
@@ -17,9 +17,11 @@ pub mod coupling;
 pub mod decay;
 pub mod expansion;
 pub mod free;
+pub mod free_quark;
 pub mod large_volume;
 pub mod matching;
 pub mod observables;
+pub mod parameter;
 pub mod quark_mass;
 pub mod renormalisation;
 pub mod response;
@@ -30,6 +32,8 @@ pub mod step_scaling;
 pub mod strange;
 #[cfg(test)]
 mod tests;
+pub mod theory;
+pub mod truncation;
 pub mod tuning;
 pub mod variates;
 

@@ -10,8 +10,10 @@
 //! which is the recursion of the paper's section 4. The divergences cancel in both terms.
 
 use super::Outcome;
-use super::scheme::{Observable, Parameter, Theory};
+use super::parameter::Parameter;
+use super::scheme::Observable;
 use super::series::{PerParameter, Series};
+use super::theory::Theory;
 use crate::stats::{Estimate, solve_linear};
 
 /// Some observables of the effective theory, each with the parameter that it brings.

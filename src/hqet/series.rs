@@ -8,7 +8,7 @@ use std::iter::Sum;
 use std::ops::{Add, Mul, Sub};
 
 use super::Outcome;
-use super::scheme::Parameter;
+use super::parameter::Parameter;
 use crate::stats::Estimate;
 
 /// A number for each parameter. Those left out are zero.
@@ -34,6 +34,13 @@ impl Series {
     /// What the parameters add to the leading term.
     pub fn change(&self, parameters: &PerParameter) -> Estimate {
         parameters.iter().map(|(&parameter, value)| self.slope(parameter) * value).sum()
+    }
+
+    /// This over the square root of another, expanded to first order.
+    pub fn over_root(self, other: &Self) -> Self {
+        let change = Self { leading: Estimate::exact(0.0), ..other.clone() };
+        let correction = &(0.5 * &self.leading / &other.leading) * change;
+        &other.leading.powf(-0.5) * (self - correction)
     }
 
     /// The logarithm, expanded to first order.

@@ -1,7 +1,7 @@
 //! Step scaling functions of the coupling, and the static energy's sum over K doublings.
 
 use super::Outcome;
-use super::continuum::{Point, resolutions};
+use super::continuum::{LatticeValue, resolutions};
 use super::expansion::Expansion;
 use crate::stats::{Estimate, Weights};
 
@@ -9,7 +9,7 @@ use crate::stats::{Estimate, Weights};
 pub const REACH: f64 = 0.05;
 
 /// The paper leaves L/a = 6 out of σ_m. So do we, if the line can still be tested without it.
-pub fn default_min_l(points: &[Point]) -> usize {
+pub fn default_min_l(points: &[LatticeValue]) -> usize {
     if resolutions(points.iter().filter(|point| point.l >= 8)).len() >= 3 { 8 } else { 0 }
 }
 

@@ -3,14 +3,16 @@ mod free;
 
 use std::collections::BTreeMap;
 
-use super::continuum::{self, Natural, Point};
+use super::continuum::{self, LatticeValue, Natural};
 use super::correlator::Correlator;
 use super::coupling::CouplingStep;
 use super::expansion::Expansion;
-use super::free::FreeQuark;
-use super::observables;
+use super::free_quark::FreeQuark;
 use super::renormalisation::NonDegenerate;
-use super::{matching, quark_mass, running, step_scaling};
+use super::series::Series;
+use super::theory::{Qcd, Theory};
+use super::{matching, observables, quark_mass, running, step_scaling};
+use crate::correlators::Name;
 use crate::stats::synthetic::assert_close;
 use crate::stats::{Estimate, Kind};
 
@@ -29,8 +31,10 @@ fn a_single_state_gives_its_energy_and_pcac_mass() {
     for t in [6, 7, 12] {
         let f_p = correlator(t, |x0| 2.0 * (-energy * x0).exp());
         let f_a = correlator(t, |x0| -0.5 * (-energy * x0).exp());
-        let improved = f_a.improved(&Estimate::exact(-0.03), &f_p.derivative());
-        assert_close(observables::energy(&improved).unwrap().value(), energy, 1e-14);
+        let means =
+            Box::new(|_, name, x0| Ok(if name == Name::FA { &f_a } else { &f_p }.at(x0).clone()));
+        let theory = Qcd { l: t, t, means, c_a: -0.03, c_v: Estimate::exact(0.0) };
+        assert_close(theory.energy().unwrap().leading.value(), energy, 1e-14);
         let mass = 0.125 * f64::sinh(energy) - 0.03 * (f64::cosh(energy) - 1.0);
         assert_close(observables::pcac_mass(&f_a, &f_p, -0.03).unwrap().value(), mass, 1e-14);
     }
@@ -38,16 +42,16 @@ fn a_single_state_gives_its_energy_and_pcac_mass() {
 
 #[test]
 fn a_lost_signal_is_an_error_and_not_nan() {
-    let crossing = correlator(8, |x0| x0 - 4.5);
-    assert!(observables::energy(&crossing).unwrap_err().contains("logarithm"));
-    assert!(observables::amplitude(&crossing, &Estimate::exact(-0.1)).is_err());
-    assert!(observables::energy(&correlator(3, f64::exp)).is_err());
+    let crossing = |x0| Ok(Series::from(Estimate::exact(x0 as f64 - 4.5)));
+    assert!(observables::energy(8, crossing).unwrap_err().contains("logarithm"));
+    assert!(observables::amplitude(8, crossing, &Estimate::exact(-0.1).into()).is_err());
+    assert!(observables::energy(3, crossing).is_err());
 }
 
 #[test]
 fn the_free_quark_has_the_reference_correlators() {
     let free = FreeQuark::new(8, 8, 0.5, 0.0);
-    for (name, value) in [("fA", -1.53740865), ("fP", 2.14738924), ("f1", 1.55515320)] {
+    for (name, value) in [(Name::FA, -1.53740865), (Name::FP, 2.14738924), (Name::F1, 1.55515320)] {
         assert_close(free.correlator(&free, name, 4).unwrap(), value, 1e-8);
     }
     let (f_p, f1) = (correlator(8, |_| 3.0), Estimate::exact(3.0));
@@ -57,12 +61,12 @@ fn the_free_quark_has_the_reference_correlators() {
 
 #[test]
 fn discretisations_share_a_limit_but_not_a_slope() {
-    let point = |l: usize, name: &str, slope: f64| Point {
+    let point = |l: usize, name: &str, slope: f64| LatticeValue {
         l,
         discretisation: name.into(),
         value: Estimate::quoted("table", 0.3 + slope / (l * l) as f64, 0.01),
     };
-    let lone = Point { value: Estimate::quoted("table", 9.0, 0.01), ..point(12, "C", 0.0) };
+    let lone = LatticeValue { value: Estimate::quoted("table", 9.0, 0.01), ..point(12, "C", 0.0) };
     let points =
         [point(6, "A", 5.0), point(8, "A", 5.0), point(6, "B", -2.0), point(8, "B", -2.0), lone];
     let limit = continuum::limit(&points, 0, 2).unwrap();
@@ -81,7 +85,11 @@ fn discretisations_share_a_limit_but_not_a_slope() {
 fn next_power(cutoff: fn(f64) -> f64, noise: f64, actions: &[&str]) -> (f64, f64) {
     let point = |l: usize, action: &str| {
         let error = Estimate::quoted("table", 0.0, noise);
-        Point { l, discretisation: action.into(), value: 0.3 + cutoff(1.0 / l as f64) + error }
+        LatticeValue {
+            l,
+            discretisation: action.into(),
+            value: 0.3 + cutoff(1.0 / l as f64) + error,
+        }
     };
     let points: Vec<_> = actions.iter().flat_map(|it| [6, 8, 10].map(|l| point(l, it))).collect();
     let (plain, mut priors) = (continuum::limit(&points, 0, 2).unwrap(), BTreeMap::new());
@@ -106,7 +114,7 @@ fn the_next_power_is_fitted_where_the_data_allow_and_covered_where_not() {
 #[test]
 fn lattices_with_different_z_meet_only_where_they_overlap() {
     let omega = |z: f64, l: usize| 0.6 * z + 1.2 - 0.4 / z + (9.0 + z) / (l * l) as f64;
-    let lattice = |l, zs: &[f64]| matching::Lattice {
+    let lattice = |l, zs: &[f64]| matching::MassScan {
         l,
         masses: zs
             .iter()

@@ -4,7 +4,8 @@
 //! limit can be taken from any observable without changing the observable's own limit.
 
 use super::Outcome;
-use super::scheme::{OBSERVABLES, Qcd, Sample, Theory};
+use super::scheme::OBSERVABLES;
+use super::theory::{Qcd, Sample, Theory};
 use crate::stats::Estimate;
 
 /// c_V/g0² at one loop.
@@ -34,9 +35,8 @@ pub const CURRENT: Variate = Variate {
     coefficient: 0.5,
     needs_two_theta: false,
     formula: |light, ln_z_v| {
-        let ratio =
-            light.ln_k_v(Sample::Main, light.l / 2)? - 0.5 * light.ln_k1(Sample::Main)?.leading;
-        Ok(ratio + ln_z_v.ok_or("Z_V is unknown")?)
+        let ratio = light.k_v(Sample::Main, light.l / 2)?.over_root(&light.k1(Sample::Main)?);
+        Ok(ratio.ln()?.leading + ln_z_v.ok_or("Z_V is unknown")?)
     },
 };
 
@@ -47,8 +47,8 @@ pub const HIGHER: [Variate; 2] = [
         coefficient: 0.5,
         needs_two_theta: true,
         formula: |light, _| {
-            let at = |theta| light.ln_k_v(Sample::Full(theta), light.l / 2);
-            Ok(at(0)? - at(1)?)
+            let at = |theta| light.k_v(Sample::Full(theta), light.l / 2)?.ln();
+            Ok((at(0)? - at(1)?).leading)
         },
     },
     Variate {

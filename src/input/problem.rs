@@ -34,10 +34,11 @@ impl Place {
     }
 }
 
-impl From<(String, String)> for Problem {
-    fn from((path, reason): (String, String)) -> Self {
-        Self { path, reason }
-    }
+/// For a key whose `null` means the same as leaving it out.
+pub fn null_as_default<'de, D: serde::Deserializer<'de>, T: serde::Deserialize<'de> + Default>(
+    input: D,
+) -> Result<T, D::Error> {
+    <Option<T> as serde::Deserialize>::deserialize(input).map(Option::unwrap_or_default)
 }
 
 /// "a, b or c".
@@ -46,5 +47,15 @@ pub fn alternatives(items: impl IntoIterator<Item = impl Display>) -> String {
     match items.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
         _ => items.concat(),
+    }
+}
+
+/// The first few of a list that may be long. None if it is empty.
+pub fn some(items: impl IntoIterator<Item = String>) -> Option<String> {
+    let mut items = items.into_iter().fuse();
+    let shown = items.by_ref().take(5).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => Some(shown).filter(|shown| !shown.is_empty()),
+        more => Some(format!("{shown} and {more} more")),
     }
 }

@@ -1,17 +1,17 @@
 //! Parameter scans: one ensemble with lists or ranges becomes one ensemble for each point.
 
-use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::document::number;
-use super::keys::{EnsembleKeys, MOST_ENSEMBLES};
 use super::problem::{Checked, Place};
-use super::schema::is_scannable;
+use super::schema::{MOST_ENSEMBLES, is_scannable};
 use super::spelling::chosen;
 use super::validate::advice;
 
-pub struct Point {
-    pub keys: EnsembleKeys,
+/// One point of a scan.
+pub struct Variant<Keys> {
+    pub keys: Keys,
     /// Empty if nothing is scanned.
     pub coordinates: Vec<(String, f64)>,
 }
@@ -23,11 +23,11 @@ struct Axis {
 }
 
 /// The points of a validated ensemble. In a product, later keys of the schema run faster.
-pub fn points(
+pub fn variants<Keys: DeserializeOwned>(
     ensemble: &Value,
     schema: &Value,
     place: &Place,
-) -> Checked<impl Iterator<Item = Checked<Point>>> {
+) -> Checked<impl Iterator<Item = Checked<Variant<Keys>>>> {
     let mut axes = Vec::new();
     find_axes(ensemble, schema, &Place::default(), place, &mut axes)?;
     let (strides, count) = strides(&axes, &ensemble["in_step"], place)?;
@@ -40,8 +40,8 @@ pub fn points(
                 number(value).into();
             coordinates.push((key.clone(), value));
         }
-        let keys = EnsembleKeys::deserialize(&ensemble).map_err(|error| place.problem(error))?;
-        Ok(Point { keys, coordinates })
+        let keys = Keys::deserialize(&ensemble).map_err(|error| place.problem(error))?;
+        Ok(Variant { keys, coordinates })
     }))
 }
 

@@ -3,19 +3,14 @@
 use schemars::generate::SchemaSettings;
 use serde_json::{Value, json};
 
-use super::keys::{InputKeys, MOST_ENSEMBLES};
 use super::validate::{branches, types};
 
-pub fn schema() -> Value {
-    let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
-    let mut schema = settings.into_generator().into_root_schema_for::<InputKeys>().to_value();
-    allow_scans(&mut schema["properties"]["ensembles"]["items"]);
-    schema
-}
+pub const MOST_ENSEMBLES: usize = 10_000;
 
-/// The schema of one ensemble, within the whole.
-pub fn of_ensemble(schema: &Value) -> &Value {
-    &schema["properties"]["ensembles"]["items"]
+/// Without references, which `validate` does not follow.
+pub fn schema_of<Keys: schemars::JsonSchema>() -> Value {
+    let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
+    settings.into_generator().into_root_schema_for::<Keys>().to_value()
 }
 
 /// Whether a list or an object in place of this key is a scan.
@@ -28,7 +23,7 @@ fn numeric_type(schema: &Value) -> Option<&str> {
 }
 
 /// Lets every numeric key below an object take a list or a range.
-fn allow_scans(object: &mut Value) {
+pub fn allow_scans(object: &mut Value) {
     let Some(Value::Object(keys)) = object.get_mut("properties") else { return };
     for key in keys.values_mut() {
         let Some(kind) = numeric_type(key) else {

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use super::{export as files, finish, html, print};
+use super::output::{finish, print};
+use super::{export as files, html};
 use crate::analysis::{self, Findings};
+use crate::campaign::Analysis;
+use crate::correlators::StaticAction;
 use crate::error::{Error, Result};
-use crate::input::analysis::Analysis;
-use crate::measure::StaticAction;
 use crate::store::{self, Run};
 
 /// Which measurements, and how to analyse them.
@@ -138,7 +139,7 @@ impl Selection {
             let missing =
                 || Error::Input(format!("{}: no `analysis` or `campaign`", path.display()));
             let Analysis { physical, settings, flavours, .. } =
-                crate::input::read(path)?.analysis.ok_or_else(missing)?;
+                crate::plan::read(path)?.analysis.ok_or_else(missing)?;
             let chosen = run.plan.analysis.get_or_insert_default();
             if chosen.flavours != flavours {
                 let reason =
@@ -168,6 +169,6 @@ impl Selection {
         fits.static_actions = self.static_actions.or(fits.static_actions.take());
         fits.control_variates = self.no_control_variates.then_some(false).or(fits.control_variates);
         fits.free_field = self.no_free_field.then_some(false).or(fits.free_field);
-        settings.check().map_err(|(key, reason)| Error::Input(format!("{key}: {reason}")))
+        settings.check().map_err(|it| Error::Input(format!("{}: {}", it.path, it.reason)))
     }
 }

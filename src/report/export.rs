@@ -8,10 +8,11 @@ use flate2::write::GzEncoder;
 use serde_json::{Map, Value, json};
 
 use super::table::{self, Table, number};
-use crate::analysis::{EnsembleFindings, Findings, history};
+use crate::analysis::{EnsembleFindings, Findings};
 use crate::error::{Error, Result};
+use crate::records::{Axis, EnsembleData, Measured, Replica, is_missing};
 use crate::stats::History;
-use crate::store::{EnsembleData, Replica, file_name, write_atomically};
+use crate::store::{file_name, write_atomically};
 
 /// The fewest measurements in which pyerrors' Γ-method finds a window.
 const SHORTEST_CHAIN: usize = 4;
@@ -23,7 +24,7 @@ fn measured<'a>(findings: &'a Findings) -> impl Iterator<Item = &'a EnsembleFind
 /// One file for each ensemble, for pyerrors' `load_json_dict` or `load_json`.
 pub fn pyerrors(findings: &Findings, out: &Path) -> Result<Vec<PathBuf>> {
     let write = |found: &EnsembleFindings| {
-        let path = out.join(file_name(&found.plan.name) + ".json.gz");
+        let path = out.join(file_name(&found.ensemble.name) + ".json.gz");
         if found.data.measurements() < SHORTEST_CHAIN {
             log::warn!(
                 "{}: pyerrors needs {SHORTEST_CHAIN} measurements for an error",
@@ -54,17 +55,17 @@ fn must_be_joined(data: &EnsembleData) -> bool {
 /// The observables and the stored lists, under their names in `results.json`.
 fn dictionary(found: &EnsembleFindings) -> Value {
     let derived = found.observables.iter().filter_map(|one| {
-        Some((&*one.name, vec![one.outcome.as_ref().ok()?.history(&found.plan.name)?]))
+        let history = one.outcome.as_ref().ok()?.history(&found.ensemble.name)?;
+        let whole = |replica: &Vec<f64>| replica.iter().copied().map(Some).collect();
+        Some((&*one.name, vec![Measured(history.replicas().iter().map(whole).collect())]))
     });
-    let stored = found.columns().filter(|(name, _)| found.observable(name).is_none());
+    let stored = found.data.columns().filter(|(name, _)| found.named(name).is_none());
     let stored = stored.filter_map(|(name, width)| {
-        Some((
-            name,
-            (0..width).map(|entry| history(found.data, name, entry)).collect::<Option<_>>()?,
-        ))
+        let entries = (0..width).map(|entry| Measured::of(found.data, name, entry));
+        Some((name, entries.collect::<Option<_>>()?))
     });
-    let usable = |(_, all): &(&str, Vec<History>)| {
-        !all.is_empty() && all.iter().all(|history| history.mean().is_finite())
+    let usable = |(_, all): &(&str, Vec<Measured>)| {
+        !all.is_empty() && all.iter().all(|it| it.history().mean().is_finite())
     };
     let (mut index, mut entries) = (Map::new(), Vec::new());
     for (name, histories) in derived.chain(stored).filter(usable) {
@@ -74,36 +75,47 @@ fn dictionary(found: &EnsembleFindings) -> Value {
     json!({
         "program": concat!("lhqet ", env!("CARGO_PKG_VERSION")),
         "version": "1.1",
-        "description": { "OBSDICT": index, "description": { "ensemble": found.plan } },
+        "description": { "OBSDICT": index, "description": { "ensemble": found.study } },
         "obsdata": entries,
     })
 }
 
-/// An `Obs`, or a `List` of them: the means, and the deviations on each configuration.
-fn entry(data: &EnsembleData, name: &str, histories: &[History]) -> Value {
+/// Each configuration's number with its values.
+type Rows = Vec<(u64, Vec<f64>)>;
+
+/// An `Obs`, or a `List` of them: the means, and the deviations on the configurations that have all.
+fn entry(data: &EnsembleData, name: &str, histories: &[Measured]) -> Value {
     // pyerrors splits a replica's name at a `|`, which this form of a name never holds.
     let ensemble = file_name(&data.name);
-    let means: Vec<_> = histories.iter().map(History::mean).collect();
-    let replica = |label: String, places: Vec<(u64, usize, usize)>| {
-        let row = |(configuration, replica, i): (u64, usize, usize)| -> Value {
-            let values = histories.iter().map(|history| history.replicas()[replica][i]);
-            let deltas = values.zip(&means).map(|(value, mean)| json!(value - mean));
-            std::iter::once(json!(configuration)).chain(deltas).collect()
-        };
-        let deltas: Value = places.into_iter().map(row).collect();
-        json!({ "name": format!("{ensemble}|{label}"), "deltas": deltas })
+    let joined = must_be_joined(data);
+    let (mut chains, mut through) = (Vec::<(String, Rows)>::new(), 1..);
+    for (position, replica) in data.replicas.iter().enumerate() {
+        if !joined || chains.is_empty() {
+            chains.push((if joined { "joined".into() } else { data.label(replica) }, Vec::new()));
+        }
+        let numbers = replica
+            .configurations
+            .iter()
+            .zip(&mut through)
+            .map(|(&own, n)| if joined { n } else { own });
+        let rows = numbers.enumerate().filter_map(|(row, number)| {
+            Some((number, histories.iter().map(|it| it.0[position][row]).collect::<Option<_>>()?))
+        });
+        let last = chains.len() - 1;
+        chains[last].1.extend(rows);
+    }
+    chains.retain(|(_, rows)| !rows.is_empty());
+    let mean = |k: usize| {
+        History::new(chains.iter().map(|it| it.1.iter().map(|row| row.1[k]).collect()).collect())
+            .mean()
     };
-    let places = |position: usize| {
-        let numbers = data.replicas[position].configurations.iter().enumerate();
-        numbers.map(move |(i, &configuration)| (configuration, position, i))
+    let means: Vec<_> = (0..histories.len()).map(mean).collect();
+    let row = |(number, values): &(u64, Vec<f64>)| -> Value {
+        let deltas = values.iter().zip(&means).map(|(value, mean)| json!(value - mean));
+        std::iter::once(json!(number)).chain(deltas).collect()
     };
-    let all = 0..data.replicas.len();
-    let replicas: Value = if must_be_joined(data) {
-        let through = all.flat_map(places).zip(1..).map(|((_, replica, i), n)| (n, replica, i));
-        json!([replica("joined".into(), through.collect())])
-    } else {
-        all.map(|at| replica(data.label(&data.replicas[at]), places(at).collect())).collect()
-    };
+    let replicas = chains.iter().map(|(label, rows)| json!({ "name": format!("{ensemble}|{label}"), "deltas": Value::from_iter(rows.iter().map(row)) }));
+    let replicas = Value::from_iter(replicas);
     json!({
         "type": if histories.len() == 1 { "Obs" } else { "List" },
         "layout": histories.len().to_string(),
@@ -120,7 +132,7 @@ pub fn csv(findings: &Findings, out: &Path) -> Result<Vec<PathBuf>> {
         |path: PathBuf, bytes| write_atomically(&path, bytes).map(|()| written.push(path));
     let mut observables = Table::new(["ensemble", "observable", "value", "error", "tau_int"]);
     for found in measured(findings) {
-        let name = &found.plan.name;
+        let name = &found.ensemble.name;
         write(out.join("measurements").join(file_name(name) + ".csv"), measurements(found))?;
         for one in &found.observables {
             let numbers = [one.value(), one.error(), one.tau_int()].map(number);
@@ -128,7 +140,7 @@ pub fn csv(findings: &Findings, out: &Path) -> Result<Vec<PathBuf>> {
         }
     }
     let mut results = Table::new(["result", "value", "error", "origin"]);
-    for found in findings.mass.iter().flat_map(|mass| mass.ledger.quantities.iter().rev()) {
+    for found in findings.calculation.iter().flat_map(|mass| mass.ledger.quantities.iter().rev()) {
         let estimate = found.outcome.as_ref().ok();
         let (value, error) = (estimate.map(|it| it.value()), estimate.and_then(|it| it.error()));
         results.push([
@@ -146,12 +158,17 @@ pub fn csv(findings: &Findings, out: &Path) -> Result<Vec<PathBuf>> {
     Ok(written)
 }
 
-/// One row for each configuration. A list's entries count from 1, as x0 does.
+/// One row for each configuration. What was not measured stays empty.
 fn measurements(found: &EnsembleFindings) -> Vec<u8> {
     let mut header = vec!["replica".to_owned(), "configuration".to_owned()];
-    for (name, width) in found.columns() {
-        let label = |entry| if width == 1 { name.to_owned() } else { format!("{name}[{entry}]") };
-        header.extend((1..=width).map(label));
+    let keys: Vec<_> =
+        found.study.measurements.parts().into_iter().flat_map(|part| part.keys).collect();
+    for (name, width) in found.data.columns() {
+        let axis = keys.iter().find(|key| key.name() == name).map_or(Axis::Time, |key| key.axis);
+        let label = |entry| {
+            if width == 1 { name.to_owned() } else { format!("{name}[{}]", axis.label(entry)) }
+        };
+        header.extend((0..width).map(label));
     }
     // Last, so that no other column moves.
     let has_seeds = found.data.has_several_seeds();
@@ -161,7 +178,11 @@ fn measurements(found: &EnsembleFindings) -> Vec<u8> {
             let values = replica.columns.values().flat_map(|column| column.row(position));
             let place = [replica.index.to_string(), configuration.to_string()];
             let seed = has_seeds.then(|| replica.seed.to_string());
-            place.into_iter().chain(values.map(|&value| number(Some(value)))).chain(seed).collect()
+            place
+                .into_iter()
+                .chain(values.map(|&value| number(Some(value).filter(|&it| !is_missing(it)))))
+                .chain(seed)
+                .collect()
         })
     });
     table::csv(std::iter::once(header).chain(rows))

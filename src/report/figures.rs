@@ -1,15 +1,18 @@
 //! The paper's figures from a run's own data, with the paper's values in grey.
 
-use super::plot::{Ink, Plot, Sample, Shape};
-use crate::analysis::{Decay, Extrapolation, Mass, Origin};
-use crate::hqet::continuum::{Limit, Point, spacing};
+use crate::analysis::{
+    COUPLING_SHIFT, Calculation, DELTA_E, Extrapolation, OMEGA_STAT, Origin, PHI_QCD, Z_B,
+};
+use crate::hqet::Outcome;
+use crate::hqet::continuum::{LatticeValue, Limit, spacing};
 use crate::hqet::expansion::Expansion;
 use crate::hqet::scheme::STATIC;
+use crate::plot::{Dot, Ink, Mark, Plot, dot};
 use crate::stats::Estimate;
 
 const PAPER: &str = "paper";
 
-pub fn of(mass: &Mass, paper: &Mass) -> Vec<Plot> {
+pub fn of(mass: &Calculation, paper: &Calculation) -> Vec<Plot> {
     let mut plots: Vec<_> =
         mass.steps.energies.iter().map(|one| lattice_steps(one, paper)).collect();
     plots.extend([sigma_m(mass, paper), lattice_energies(mass, paper), omega(mass, paper)]);
@@ -19,16 +22,16 @@ pub fn of(mass: &Mass, paper: &Mass) -> Vec<Plot> {
         let mut plot = by_action(plot, &large.delta_e);
         let printed = paper
             .ledger
-            .get("L0_delta_E")
+            .get(DELTA_E)
             .ok()
             .filter(|_| mass.inputs.couplings().len() == 2)
-            .map(|printed| sample(3e-4, &printed));
-        plot.add(Shape::Points, Ink::Paper, PAPER, printed);
+            .map(|printed| dot(3e-4, &printed));
+        plot.add(Mark::Points, Ink::Paper, PAPER, printed);
         let rho = Plot::new("rho", "The continuum limit of ρ", "(a/L_2)²", "L_2^(3/2) M_stat / X");
         plots.extend([plot, by_action(rho, &large.rho)]);
     }
     plots.extend(mass.steps.amplitudes.iter().map(|own| step("Sigma_X", "Σ_X", own)));
-    plots.extend(mass.decay.iter().flat_map(|decay| decay_factors(mass, decay)));
+    plots.extend(mass.sigma_x.iter().flat_map(|sigma_x| decay_factors(mass, sigma_x)));
     plots.extend(mass.inputs.sigma.iter().map(|own| step("Sigma", "Σ", own)));
     plots.extend(mass.inputs.sigma_p.iter().map(|own| step("Sigma_P", "Σ_P", own)));
     for (channel, j) in mass.matching.higher.iter().zip(STATIC + 1..) {
@@ -53,48 +56,44 @@ fn step(file: &str, symbol: &str, own: &Extrapolation) -> Plot {
 }
 
 /// σ_X(u), and Φ^QCD(z) with the limits behind it.
-fn decay_factors(mass: &Mass, decay: &Decay) -> Vec<Plot> {
+fn decay_factors(mass: &Calculation, sigma_x: &Outcome<Expansion>) -> Vec<Plot> {
     let mut plot = Plot::new("sigma_X_of_u", "The step scaling of the current", "u", "σ_X(u)");
-    plot.add(Shape::Points, Ink::Own(0), "", continuum_values(&mass.steps.amplitudes));
-    plot.add(Shape::Curve, Ink::Own(0), "", decay.sigma_x.iter().flat_map(expansion));
+    plot.add(Mark::Points, Ink::Own(0), "", continuum_values(&mass.steps.amplitudes));
+    plot.add(Mark::Curve, Ink::Own(0), "", sigma_x.iter().flat_map(expansion));
     let mut plots = vec![plot];
 
     let Some(channel) = &mass.matching.amplitude else { return plots };
     let limits = Plot::new("Phi_limits", "The continuum limit of Φ", "(a/L)²", "Y_R(z, a/L)");
     let mut plot = Plot::new("Phi_of_z", "The current in the matching volume", "z = L0 M", "Φ(z)");
-    plot.add(Shape::Points, Ink::Own(0), "", continuum_values(&channel.limits));
-    plot.add(Shape::Curve, Ink::Own(0), "", channel.curve.iter().flat_map(expansion));
-    let at_z_b = mass.ledger.get("z_b").ok().zip(mass.ledger.get("Phi_QCD").ok());
-    plot.add(Shape::Points, Ink::Own(1), "at z_b", at_z_b.map(|(z, phi)| sample(z.value(), &phi)));
+    plot.add(Mark::Points, Ink::Own(0), "", continuum_values(&channel.limits));
+    plot.add(Mark::Curve, Ink::Own(0), "", channel.curve.iter().flat_map(expansion));
+    let at_z_b = mass.ledger.get(Z_B).ok().zip(mass.ledger.get(PHI_QCD).ok());
+    plot.add(Mark::Points, Ink::Own(1), "at z_b", at_z_b.map(|(z, phi)| dot(z.value(), &phi)));
     plots.extend([by_mass(limits, &channel.limits), plot]);
     plots
 }
 
-pub fn sample(x: f64, y: &Estimate) -> Sample {
-    (x, y.value(), y.error())
-}
-
 /// A function between two ends, with its error band.
-fn curve([low, high]: [f64; 2], f: impl Fn(&Estimate) -> Estimate) -> Vec<Sample> {
+fn curve([low, high]: [f64; 2], f: impl Fn(&Estimate) -> Estimate) -> Vec<Dot> {
     const PIECES: u32 = 24;
     let xs = (0..=PIECES).map(|i| low + (high - low) * f64::from(i) / f64::from(PIECES));
-    xs.map(|x| sample(x, &f(&Estimate::exact(x)))).collect()
+    xs.map(|x| dot(x, &f(&Estimate::exact(x)))).collect()
 }
 
-fn expansion(function: &Expansion) -> Vec<Sample> {
+fn expansion(function: &Expansion) -> Vec<Dot> {
     curve(function.range, |x| function.at(x))
 }
 
-fn continuum_values(all: &[Extrapolation]) -> Vec<Sample> {
-    Extrapolation::values(all).iter().map(|(x, y)| sample(*x, y)).collect()
+fn continuum_values(all: &[Extrapolation]) -> Vec<Dot> {
+    Extrapolation::values(all).iter().map(|(x, y)| dot(*x, y)).collect()
 }
 
-fn against_spacing<'a>(points: impl Iterator<Item = &'a Point>, power: i32) -> Vec<Sample> {
-    points.map(|point| sample(spacing(point.l, power), &point.value)).collect()
+fn against_spacing<'a>(points: impl Iterator<Item = &'a LatticeValue>, power: i32) -> Vec<Dot> {
+    points.map(|point| dot(spacing(point.l, power), &point.value)).collect()
 }
 
 /// The fitted line, from the continuum to the coarsest lattice in the fit.
-fn line(limit: &Limit, slope: &Estimate) -> [Sample; 2] {
+fn line(limit: &Limit, slope: &Estimate) -> [Dot; 2] {
     let ends = [0.0, spacing(limit.resolutions[0], limit.power)];
     ends.map(|x| (x, limit.value.value() + slope.value() * x, None))
 }
@@ -107,22 +106,22 @@ fn by_action(mut plot: Plot, own: &Extrapolation) -> Plot {
     for (index, kind) in kinds.into_iter().enumerate() {
         let points = own.points.iter().filter(|point| point.discretisation == *kind);
         plot.add(
-            Shape::Points,
+            Mark::Points,
             Ink::Own(index),
             kind,
             against_spacing(points, own.limit.as_ref().map_or(2, |it| it.power)),
         );
         let Some(limit) = &own.limit else { continue };
         for (_, slope) in limit.slopes.iter().filter(|(name, _)| name == kind) {
-            plot.add(Shape::Curve, Ink::Own(index), "", line(limit, slope));
+            plot.add(Mark::Curve, Ink::Own(index), "", line(limit, slope));
         }
     }
-    let limit = own.limit.as_ref().map(|limit| sample(0.0, &limit.value));
-    plot.add(Shape::Points, Ink::Own(6), "continuum", limit);
+    let limit = own.limit.as_ref().map(|limit| dot(0.0, &limit.value));
+    plot.add(Mark::Points, Ink::Own(6), "continuum", limit);
     plot
 }
 
-fn lattice_steps(own: &Extrapolation, paper: &Mass) -> Plot {
+fn lattice_steps(own: &Extrapolation, paper: &Calculation) -> Plot {
     let u = own.at;
     let title = format!("Σ_m at u = {u}");
     let plot = Plot::new(&format!("Sigma_m_u{u}"), &title, "(a/L)²", "Σ_m(u, a/L)");
@@ -130,23 +129,23 @@ fn lattice_steps(own: &Extrapolation, paper: &Mass) -> Plot {
     let printed = paper.steps.energies.iter().find(|printed| (printed.at / u - 1.0).abs() < 0.01);
     if let Some(printed) = printed.filter(|_| own.origin == Origin::Measured) {
         // A little to the side, so that the error bars do not cover ours.
-        let aside = |(x, y, error): Sample| (x + 3e-4, y, error);
-        let limit = printed.limit.as_ref().map(|limit| sample(0.0, &limit.value));
+        let aside = |(x, y, error): Dot| (x + 3e-4, y, error);
+        let limit = printed.limit.as_ref().map(|limit| dot(0.0, &limit.value));
         let points = against_spacing(printed.points.iter(), 2).into_iter().chain(limit);
-        plot.add(Shape::Points, Ink::Paper, "paper (EH)", points.map(aside));
+        plot.add(Mark::Points, Ink::Paper, "paper (EH)", points.map(aside));
     }
     plot
 }
 
-fn sigma_m(mass: &Mass, paper: &Mass) -> Plot {
+fn sigma_m(mass: &Calculation, paper: &Calculation) -> Plot {
     let mut plot = Plot::new("sigma_m_of_u", "The continuum step scaling function", "u", "σ_m(u)");
-    plot.add(Shape::Points, Ink::Own(0), "this analysis", continuum_values(&mass.steps.energies));
-    plot.add(Shape::Curve, Ink::Own(0), "", mass.steps.sigma_m.iter().flat_map(expansion));
-    let aside = |(u, y, error): Sample| (u + 0.012, y, error);
+    plot.add(Mark::Points, Ink::Own(0), "this analysis", continuum_values(&mass.steps.energies));
+    plot.add(Mark::Curve, Ink::Own(0), "", mass.steps.sigma_m.iter().flat_map(expansion));
+    let aside = |(u, y, error): Dot| (u + 0.012, y, error);
     let printed = continuum_values(&paper.steps.energies).into_iter().map(aside);
-    plot.add(Shape::Points, Ink::Paper, PAPER, printed);
+    plot.add(Mark::Points, Ink::Paper, PAPER, printed);
     let printed = paper.steps.sigma_m.iter().flat_map(expansion);
-    plot.add(Shape::Curve, Ink::Paper, "", printed.map(|(u, y, _)| (u, y, None)));
+    plot.add(Mark::Curve, Ink::Paper, "", printed.map(|(u, y, _)| (u, y, None)));
     plot
 }
 
@@ -155,27 +154,27 @@ fn by_mass(mut plot: Plot, all: &[Extrapolation]) -> Plot {
     for (index, own) in all.iter().enumerate() {
         let mut points = against_spacing(own.points.iter(), 2);
         if let Some(limit) = &own.limit {
-            points.push(sample(0.0, &limit.value));
-            plot.add(Shape::Curve, Ink::Own(index), "", line(limit, &limit.slopes[0].1));
+            points.push(dot(0.0, &limit.value));
+            plot.add(Mark::Curve, Ink::Own(index), "", line(limit, &limit.slopes[0].1));
         }
-        plot.add(Shape::Points, Ink::Own(index), &format!("z = {}", own.at), points);
+        plot.add(Mark::Points, Ink::Own(index), &format!("z = {}", own.at), points);
     }
     plot
 }
 
-fn lattice_energies(mass: &Mass, paper: &Mass) -> Plot {
+fn lattice_energies(mass: &Calculation, paper: &Calculation) -> Plot {
     let plot = Plot::new("Omega_limits", "The continuum limit of Ω", "(a/L)²", "Ω(z, a/L)");
     let all = &mass.matching.spin_average.limits;
     let mut plot = by_mass(plot, all);
     if let Ok(omega) = &paper.matching.spin_average.curve {
         let valid = all.iter().filter(|own| (omega.range[0]..=omega.range[1]).contains(&own.at));
-        let printed = valid.map(|own| sample(-1.5e-4, &omega.at(&Estimate::exact(own.at))));
-        plot.add(Shape::Points, Ink::Paper, PAPER, printed);
+        let printed = valid.map(|own| dot(-1.5e-4, &omega.at(&Estimate::exact(own.at))));
+        plot.add(Mark::Points, Ink::Paper, PAPER, printed);
     }
     plot
 }
 
-fn omega(mass: &Mass, paper: &Mass) -> Plot {
+fn omega(mass: &Calculation, paper: &Calculation) -> Plot {
     let mut plot = Plot::new("omega_of_z", "The energy in the matching volume", "z = L0 M", "ω(z)");
     let channels = [
         (Some(&mass.matching.spin_average), "spin average"),
@@ -183,16 +182,16 @@ fn omega(mass: &Mass, paper: &Mass) -> Plot {
     ];
     for (index, (channel, label)) in channels.into_iter().enumerate() {
         let Some(channel) = channel else { continue };
-        plot.add(Shape::Points, Ink::Own(index), "", continuum_values(&channel.limits));
-        plot.add(Shape::Curve, Ink::Own(index), label, channel.curve.iter().flat_map(expansion));
+        plot.add(Mark::Points, Ink::Own(index), "", continuum_values(&channel.limits));
+        plot.add(Mark::Curve, Ink::Own(index), label, channel.curve.iter().flat_map(expansion));
     }
     let printed = paper.matching.spin_average.curve.iter().flat_map(expansion);
-    plot.add(Shape::Curve, Ink::Paper, "paper, spin average", printed);
+    plot.add(Mark::Curve, Ink::Paper, "paper, spin average", printed);
     plot
 }
 
 /// z_b is where QCD's energy meets the one that the effective theory demands.
-fn solution(mass: &Mass, paper: &Mass) -> Option<Plot> {
+fn solution(mass: &Calculation, paper: &Calculation) -> Option<Plot> {
     let mut plot = Plot::new("z_b", "The solution for z_b", "z = L0 M", "L0 Γ");
     let own = [Ink::Own(0), Ink::Own(1), Ink::Own(2)];
     add_crossing(&mut plot, mass, own, ["ω(z) + Δu ∂ω/∂u", "ω_stat", "z_b"])?;
@@ -202,24 +201,29 @@ fn solution(mass: &Mass, paper: &Mass) -> Option<Plot> {
     Some(plot)
 }
 
-fn add_crossing(plot: &mut Plot, mass: &Mass, inks: [Ink; 3], labels: [&str; 3]) -> Option<()> {
+fn add_crossing(
+    plot: &mut Plot,
+    mass: &Calculation,
+    inks: [Ink; 3],
+    labels: [&str; 3],
+) -> Option<()> {
     let omega = mass.matching.spin_average.curve.as_ref().ok()?;
     let (shift, target) =
-        (mass.ledger.get("coupling_shift").ok()?, mass.ledger.get("omega_stat").ok()?);
-    let z_b = mass.ledger.get("z_b").ok().map(|z_b| (z_b.value(), z_b.error().unwrap_or(0.0)));
+        (mass.ledger.get(COUPLING_SHIFT).ok()?, mass.ledger.get(OMEGA_STAT).ok()?);
+    let z_b = mass.ledger.get(Z_B).ok().map(|z_b| (z_b.value(), z_b.error().unwrap_or(0.0)));
     let [low, high] = omega.range;
     let range = z_b.map_or(omega.range, |(z, _)| [low.min(0.97 * z), high.max(1.03 * z)]);
-    let banded = |samples: Vec<Sample>| {
+    let banded = |samples: Vec<Dot>| {
         samples.into_iter().map(|(x, y, error)| (x, y, error.filter(|_| inks[0] != Ink::Paper)))
     };
-    plot.add(Shape::Curve, inks[0], labels[0], banded(curve(range, |z| omega.at(z) + &shift)));
-    let level = range.map(|z| sample(z, &target));
-    plot.add(Shape::Curve, inks[1], labels[1], banded(level.to_vec()));
+    plot.add(Mark::Curve, inks[0], labels[0], banded(curve(range, |z| omega.at(z) + &shift)));
+    let level = range.map(|z| dot(z, &target));
+    plot.add(Mark::Curve, inks[1], labels[1], banded(level.to_vec()));
     let (z, error) = z_b?;
-    plot.add(Shape::Points, inks[2], labels[2], [(z, target.value(), None)]);
+    plot.add(Mark::Points, inks[2], labels[2], [(z, target.value(), None)]);
     if inks[2] != Ink::Paper {
         plot.add(
-            Shape::Curve,
+            Mark::Curve,
             inks[2],
             "",
             [z - error, z + error].map(|z| (z, target.value(), None)),

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::plot::Plot;
 use super::table::escape;
 use super::{diagnostics, figures, summary, tables};
-use crate::analysis::{self, EnsembleFindings, Findings, Mass, R0_MB};
+use crate::analysis::{self, Calculation, EnsembleFindings, Findings, R0_MB};
 use crate::error::{Error, Result};
+use crate::plot::Plot;
 use crate::store::{file_name, write_atomically};
 
 /// With more ensembles than this, only those with a warning start unfolded.
@@ -20,17 +20,18 @@ struct Page {
 /// Writes the report into `out`, and returns its path.
 pub fn write(findings: &Findings, out: &Path) -> Result<PathBuf> {
     let mut page = Page { body: String::new(), plots: out.join("plots") };
-    let title = if findings.mass.is_some() { "The b-quark mass" } else { "Lattice measurements" };
+    let title =
+        if findings.calculation.is_some() { "The b-quark mass" } else { "Lattice measurements" };
     page.element("h1", title);
-    if let Some(mass) = &findings.mass {
-        page.result(mass);
+    if let Some(mass) = &findings.calculation {
+        page.result(mass, &findings.caveats);
     }
     let warnings = findings.warnings();
     if !warnings.is_empty() {
         page.element("h2", "Warnings");
         page.list("warnings", &warnings);
     }
-    if let Some(mass) = &findings.mass {
+    if let Some(mass) = &findings.calculation {
         page.calculation(mass)?;
     }
     let plateaux = tables::plateaux(&findings.ensembles);
@@ -40,7 +41,7 @@ pub fn write(findings: &Findings, out: &Path) -> Result<PathBuf> {
     }
     for scan in findings.scans() {
         page.element("h2", &format!("Scan {}", scan.name));
-        page.body += &tables::scan(&scan, |_| true).html();
+        page.body += &tables::scan(&scan, false).html();
         page.figures(&["scans", scan.name], diagnostics::of_scan(&scan))?;
     }
     if !findings.ensembles.is_empty() {
@@ -106,7 +107,7 @@ impl Page {
         Ok(())
     }
 
-    fn result(&mut self, mass: &Mass) {
+    fn result(&mut self, mass: &Calculation, caveats: &[String]) {
         match mass.ledger.get(R0_MB) {
             Ok(_) => {
                 let headline = tables::headline(mass);
@@ -118,10 +119,10 @@ impl Page {
             Err(reason) => self.list("warnings", &[format!("There is no value of M_b. {reason}")]),
         }
         self.element("h2", "Not covered by the error");
-        self.list("caveats", &mass.caveats);
+        self.list("caveats", caveats);
     }
 
-    fn calculation(&mut self, mass: &Mass) -> Result<()> {
+    fn calculation(&mut self, mass: &Calculation) -> Result<()> {
         let paper = analysis::paper();
         self.element("h2", "The calculation");
         self.element(
@@ -135,7 +136,7 @@ impl Page {
             "The points of a continuum limit are drawn as they are fitted: less their control \
              variate and their free-field cutoff effect, where those are used.",
         );
-        if mass.decay.is_some() {
+        if mass.sigma_x.is_some() {
             self.element(
                 "p",
                 "F_Bs √m_Bs = ρ Φ^HQET(L_2), where Φ^HQET(L_2) = Φ^QCD(L0) Π_k σ_X(u_k) at z_b, \
@@ -152,16 +153,16 @@ impl Page {
     }
 
     fn ensemble(&mut self, found: &EnsembleFindings, unfolded: bool) -> Result<()> {
-        let (plan, data) = (found.plan, found.data);
+        let (plan, data) = (found.ensemble, found.data);
         let unfolded = unfolded || !found.warnings.is_empty();
         self.body += if unfolded { "<details open>\n" } else { "<details>\n" };
         self.element("summary", &plan.name);
-        let kappa = plan.request.quarks.as_ref().map(|quarks| format!(", κ = {}", quarks.kappa));
+        let kappa = found.study.quarks().map(|quarks| format!(", κ = {}", quarks.light.kappa));
         let facts = format!(
             "{}³ × {}, β = {}{}. Measurements: {}. Replicas: {}.",
             plan.shape.l(),
             plan.shape.t,
-            plan.request.beta,
+            plan.beta(),
             kappa.unwrap_or_default(),
             data.measurements(),
             data.replicas.len()

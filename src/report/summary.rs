@@ -1,7 +1,7 @@
 //! The results as plain text. The mass comes last, where a terminal leaves it in view.
 
 use super::tables;
-use crate::analysis::{self, Findings, Mass, R0_MB};
+use crate::analysis::{self, Calculation, Findings, R0_MB};
 use crate::store::Run;
 
 const WIDTH: usize = 100;
@@ -12,12 +12,12 @@ const MOST_WARNINGS: usize = 20;
 pub fn full(findings: &Findings) -> String {
     let mut blocks = measurements(findings);
     blocks.extend(usage(findings.run).map(|usage| usage + "\n"));
-    if let Some(mass) = &findings.mass {
+    if let Some(mass) = &findings.calculation {
         blocks.push(tables::continuum(mass, &analysis::paper()).text());
         blocks.extend(tables::parameters(mass).iter().map(|table| table.text()));
         blocks.push(tables::terms(mass).text());
         blocks.extend(tables::budgets(mass).iter().map(|budget| budget.text()));
-        blocks.push(list("Not covered by the error", &mass.caveats));
+        blocks.push(list("Not covered by the error", &findings.caveats));
     }
     let mut warnings = findings.warnings();
     if warnings.len() > MOST_WARNINGS {
@@ -25,7 +25,7 @@ pub fn full(findings: &Findings) -> String {
         warnings.push(format!("{more} more are in results.json"));
     }
     blocks.push(list("Warnings", &warnings));
-    blocks.extend(findings.mass.as_ref().map(result));
+    blocks.extend(findings.calculation.as_ref().map(result));
     blocks.retain(|block| !block.is_empty());
     format!("\n{}\n", blocks.join("\n"))
 }
@@ -33,7 +33,7 @@ pub fn full(findings: &Findings) -> String {
 /// What `lhqet status` shows of a run in progress.
 pub fn brief(findings: &Findings) -> String {
     let mut blocks = measurements(findings);
-    blocks.extend(findings.mass.as_ref().map(result));
+    blocks.extend(findings.calculation.as_ref().map(result));
     if blocks.is_empty() {
         return "No results yet.\n".into();
     }
@@ -42,6 +42,7 @@ pub fn brief(findings: &Findings) -> String {
 
 /// What the run cost, and how well it filled the machine.
 pub fn usage(run: &Run) -> Option<String> {
+    run.plan.ensembles.first()?;
     let (busy, hours) = (100.0 * run.busy_share()?, run.core_hours());
     let cost = match hours {
         ..1.0 => format!("{:.1} core minutes", 60.0 * hours),
@@ -55,18 +56,18 @@ pub fn usage(run: &Run) -> Option<String> {
 }
 
 fn measurements(findings: &Findings) -> Vec<String> {
-    let single = findings.ensembles.iter().filter(|found| found.plan.scan.is_none());
+    let single = findings.ensembles.iter().filter(|found| found.study.scan.is_none());
     let overview = tables::overview(single);
     let mut blocks = Vec::from_iter((!overview.is_empty()).then(|| overview.text()));
     let plateaux = tables::plateaux(&findings.ensembles);
     blocks.extend((!plateaux.is_empty()).then(|| plateaux.text()));
     for scan in findings.scans() {
-        blocks.push(format!("Scan {}\n{}", scan.name, tables::scan(&scan, tables::is_main).text()));
+        blocks.push(format!("Scan {}\n{}", scan.name, tables::scan(&scan, true).text()));
     }
     blocks
 }
 
-fn result(mass: &Mass) -> String {
+fn result(mass: &Calculation) -> String {
     match mass.ledger.get(R0_MB) {
         Ok(_) => tables::headline(mass).text(),
         Err(reason) => list("There is no value of M_b", &[reason]),

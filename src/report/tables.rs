@@ -3,9 +3,14 @@
 use super::notation::{self, MISSING, decimals, with_error};
 use super::table::{Table, number};
 use crate::analysis::{
-    EnsembleFindings, F_BS, Mass, Observable, Origin, Quantity, R0_ERROR, R0_MB, SPLITTING, Scan,
+    ACCEPTANCE, COUPLING_SHIFT, Calculation, DELTA_E, EnsembleFindings, F_BS, H_L0, L0_MB, MB,
+    MSBAR, OMEGA_STAT, Origin, PHI_HQET, PHI_QCD, Quantity, R0_ERROR, R0_F_SQRT_M, R0_MB, R0_MB_PS,
+    R0_PHI_RGI, RHO, SPLITTING, STEP_SUM, Scan, Z_B,
 };
 use crate::hqet::scheme::OBSERVABLES;
+use crate::measurements::Observable;
+use crate::measurements::plaquette::PLAQUETTE;
+use crate::measurements::quarks::Observed;
 use crate::stats::{Budget, Estimate, Kind, Plateau, Share};
 
 /// Each final result with its label, and the paper's value with its two errors in quadrature.
@@ -13,8 +18,8 @@ const HEADLINE: [(&str, &str, &str); 9] = [
     ("r0_Mb_static", "r0 M_b, static", "16.12(29)"),
     ("r0_Mb_1m", "r0 M_b, 1/m term", ""),
     (R0_MB, "r0 M_b", "16.12(29)"),
-    ("Mb_GeV", "M_b / GeV", "6.36(12)"),
-    ("mb_msbar_GeV", "m_b(m_b) / GeV, MS-bar", "4.12(8)"),
+    (MB, "M_b / GeV", "6.36(12)"),
+    (MSBAR, "m_b(m_b) / GeV, MS-bar", "4.12(8)"),
     ("F_Bs_MeV_static", "F_Bs / MeV, static", ""),
     ("F_Bs_MeV_1m", "F_Bs / MeV, 1/m term", ""),
     (F_BS, "F_Bs / MeV", ""),
@@ -23,18 +28,18 @@ const HEADLINE: [(&str, &str, &str); 9] = [
 
 /// The terms of the basic equation and the factors of F_Bs, with what the paper prints for them.
 const TERMS: [(&str, &str, &str); 12] = [
-    ("h", "h(L0) from σ_P", ""),
-    ("L0_mB", "L0 m_B", ""),
-    ("step_sum", "Σ_k σ_m(u_k) / 2^(k+1)", "-0.092(11)"),
-    ("L0_delta_E", "L0 ΔE", "0.46(5)"),
-    ("omega_stat", "ω_stat", ""),
-    ("coupling_shift", "Δu ∂ω/∂u", ""),
-    ("z_b", "z_b = L0 M_b", ""),
-    ("r0_Mb_ps", "r0 M_b from Γ_PS alone", ""),
-    ("Phi_QCD", "Φ^QCD(L0, M_b)", ""),
-    ("Phi_HQET", "Φ^HQET(L_2, M_b)", ""),
-    ("r0_F_sqrt_m", "r0^(3/2) F_Bs √m_Bs", ""),
-    ("r0_Phi_RGI", "r0^(3/2) Φ_RGI", ""),
+    (H_L0, "h(L0) from σ_P", ""),
+    (L0_MB, "L0 m_B", ""),
+    (STEP_SUM, "Σ_k σ_m(u_k) / 2^(k+1)", "-0.092(11)"),
+    (DELTA_E, "L0 ΔE", "0.46(5)"),
+    (OMEGA_STAT, "ω_stat", ""),
+    (COUPLING_SHIFT, "Δu ∂ω/∂u", ""),
+    (Z_B, "z_b = L0 M_b", ""),
+    (R0_MB_PS, "r0 M_b from Γ_PS alone", ""),
+    (PHI_QCD, "Φ^QCD(L0, M_b)", ""),
+    (PHI_HQET, "Φ^HQET(L_2, M_b)", ""),
+    (R0_F_SQRT_M, "r0^(3/2) F_Bs √m_Bs", ""),
+    (R0_PHI_RGI, "r0^(3/2) Φ_RGI", ""),
 ];
 
 /// The lines of a budget that are shown one by one.
@@ -86,18 +91,18 @@ fn labelled<'a>(
     table
 }
 
-pub fn headline(mass: &Mass) -> Table {
+pub fn headline(mass: &Calculation) -> Table {
     labelled("result", &HEADLINE, |name| mass.ledger.find(name))
 }
 
 /// At order 1/m, their static parts.
-pub fn terms(mass: &Mass) -> Table {
+pub fn terms(mass: &Calculation) -> Table {
     let ledger = &mass.ledger;
     labelled("term", &TERMS, |name| ledger.find(&format!("{name}_static")).or(ledger.find(name)))
 }
 
 /// The continuum values of all measured functions, beside those from the paper's tables.
-pub fn continuum(mass: &Mass, paper: &Mass) -> Table {
+pub fn continuum(mass: &Calculation, paper: &Calculation) -> Table {
     let mut table = Table::new(["continuum limit", "value", "origin", "paper", "L/a", "χ²/dof"]);
     let mut push = |label: String, found: &Quantity, paper: Option<Estimate>| {
         let resolutions: Vec<_> = found.resolutions.iter().map(usize::to_string).collect();
@@ -119,10 +124,10 @@ pub fn continuum(mass: &Mass, paper: &Mass) -> Table {
         push(label, found, paper.ledger.get(&format!("sigma_m/u={u}")).ok());
     }
     let others = [
-        ("L0_delta_E", "L0 ΔE"),
+        (DELTA_E, "L0 ΔE"),
         ("Phi_QCD/", "Φ^QCD "),
         ("sigma_X/", "σ_X "),
-        ("rho", "ρ"),
+        (RHO, "ρ"),
         ("sigma/", "σ "),
         ("sigma_P/", "σ_P "),
     ];
@@ -140,7 +145,7 @@ pub fn continuum(mass: &Mass, paper: &Mass) -> Table {
 }
 
 /// What the tuning found, and the parameters of the effective theory, as far as there are any.
-pub fn parameters(mass: &Mass) -> Vec<Table> {
+pub fn parameters(mass: &Calculation) -> Vec<Table> {
     let mut tuned = Table::new(["tuned at", "β", "κ_c"]);
     for beta in &mass.ledger.quantities {
         let Some(at) = beta.name.strip_prefix("beta/") else { continue };
@@ -163,8 +168,8 @@ fn meaning(share: &Share) -> &'static str {
         (Kind::Systematic, "cV" | "cA_stat" | "b_A" | "b_A_stat") => "systematic: the next order",
         (Kind::Systematic, _) => "systematic",
         (_, "tuning") => "assumed slopes of the tuning",
-        (_, "L0_delta_E") => "literature: the large volume",
-        (_, "h") => "literature: from κ to z",
+        (_, DELTA_E) => "literature: the large volume",
+        (_, H_L0) => "literature: from κ to z",
         (_, "Z" | "Z_A" | "Z_P" | "b_m") => "literature, assumed error: from κ to z",
         (_, "u_half" | "domega_du") => "literature: the shift in the coupling",
         (_, name) if name.starts_with('u') => "literature: the coupling of a step",
@@ -173,7 +178,7 @@ fn meaning(share: &Share) -> &'static str {
 }
 
 /// The errors of r0 M_b and F_Bs by source, as far as they exist.
-pub fn budgets(mass: &Mass) -> Vec<Table> {
+pub fn budgets(mass: &Calculation) -> Vec<Table> {
     let of = |(name, title)| Some(budget(title, &mass.ledger.get(name).ok()?));
     [(R0_MB, "error of r0 M_b"), (F_BS, "error of F_Bs / MeV")].into_iter().filter_map(of).collect()
 }
@@ -231,7 +236,7 @@ pub fn plateaux(ensembles: &[EnsembleFindings]) -> Table {
             };
             table.push([
                 one.name.clone(),
-                found.plan.name.clone(),
+                found.ensemble.name.clone(),
                 observable(Some(one)),
                 format!("{from} to {to}"),
                 format!("{variation:.*}", decimals(one.error().unwrap_or(*variation))),
@@ -241,54 +246,48 @@ pub fn plateaux(ensembles: &[EnsembleFindings]) -> Table {
     table
 }
 
-/// Whether an observable belongs in a table that has room for a few.
-pub fn is_main(name: &str) -> bool {
-    ["plaquette", "pcac_mass", "gbar2", "gamma_stat/", "omega/", "E_stat/"]
-        .iter()
-        .any(|main| name.starts_with(main))
-}
-
 /// One line for each ensemble that has measurements.
 pub fn overview<'a>(ensembles: impl Iterator<Item = &'a EnsembleFindings<'a>>) -> Table {
     let mut table = Table::new(["ensemble", "measurements", "plaquette", "pcac_mass", "others"]);
     for found in ensembles.filter(|found| found.data.measurements() > 0) {
-        let energies =
-            found.observables.iter().filter(|one| is_main(&one.name) || one.name == "acceptance");
-        let energies = energies.filter(|one| !["plaquette", "pcac_mass"].contains(&&*one.name));
+        let own = [found.observable(PLAQUETTE), found.observable(Observed::PcacMass)];
+        let main =
+            found.observables.iter().filter(|one| one.is_main).chain(found.observable(ACCEPTANCE));
+        let energies = main.filter(|one| own.iter().flatten().all(|it| it.name != one.name));
         let energies = energies.map(|one| format!("{} {}", one.name, observable(Some(one))));
         table.push([
-            found.plan.name.clone(),
+            found.ensemble.name.clone(),
             found.data.measurements().to_string(),
-            observable(found.observable("plaquette")),
-            observable(found.observable("pcac_mass")),
+            observable(own[0]),
+            observable(own[1]),
             energies.collect::<Vec<_>>().join("  "),
         ]);
     }
     table
 }
 
-/// A scan for reading, with the observables that `shown` picks.
-pub fn scan(scan: &Scan, shown: fn(&str) -> bool) -> Table {
-    let names: Vec<_> = scan.observables().into_iter().filter(|name| shown(name)).collect();
+/// A scan for reading, with all observables or the main ones.
+pub fn scan(scan: &Scan, main_alone: bool) -> Table {
+    let names = scan.observables(main_alone);
     let mut table = Table::new(scan.keys.iter().chain(&["measurements"]).chain(&names).copied());
     for (at, found) in &scan.points {
         let at = at.iter().map(f64::to_string).chain([found.data.measurements().to_string()]);
-        table.push(at.chain(names.iter().map(|name| observable(found.observable(name)))));
+        table.push(at.chain(names.iter().map(|name| observable(found.named(name)))));
     }
     table
 }
 
 /// A scan for programs, with a column for each value and one for its error.
 pub fn scan_numbers(scan: &Scan) -> Table {
-    let names = scan.observables();
+    let names = scan.observables(false);
     let fixed = ["ensemble"].iter().chain(&scan.keys).chain(&["measurements"]);
     let pairs = names.iter().flat_map(|name| [name.to_string(), format!("{name} error")]);
     let mut table = Table::new(fixed.map(|name| name.to_string()).chain(pairs));
     for (at, found) in &scan.points {
-        let mut row = vec![found.plan.name.clone()];
+        let mut row = vec![found.ensemble.name.clone()];
         row.extend(at.iter().map(f64::to_string));
         row.push(found.data.measurements().to_string());
-        for one in names.iter().map(|name| found.observable(name)) {
+        for one in names.iter().map(|name| found.named(name)) {
             row.extend(
                 [one.and_then(Observable::value), one.and_then(Observable::error)].map(number),
             );

@@ -3,7 +3,8 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::{export, finish, so_far, summary};
+use super::output::{finish, so_far};
+use super::{export, summary};
 use crate::analysis::synthetic::{campaign, current, plan, run};
 use crate::analysis::{self, Findings};
 
@@ -29,7 +30,7 @@ fn a_campaign_has_the_papers_figures_and_a_summary() {
     assert!(page.find("r0 M_b").unwrap() < page.find("<svg").unwrap());
 
     let findings = Findings::of(&run);
-    let mass = findings.mass.as_ref().unwrap().ledger.get(analysis::R0_MB).unwrap();
+    let mass = findings.calculation.as_ref().unwrap().ledger.get(analysis::R0_MB).unwrap();
     let mass = super::notation::estimate(&mass);
     let text = summary::full(&findings);
     for part in [&mass, "all Monte Carlo", "only two resolutions", "a m_q", "sea quarks", "1/m"] {
@@ -86,7 +87,7 @@ fn a_hostile_name_stays_text_in_paths_html_and_csv() {
         assert!(page.contains("&lt;script&gt;") && !page.contains("<script"));
         let mut table = csv::Reader::from_path(out.join("observables.csv")).unwrap();
         let row = table.records().next().unwrap().unwrap();
-        assert_eq!(row[0], format!("'{}", run.plan.ensembles[0].name));
+        assert_eq!(row[0], format!("'{}", run.plan.ensembles[0].name()));
         assert_eq!(&row[1], "plaquette");
     }
 }

@@ -31,11 +31,11 @@ impl<'a> CheckpointWriter<'a> {
         state: &hmc::State,
     ) -> Result<Self> {
         let draft = Draft::new(&folder.checkpoint(updates), &folder.identity)?;
-        let shape = folder.identity.ensemble.shape;
+        let shape = folder.identity.study.ensemble.shape;
         let links = draft.write(|file| {
             sealed::set_number(file, "updates", updates as u64)?;
             sealed::set_number(file, "unbooked_seconds", unbooked_seconds)?;
-            if folder.identity.ensemble.hmc().is_some() {
+            if folder.identity.study.ensemble.hmc().is_some() {
                 sealed::set_text(file, "hmc", &serde_json::json!(state).to_string())?;
             }
             file.new_dataset::<Site>().shape([shape.t, shape.spatial_volume()]).create("links")
@@ -75,7 +75,7 @@ impl CheckpointReader {
         for updates in folder.checkpoints()?.into_iter().rev().filter(|&updates| updates <= limit) {
             let path = folder.checkpoint(updates);
             match sealed::open(&path, &folder.identity) {
-                Ok(file) => {
+                Ok((file, _)) => {
                     let reader = Self::decode(&file, updates, path.clone());
                     return reader.map(Some).map_err(|reason| Error::file(&path, reason));
                 }

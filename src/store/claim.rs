@@ -70,17 +70,20 @@ struct State {
 }
 
 impl Claim {
-    pub fn take(root: &Path, job: Job) -> Result<Self> {
+    /// `advice` ends the message if the folder is in use.
+    pub fn take(root: &Path, job: Job, advice: &str) -> Result<Self> {
         let unwritable = |reason| Error::file(root, format_args!("cannot be written: {reason}"));
         fs::create_dir_all(root.join("jobs")).map_err(unwritable)?;
         let previous = job_numbers(root)?.pop();
-        previous.map_or(Ok(()), |number| wait_for_end(root, number))?;
+        previous.map_or(Ok(()), |number| wait_for_end(root, number, advice))?;
 
         let ticket = Ticket { root: root.into(), job: previous.unwrap_or(0) + 1 };
         let file = JobFile { owner: Owner::this_process(root), job, ..JobFile::default() };
         let (path, text) = (job_path(root, ticket.job), serde_json::json!(file).to_string());
         let mut created = File::create_new(&path).map_err(|reason| match reason.kind() {
-            ErrorKind::AlreadyExists => Error::file(root, "is in use by a job that just started"),
+            ErrorKind::AlreadyExists => {
+                Error::file(root, format!("is in use by a job that just started{advice}"))
+            }
             _ => unwritable(reason),
         })?;
         if let Err(reason) = created.write_all(text.as_bytes()) {
@@ -154,7 +157,7 @@ fn silent_for(root: &Path, number: usize, time: Duration) -> bool {
 }
 
 /// Returns once the job is known to be over, and fails if it is known to run.
-fn wait_for_end(root: &Path, number: usize) -> Result<()> {
+fn wait_for_end(root: &Path, number: usize, advice: &str) -> Result<()> {
     let start = Instant::now();
     let first = job_file(root, number);
     let mut announced = false;
@@ -174,7 +177,7 @@ fn wait_for_end(root: &Path, number: usize) -> Result<()> {
         };
         if runs {
             let Owner { host, pid, .. } = file.owner;
-            return Err(Error::file(root, format!("is in use by process {pid} on {host}")));
+            return Err(Error::file(root, format!("is in use by process {pid} on {host}{advice}")));
         }
         if waited > Duration::from_secs(1) && !std::mem::replace(&mut announced, true) {
             let (folder, seconds) = (root.display(), SILENCE.as_secs());

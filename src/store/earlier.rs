@@ -8,11 +8,15 @@ use std::path::{Path, PathBuf};
 use super::data::Run;
 use super::merge::{check_compatible, merge};
 use super::packed;
-use super::part::Part;
-use super::read::{parts, with_earlier};
+use super::read::shares;
+use super::share::Share;
+use crate::campaign::Known;
 use crate::error::{Error, Result};
-use crate::input::tuning::Tuning;
-use crate::input::{Plan, Source, normal_form};
+use crate::input::normal_form;
+use crate::measurements::Likeness;
+use crate::plan::Plan;
+use crate::records::{EnsembleData, Replica};
+use crate::study::Study;
 
 /// Of the copy in a run folder.
 pub(super) fn path(root: &Path) -> PathBuf {
@@ -20,55 +24,51 @@ pub(super) fn path(root: &Path) -> PathBuf {
 }
 
 pub struct Earlier {
-    parts: Vec<Part>,
+    shares: Vec<Share>,
     /// `None` if the input names none.
     run: Option<Run>,
 }
 
 impl Earlier {
     /// Whatever is wrong with them is bad input.
-    pub fn of(plan: &Plan) -> Result<Self> {
+    pub fn of(paths: &[PathBuf]) -> Result<Self> {
         let read = || {
-            let parts = with_earlier(parts(&plan.run.earlier)?)?;
-            let run = (!parts.is_empty()).then(|| merge(&parts)).transpose()?;
-            Ok(Self { parts, run })
+            let shares = shares(paths, true)?;
+            let run = (!shares.is_empty()).then(|| merge(&shares)).transpose()?;
+            Ok(Self { shares, run })
         };
         read().map_err(refusal)
     }
 
-    /// What their pilots found. A run that is to add up with them must not tune anew.
-    pub fn tuning(&self) -> Tuning {
-        let analysis = self.run.as_ref().and_then(|run| run.plan.analysis.as_ref());
-        analysis.map(|it| it.tuning.clone()).unwrap_or_default()
+    /// A run that is to add up with them must not tune anew.
+    pub fn known(&self) -> Known {
+        self.run.as_ref().map(|run| run.plan.known()).unwrap_or_default()
     }
 
     /// Enters their measurements in the plan, and refuses other physics.
     pub fn count(&self, plan: &mut Plan) -> Result<()> {
         let Some(run) = &self.run else { return Ok(()) };
         plan.keep_released_masses(&run.plan);
-        let others = self.parts.iter().map(|it| (&it.manifest.plan, it.path.as_path()));
+        let others = self.shares.iter().map(|it| (&it.manifest.plan, it.path.as_path()));
         check_compatible(others.chain([(&*plan, Path::new("the input"))])).map_err(refusal)?;
-        for ensemble in plan.ensembles.iter().filter(|it| matches!(it.source, Source::Chain(_))) {
-            let data = run
-                .ensembles
-                .iter()
-                .filter(|data| normal_form(&data.name) == normal_form(&ensemble.name));
-            // The chains of the plan's own seed are those that it would make again.
-            let others = data.flat_map(|it| &it.replicas).filter(|it| it.seed != plan.seed);
-            plan.run.counted.insert(ensemble.name.clone(), others.map(|it| it.len()).sum());
+        for study in plan.ensembles.iter().filter(|it| it.ensemble.chain().is_some()) {
+            let theirs = run.plan.ensembles.iter().zip(&run.ensembles);
+            let theirs = theirs.filter(|it| normal_form(it.0.name()) == normal_form(study.name()));
+            let count = theirs.map(|(theirs, data)| complete(study, theirs, data, plan.seed)).sum();
+            plan.run.counted.insert(study.name().clone(), count);
         }
         Ok(())
     }
 
     /// Whether some of them were made with this seed.
     pub fn have_seed(&self, seed: u64) -> bool {
-        self.parts.iter().any(|part| part.manifest.plan.seed == seed)
+        self.shares.iter().any(|share| share.manifest.plan.seed == seed)
     }
 
     pub fn copy_to(&self, root: &Path) -> Result<()> {
         let path = path(root);
         match &self.run {
-            Some(run) => packed::write(&path, &run.plan, &self.parts),
+            Some(run) => packed::write(&path, &run.plan, &self.shares),
             None if path.exists() => fs::remove_file(&path).map_err(|why| Error::file(&path, why)),
             None => Ok(()),
         }
@@ -77,4 +77,19 @@ impl Earlier {
 
 fn refusal(reason: Error) -> Error {
     Error::Input(format!("run.earlier: {reason}"))
+}
+
+/// How many configurations of `data`, measured as `theirs`, have all that `own` asks for.
+fn complete(own: &Study, theirs: &Study, data: &EnsembleData, seed: u64) -> usize {
+    let (own, theirs) = (own.measurements.parts(), theirs.measurements.parts());
+    let wanted =
+        own.iter().filter(|it| it.every > 0).map(|it| it.among(&theirs, Likeness::Physical));
+    let Some(wanted) = wanted.collect::<Option<Vec<_>>>() else { return 0 };
+    let count = |replica: &Replica| {
+        let is_whole =
+            |&row: &usize| wanted.iter().all(|it| !it.is_due(row + 1) || it.is_in(replica, row));
+        (0..replica.len()).filter(is_whole).count()
+    };
+    // The chains of the plan's own seed are those that it would make again.
+    data.replicas.iter().filter(|it| it.seed != seed).map(count).sum()
 }

@@ -6,107 +6,124 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::files::hex;
+use crate::ensemble::{Ensemble, Source};
 use crate::error::{Error, Result};
-use crate::input::{Ensemble, Source};
+use crate::measurements::{Change, Likeness, Translation};
+use crate::study::Study;
 
 /// The resolved input of one replica.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Identity {
     pub seed: u64,
     pub replica: usize,
-    pub ensemble: Ensemble,
+    #[serde(rename = "ensemble")]
+    pub study: Study,
 }
 
 impl Identity {
-    pub fn new(seed: u64, replica: usize, ensemble: &Ensemble) -> Self {
-        let mut ensemble = ensemble.clone();
-        if let Source::Files(paths) = &mut ensemble.source {
+    pub fn new(seed: u64, replica: usize, study: &Study) -> Self {
+        let mut study = study.clone();
+        if let Source::Files(paths) = &mut study.ensemble.source {
             // The list can be far larger than the measurements, and `run.json` has it.
             paths.clear();
-            ensemble.listing = None;
+            study.ensemble.listing = None;
         }
-        Self { seed, replica, ensemble }
+        Self { seed, replica, study }
     }
 
     pub fn to_json(&self) -> String {
         json!(self).to_string()
     }
 
-    /// Refuses a file whose stored input differs from this one in anything that shapes the data.
-    pub fn admit(&self, path: &Path, stored: &str) -> Result<()> {
+    /// Refuses a file that was made with other gauge fields, and gives its input.
+    pub fn admit(&self, path: &Path, stored: &str) -> Result<Self> {
         let stored: Self =
             serde_json::from_str(stored).map_err(|reason| Error::file(path, reason))?;
-        let name = &self.ensemble.name;
-        if (&stored.ensemble.name, stored.replica) != (name, self.replica) {
-            let (owner, replica) = (&stored.ensemble.name, stored.replica);
+        let (owner, replica) = (stored.study.name(), stored.replica);
+        if (owner, replica) != (self.study.name(), self.replica) {
             return Err(Error::file(path, format!("belongs to replica {replica} of `{owner}`")));
         }
-        match first_change("", &stored.physics(), &self.physics()) {
-            None => Ok(()),
-            Some((key, old, new)) => Err(Error::Input(format!(
-                "ensemble `{name}`: `{}` is {new}, but {} was made with {old}. Restore it, \
-                 rename the ensemble, or choose another output folder",
-                input_key(&key),
-                path.display(),
-            ))),
-        }
+        // Stochastic sources are the only random numbers that files need.
+        let is_noisy = stored.study.measurements.parts().iter().any(|part| part.is_noisy);
+        let [old, new] = [&stored, self].map(|it| {
+            let seed = (is_noisy || it.study.ensemble.chain().is_some()).then_some(it.seed);
+            generation(&it.study.ensemble, seed)
+        });
+        // The defaults of a chain follow the lattice, so that is the better thing to name.
+        let change = other_physics(&stored.study.ensemble, &self.study.ensemble)
+            .or_else(|| first_change("", &old, &new));
+        change.map_or(Ok(stored), |change| Err(self.refusal(path, change, "")))
     }
 
-    /// All that the fields and their measurements depend on.
-    fn physics(&self) -> Value {
-        let Ensemble { shape, background, source, request, start, .. } = &self.ensemble;
-        let mut request = request.clone();
-        if let Some(quarks) = &mut request.quarks {
-            // Every solver meets the same true residual.
-            quarks.solver.algorithm = crate::solver::Settings::default().algorithm;
-        }
-        let (kind, seed, chain) = match source {
-            Source::Files(_) => {
-                // Stochastic sources are the only random numbers that files need.
-                let noisy = request.quarks.as_ref().is_some_and(|it| it.two_point.is_some());
-                ("a list of files", noisy.then_some(self.seed), None)
-            }
-            Source::Chain(chain) => {
-                let updates = json!({
-                    "thermalisation": chain.thermalisation,
-                    "separation": chain.separation,
-                    "algorithm": if chain.hmc.is_some() { "hmc" } else { "heatbath" },
-                    "overrelaxations": chain.overrelaxations,
-                    "hmc": chain.hmc,
-                });
-                ("absent", Some(self.seed), Some(updates))
-            }
-        };
-        json!({
-            "configurations": kind,
-            "seed": seed,
-            "shape": shape,
-            "background": background,
-            "request": request,
-            "chain": chain,
-            "start": start.as_ref().map(|it| format!("the field {}", hex(&it.checksum[..8]))),
-        })
+    /// The way from the records of a file to today's. Its measurements must all be among today's.
+    pub fn translation(&self, path: &Path, stored: &Self) -> Result<Translation> {
+        let [old, new] = [stored, self].map(|it| it.study.measurements.parts());
+        Translation::between(&old, &new, Likeness::Exact)
+            .map_err(|change| self.refusal(path, change, ". Measurements can only be added"))
+    }
+
+    fn refusal(&self, path: &Path, Change { key, old, new }: Change, rule: &str) -> Error {
+        Error::Input(format!(
+            "ensemble `{}`: `{key}` is {new}, but {} was made with {old}{rule}. Restore it, \
+             rename the ensemble, or choose another output folder",
+            self.study.name(),
+            path.display(),
+        ))
     }
 }
 
-/// The key by which two ensembles of one name measure different things, with both its values.
-///
-/// How the fields were made and how exactly the solver worked does not count.
-pub(super) fn other_physics(a: &Ensemble, b: &Ensemble) -> Option<(String, String, String)> {
-    let [a, b] = [a, b].map(|Ensemble { shape, background, request, .. }| {
-        let mut request = request.clone();
-        request.quarks.iter_mut().for_each(|quarks| quarks.solver = Default::default());
-        json!({ "shape": shape, "background": background, "request": request })
+/// The distribution of the fields, under the keys of the input.
+fn physics(Ensemble { shape, background, action, .. }: &Ensemble) -> Value {
+    let (sea, quarks) = (action.sea, action.sea.map(|sea| sea.parameters));
+    json!({
+        "L": shape.l(),
+        "T": shape.t,
+        "extents": shape.space,
+        "boundary": shape.boundary,
+        "background": background,
+        "beta": action.gauge.beta,
+        "flavours": sea.map_or(0, |_| 2),
+        "coefficients.ct": action.gauge.ct,
+        "kappa_sea": sea.map(|sea| sea.kappa),
+        "theta": quarks.map(|it| it.theta),
+        "coefficients.csw": quarks.map(|it| it.csw),
+        "coefficients.ct_tilde": quarks.map(|it| it.ct_tilde),
+    })
+}
+
+/// All else that the fields depend on.
+fn generation(ensemble: &Ensemble, seed: Option<u64>) -> Value {
+    let chain = ensemble.chain().map(|chain| {
+        let mut keys = json!({
+            "thermalisation": chain.thermalisation,
+            "separation": chain.separation,
+            "algorithm": if chain.hmc.is_some() { "hmc" } else { "heatbath" },
+            "overrelaxations": chain.overrelaxations,
+        });
+        if let (Some(keys), Value::Object(hmc)) = (keys.as_object_mut(), json!(chain.hmc)) {
+            keys.extend(hmc);
+        }
+        keys
     });
-    first_change("", &a, &b).map(|(path, a, b)| (input_key(&path), a, b))
+    json!({
+        "configurations": if chain.is_some() { "absent" } else { "a list of files" },
+        "seed": seed,
+
+        "chain": chain,
+        "start": ensemble.start.as_ref().map(|it| format!("the field {}", hex(&it.checksum[..8]))),
+    })
 }
 
-/// The dotted path of the first difference, with the old and the new value.
-fn first_change(path: &str, old: &Value, new: &Value) -> Option<(String, String, String)> {
+/// The key by which the fields of two ensembles have different distributions.
+pub(super) fn other_physics(old: &Ensemble, new: &Ensemble) -> Option<Change> {
+    first_change("", &physics(old), &physics(new))
+}
+
+fn first_change(path: &str, old: &Value, new: &Value) -> Option<Change> {
     if let (Value::Object(old), Value::Object(new)) = (old, new) {
         return old.keys().chain(new.keys()).find_map(|key| {
             let [old, new] = [old, new].map(|it| it.get(key).unwrap_or(&Value::Null));
-            first_change(&format!("{path}.{key}"), old, new)
+            first_change(format!("{path}.{key}").trim_start_matches('.'), old, new)
         });
     }
     let show = |value: &Value| match value {
@@ -115,24 +132,5 @@ fn first_change(path: &str, old: &Value, new: &Value) -> Option<(String, String,
         Value::String(text) => text.clone(),
         other => other.to_string(),
     };
-    (old != new).then(|| (path.into(), show(old), show(new)))
-}
-
-/// The name in the input of a path within [`Identity::physics`].
-fn input_key(path: &str) -> String {
-    let path = &path.replace(".sea.kappa", ".kappa_sea").replace(".hmc.", ".");
-    let key = [".shape.", ".request.quarks.", ".request.sea.", ".request.", "."]
-        .iter()
-        .find_map(|prefix| path.strip_prefix(prefix))
-        .unwrap_or(path);
-    match key {
-        "quarks" => "kappa".into(),
-        "csw" | "ct" | "ct_tilde" => format!("coefficients.{key}"),
-        "heavy_kappas" => "measure.heavy".into(),
-        "static_actions" => "measure.static".into(),
-        "two_point.smearings" | "two_point.sources" => key.replace("two_point", "measure"),
-        "sea" => "flavours".into(),
-        "both_boundaries" | "coupling" | "theta2" | "kappa2" | "wave" => format!("measure.{key}"),
-        _ => key.into(),
-    }
+    (old != new).then(|| Change { key: path.into(), old: show(old), new: show(new) })
 }

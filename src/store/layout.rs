@@ -1,12 +1,14 @@
 //! Where one replica's files lie.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::claim::Ticket;
 use super::files::{Partial, file_name, numbered};
 use super::identity::Identity;
 use crate::error::Result;
-use crate::input::Ensemble;
+use crate::formats::Format;
+use crate::study::Study;
 
 /// The folder of one replica, and the input that its files must match.
 pub struct ReplicaFolder {
@@ -18,27 +20,42 @@ pub struct ReplicaFolder {
 
 impl ReplicaFolder {
     /// For the job that holds the run folder's claim.
-    pub fn claimed(ticket: &Ticket, seed: u64, ensemble: &Ensemble, replica: usize) -> Self {
-        Self { ticket: Some(ticket.clone()), ..Self::new(ticket.root(), seed, ensemble, replica) }
+    pub fn claimed(ticket: &Ticket, seed: u64, study: &Study, replica: usize) -> Self {
+        Self { ticket: Some(ticket.clone()), ..Self::new(ticket.root(), seed, study, replica) }
     }
 
-    pub(super) fn new(root: &Path, seed: u64, ensemble: &Ensemble, replica: usize) -> Self {
-        let path = ensemble_folder(root, ensemble).join(format!("replica-{replica:04}"));
-        let identity = Identity::new(seed, replica, ensemble);
+    pub(super) fn new(root: &Path, seed: u64, study: &Study, replica: usize) -> Self {
+        let path = ensemble_folder(root, study).join(format!("replica-{replica:04}"));
+        let identity = Identity::new(seed, replica, study);
         Self { root: root.into(), path, identity, ticket: None }
     }
 
     /// Every replica that an ensemble has on disk.
-    pub(super) fn all(root: &Path, seed: u64, ensemble: &Ensemble) -> Result<Vec<Self>> {
-        let replicas = numbered(&ensemble_folder(root, ensemble), "replica-", "")?;
-        Ok(replicas.into_iter().map(|replica| Self::new(root, seed, ensemble, replica)).collect())
+    pub(super) fn all(root: &Path, seed: u64, study: &Study) -> Result<Vec<Self>> {
+        let replicas = numbered(&ensemble_folder(root, study), "replica-", "")?;
+        Ok(replicas.into_iter().map(|replica| Self::new(root, seed, study, replica)).collect())
     }
 
     /// Where a configuration is saved for the user.
-    pub fn kept_configuration(&self, configuration: usize, extension: &str) -> PathBuf {
-        let Identity { replica, ensemble, .. } = &self.identity;
-        let name = format!("r{replica:04}-n{configuration:08}.{extension}");
-        self.root.join("configurations").join(file_name(&ensemble.name)).join(name)
+    pub fn kept_configuration(&self, configuration: usize, format: Format) -> PathBuf {
+        let (folder, prefix) = self.kept_place();
+        folder.join(format!("{prefix}{configuration:08}.{}", format.extension()))
+    }
+
+    /// The configurations that are still there, each in its most precise format.
+    pub fn kept_configurations(&self) -> Result<BTreeMap<usize, Format>> {
+        let ((folder, prefix), mut kept) = (self.kept_place(), BTreeMap::new());
+        for format in Format::ALL {
+            for number in numbered(&folder, &prefix, &format!(".{}", format.extension()))? {
+                kept.entry(number).or_insert(format);
+            }
+        }
+        Ok(kept)
+    }
+
+    fn kept_place(&self) -> (PathBuf, String) {
+        let Identity { replica, study, .. } = &self.identity;
+        (self.root.join("configurations").join(file_name(study.name())), format!("r{replica:04}-n"))
     }
 
     /// The segment that starts with this configuration.
@@ -66,6 +83,6 @@ impl ReplicaFolder {
     }
 }
 
-fn ensemble_folder(root: &Path, ensemble: &Ensemble) -> PathBuf {
-    root.join("ensembles").join(file_name(&ensemble.name))
+fn ensemble_folder(root: &Path, study: &Study) -> PathBuf {
+    root.join("ensembles").join(file_name(study.name()))
 }

@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::data::Decision;
 use super::files::write_atomically;
+use crate::ensemble::{Ensemble, Source};
 use crate::error::{Error, Result};
-use crate::input::{Ensemble, Plan, Source};
+use crate::plan::Plan;
 
 /// The version of the whole run folder. It rises only when older programs would misread it.
 pub(super) const FORMAT_VERSION: u32 = 1;
@@ -26,10 +27,11 @@ pub(super) fn check_version(path: &Path, version: u32) -> Result<()> {
     Err(Error::file(path, reason))
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
     format_version: u32,
     program_version: String,
+    #[serde(deserialize_with = "Plan::upgraded")]
     pub plan: Plan,
     /// The ensembles that this folder works on, if it is a shard.
     #[serde(default)]

@@ -1,41 +1,46 @@
 //! Several runs as one: other seeds are further replicas, and no field counts twice.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use super::data::{EnsembleData, Replica, Run};
+use super::data::Run;
 use super::files::hex;
 use super::identity::other_physics;
-use super::part::{Kind, Part};
+use super::share::{Kind, Share};
 use super::union::Union;
 use crate::error::{Error, Result};
-use crate::input::{Ensemble, Plan, normal_form};
+use crate::input::normal_form;
+use crate::measurements::{Change, Likeness, Measurements, Translation};
+use crate::plan::Plan;
+use crate::records::{EnsembleData, Replica};
+use crate::study::Study;
 
-pub(super) fn merge(parts: &[Part]) -> Result<Run> {
-    check_compatible(parts.iter().map(|part| (&part.manifest.plan, part.path.as_path())))?;
-    let (plan, mut warnings) = common_plan(parts)?;
-    // The parts that have given a replica, and the ensembles that a pair of parts has in common.
+pub(super) fn merge(shares: &[Share]) -> Result<Run> {
+    check_compatible(shares.iter().map(|share| (&share.manifest.plan, share.path.as_path())))?;
+    let (plan, mut warnings) = common_plan(shares)?;
+    // The shares that have given a replica, and the ensembles that a pair of shares has in common.
     let (mut used, mut repeated) = (BTreeSet::new(), BTreeMap::<_, BTreeSet<&str>>::new());
     let mut ensembles = Vec::new();
-    for ensemble in &plan.ensembles {
-        let name = &*ensemble.name;
-        let mut union = Union::of(parts, ensemble)?;
+    for study in &plan.ensembles {
+        let name = study.name().as_str();
+        let mut union = Union::of(shares, study)?;
         for &pair in &union.repeated {
             repeated.entry(pair).or_default().insert(name);
         }
         used.append(&mut union.used);
         warnings.extend(union.warnings.iter().map(|warning| format!("{name}: {warning}")));
-        ensembles.push(gather(name, union, parts));
+        ensembles.push(gather(name, union, shares)?);
     }
     let is_copy = |n: &usize| !used.contains(n) && repeated.keys().any(|pair| pair[1] == *n);
-    let distinct = || (0..parts.len()).filter(|n| !is_copy(n)).map(|n| &parts[n]);
-    let jobs = distinct().flat_map(|part| part.jobs.clone()).collect();
-    let own = distinct().filter(|part| part.kind != Kind::Earlier);
-    let decisions = own.flat_map(|part| part.manifest.decisions.clone()).collect();
+    let distinct = || (0..shares.len()).filter(|n| !is_copy(n)).map(|n| &shares[n]);
+    let jobs = distinct().flat_map(|share| share.jobs.clone()).collect();
+    let own = distinct().filter(|share| share.kind != Kind::Earlier);
+    let decisions = own.flat_map(|share| share.manifest.decisions.clone()).collect();
     for (pair, names) in repeated {
-        let [longer, other] = pair.map(|n| &parts[n]);
+        let [longer, other] = pair.map(|n| &shares[n]);
         if longer.kind != Kind::Earlier && other.kind != Kind::Earlier {
             warnings.push(format!(
                 "{} and {} hold the same fields of {}: they count once",
@@ -52,45 +57,64 @@ pub(super) fn merge(parts: &[Part]) -> Result<Run> {
 pub(super) fn check_compatible<'a>(
     plans: impl Iterator<Item = (&'a Plan, &'a Path)>,
 ) -> Result<()> {
-    let (mut ensembles, mut analyses) = (BTreeMap::<_, (&Ensemble, &Path)>::new(), Vec::new());
+    let (mut studies, mut analyses) = (BTreeMap::<_, Vec<(&Study, &Path)>>::new(), Vec::new());
     for (plan, path) in plans {
-        let refusal = |subject: String,
-                       (key, first, own): (String, String, String),
-                       other: &Path| {
-            let (other, path) = (other.display(), path.display());
-            Error::Input(format!(
-                "{subject}`{key}` is {first} in {other}, but {own} in {path}: they cannot add up"
-            ))
-        };
-        for ensemble in &plan.ensembles {
-            let &mut (first, other) =
-                ensembles.entry(normal_form(&ensemble.name)).or_insert((ensemble, path));
-            if let Some(change) = other_physics(first, ensemble) {
-                return Err(refusal(format!("ensemble `{}`: ", ensemble.name), change, other));
-            }
+        for study in &plan.ensembles {
+            studies.entry(normal_form(study.name())).or_default().push((study, path));
         }
         let Some(analysis) = &plan.analysis else { continue };
         for &(first, other) in &analyses {
             if let Some(change) = analysis.other_recursion(first) {
-                return Err(refusal(String::new(), change, other));
+                return Err(refusal("", change, [other, path]));
             }
         }
         analyses.push((analysis, path));
     }
+    studies.values().try_for_each(|all| check_studies(all))
+}
+
+/// Of one name. Their fields must have one distribution, and one must have all the measurements.
+fn check_studies(all: &[(&Study, &Path)]) -> Result<()> {
+    let mut richest = all[0].0.measurements.clone();
+    all.iter().for_each(|(study, _)| richest.absorb(&study.measurements));
+    let lost = |old: &Measurements, new: &Measurements| {
+        Translation::between(&old.parts(), &new.parts(), Likeness::Physical).err()
+    };
+    for (position, &(study, path)) in all.iter().enumerate() {
+        let (subject, own) = (format!("ensemble `{}`: ", study.name()), &study.measurements);
+        if let Some(change) = other_physics(&all[0].0.ensemble, &study.ensemble) {
+            return Err(refusal(&subject, change, [all[0].1, path]));
+        }
+        let Some(Change { key, old: new, new: old }) = lost(own, &richest) else { continue };
+        let others = all.iter().enumerate().filter(|it| it.0 != position).map(|it| it.1);
+        let fullest = others.min_by_key(|it| Reverse(it.0.measurements.parts().len()));
+        return Err(refusal(
+            &subject,
+            Change { key, old, new },
+            [fullest.unwrap_or(&all[0]).1, path],
+        ));
+    }
     Ok(())
 }
 
+fn refusal(subject: &str, Change { key, old, new }: Change, paths: [&Path; 2]) -> Error {
+    let [first, second] = paths.map(Path::display);
+    Error::Input(format!(
+        "{subject}`{key}` is {old} in {first}, but {new} in {second}: they cannot add up"
+    ))
+}
+
 /// The plan with the most ensembles, the last of equals, and all that the others add to it.
-fn common_plan(parts: &[Part]) -> Result<(Plan, Vec<String>)> {
-    let mut ranked: Vec<_> = parts.iter().collect();
+fn common_plan(shares: &[Share]) -> Result<(Plan, Vec<String>)> {
+    let mut ranked: Vec<_> = shares.iter().collect();
     ranked.sort_by_key(|it| (it.kind != Kind::Earlier, it.manifest.plan.ensembles.len()));
     let leader = ranked.pop().ok_or(Error::Input("no run was given".into()))?;
     let (mut plan, mut overruled) = (leader.manifest.plan.clone(), BTreeSet::new());
-    for part in ranked.into_iter().rev() {
-        if plan.chooses_otherwise(&part.manifest.plan) && part.kind != Kind::Earlier {
-            overruled.insert(part.path.display().to_string());
+    for share in ranked.into_iter().rev() {
+        if plan.chooses_otherwise(&share.manifest.plan) && share.kind != Kind::Earlier {
+            overruled.insert(share.path.display().to_string());
         }
-        plan.absorb(&part.manifest.plan);
+        plan.absorb(&share.manifest.plan);
     }
     let warning = (!overruled.is_empty()).then(|| {
         let others = Vec::from_iter(overruled).join(", ");
@@ -99,7 +123,7 @@ fn common_plan(parts: &[Part]) -> Result<(Plan, Vec<String>)> {
     Ok((plan, warning.into_iter().collect()))
 }
 
-fn gather(name: &str, union: Union, parts: &[Part]) -> EnsembleData {
+fn gather(name: &str, union: Union, shares: &[Share]) -> Result<EnsembleData> {
     let Union { mut replicas, seconds, checksums, copies, .. } = union;
     replicas.sort_by_key(|it| (it.seed, it.index));
     let mut data = EnsembleData { name: name.into(), seconds, ..EnsembleData::default() };
@@ -110,21 +134,22 @@ fn gather(name: &str, union: Union, parts: &[Part]) -> EnsembleData {
         }
         data.replicas.push(replica);
     }
-    Replica::align(&mut data.replicas);
+    Replica::align(&mut data.replicas)
+        .map_err(|reason| Error::Failed(format!("ensemble `{name}`: {reason}")))?;
     let known: Option<String> = checksums.into_values().collect();
     data.gauge_checksum = known.filter(|all| !all.is_empty()).map(|all| hex(&Sha256::digest(all)));
-    data.wanted = wanted(&data, parts).saturating_sub(copies);
-    data
+    data.wanted = wanted(&data, shares).saturating_sub(copies);
+    Ok(data)
 }
 
 /// The most that an input asked for, or more if several folders are still being filled.
-fn wanted(data: &EnsembleData, parts: &[Part]) -> usize {
+fn wanted(data: &EnsembleData, shares: &[Share]) -> usize {
     let (mut most, mut lacking) = (0, BTreeMap::<u64, usize>::new());
-    for part in parts.iter().filter(|part| part.kind != Kind::Earlier) {
-        let Some(ensemble) = part.ensemble(&data.name) else { continue };
-        let (manifest, seed) = (&part.manifest, part.manifest.plan.seed);
+    for share in shares.iter().filter(|share| share.kind != Kind::Earlier) {
+        let Some(Study { ensemble, .. }) = share.study(&data.name) else { continue };
+        let (manifest, seed) = (&share.manifest, share.manifest.plan.seed);
         most = most.max(manifest.wanted_in_all(ensemble));
-        if part.kind == Kind::Folder && ensemble.chain().is_some() {
+        if share.kind == Kind::Folder && ensemble.chain().is_some() {
             let held = data.replicas.iter().filter(|it| it.seed == seed).map(Replica::len).sum();
             let own = lacking.entry(seed).or_default();
             *own = manifest.wanted(ensemble).saturating_sub(held).max(*own);

@@ -18,18 +18,20 @@ mod origin;
 mod owner;
 mod pack;
 mod packed;
-mod part;
+
 mod read;
 mod sealed;
 mod segment;
+mod share;
 mod survey;
 #[cfg(test)]
 pub mod tests;
 mod union;
+mod writer;
 
 pub use checkpoint::{CheckpointReader, CheckpointWriter};
 pub use claim::{Claim, Ticket, running_job};
-pub use data::{Allotment, COUNTERS, Decision, EnsembleData, Job, Replica, Run, Seconds};
+pub use data::{Allotment, Decision, Job, Run};
 pub use earlier::Earlier;
 pub use files::{file_name, write_atomically};
 pub use layout::ReplicaFolder;
@@ -37,5 +39,5 @@ pub use manifest::Manifest;
 pub use origin::Origin;
 pub use pack::pack;
 pub use read::{read, run_folders};
-pub use segment::{Entry, SegmentWriter};
 pub use survey::{Holdings, survey};
+pub use writer::{Entry, Incomplete, SegmentWriter};

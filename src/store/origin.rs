@@ -7,9 +7,9 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
+use crate::ensemble::Ensemble;
 use crate::error::{Error, Result};
 use crate::formats::{Reader, Signature};
-use crate::input::Ensemble;
 
 /// Single precision moves a mean plaquette by less.
 const ROUNDED_PLAQUETTE: f64 = 1e-6;

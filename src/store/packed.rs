@@ -8,24 +8,25 @@ use serde_json::json;
 
 use super::files::file_name;
 use super::manifest::Manifest;
-use super::part::{Kind, Part};
 use super::sealed::{self, DAMAGED, Draft, Fault};
 use super::segment::{Segment, Storage};
+use super::share::{Kind, Share};
 use crate::error::{Error, Result};
-use crate::input::Plan;
+use crate::plan::Plan;
+use crate::study::Study;
 
-/// `plan` is that of all parts together.
-pub(super) fn write(path: &Path, plan: &Plan, parts: &[Part]) -> Result<()> {
+/// `plan` is that of all shares together.
+pub(super) fn write(path: &Path, plan: &Plan, shares: &[Share]) -> Result<()> {
     let draft = Draft::with_input(path, &json!(portable(plan)).to_string())?;
     draft.write(|file| {
         let runs = file.create_group("runs")?;
-        let mut numbered = parts.iter().enumerate();
-        numbered.try_for_each(|(n, part)| encode(part, &runs.create_group(&format!("{n:04}"))?))
+        let mut numbered = shares.iter().enumerate();
+        numbered.try_for_each(|(n, share)| encode(share, &runs.create_group(&format!("{n:04}"))?))
     })?;
     draft.seal()?.commit()
 }
 
-pub(super) fn read(path: &Path, kind: Kind) -> Result<Vec<Part>> {
+pub(super) fn read(path: &Path, kind: Kind) -> Result<Vec<Share>> {
     let foreign = |why: &str| Error::Input(format!("{}: not a packed run: {why}", path.display()));
     let file = sealed::open_any(path).map_err(|fault| match fault {
         Fault::Other(error) => error,
@@ -33,10 +34,10 @@ pub(super) fn read(path: &Path, kind: Kind) -> Result<Vec<Part>> {
         Fault::Damaged => foreign("`lhqet pack` did not write it, or its start is damaged"),
     })?;
     let runs = file.group("runs").map_err(|_| foreign("name the run folder that holds it"))?;
-    let parts = || -> hdf5::Result<Vec<Part>> {
+    let shares = || -> hdf5::Result<Vec<Share>> {
         runs.member_names()?.iter().map(|name| decode(&runs.group(name)?, path, kind)).collect()
     };
-    parts().map_err(|reason| Error::file(path, sealed::plain(&reason)))
+    shares().map_err(|reason| Error::file(path, sealed::plain(&reason)))
 }
 
 /// Where the earlier data lay means nothing on another machine.
@@ -46,12 +47,12 @@ fn portable(plan: &Plan) -> Plan {
     plan
 }
 
-fn encode(part: &Part, run: &hdf5::Group) -> hdf5::Result<()> {
-    let mut manifest = part.manifest.clone();
+fn encode(share: &Share, run: &hdf5::Group) -> hdf5::Result<()> {
+    let mut manifest = share.manifest.clone();
     manifest.plan = portable(&manifest.plan);
     sealed::set_text(run, "run", &json!(manifest).to_string())?;
-    sealed::set_text(run, "jobs", &json!(part.jobs).to_string())?;
-    for (name, replicas) in part.replicas.iter().filter(|(_, all)| !all.is_empty()) {
+    sealed::set_text(run, "jobs", &json!(share.jobs).to_string())?;
+    for (name, replicas) in share.replicas.iter().filter(|(_, all)| !all.is_empty()) {
         let ensemble = run.create_group(&file_name(name))?;
         for replica in replicas {
             let group = ensemble.create_group(&format!("replica-{:04}", replica.data.index))?;
@@ -61,9 +62,9 @@ fn encode(part: &Part, run: &hdf5::Group) -> hdf5::Result<()> {
     Ok(())
 }
 
-fn decode(run: &hdf5::Group, path: &Path, kind: Kind) -> hdf5::Result<Part> {
+fn decode(run: &hdf5::Group, path: &Path, kind: Kind) -> hdf5::Result<Share> {
     let (manifest, mut replicas): (Manifest, _) = (parsed(run, "run")?, BTreeMap::new());
-    for name in manifest.plan.ensembles.iter().map(|ensemble| &ensemble.name) {
+    for name in manifest.plan.ensembles.iter().map(Study::name) {
         if !run.link_exists(&file_name(name)) {
             continue;
         }
@@ -78,7 +79,7 @@ fn decode(run: &hdf5::Group, path: &Path, kind: Kind) -> hdf5::Result<Part> {
         let all = ensemble.member_names()?.iter().map(replica).collect::<hdf5::Result<_>>()?;
         replicas.insert(name.clone(), all);
     }
-    Ok(Part { path: path.into(), kind, manifest, jobs: parsed(run, "jobs")?, replicas })
+    Ok(Share { path: path.into(), kind, manifest, jobs: parsed(run, "jobs")?, replicas })
 }
 
 fn parsed<T: DeserializeOwned>(group: &hdf5::Group, name: &str) -> hdf5::Result<T> {

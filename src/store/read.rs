@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use super::data::Run;
 use super::manifest::Manifest;
 use super::merge::merge;
-use super::part::{Kind, Part};
+use super::share::{Kind, Share};
 use super::{earlier, packed, sealed};
 use crate::error::{Error, Result};
 
 /// Reads run folders, packed files and folders of either as one run.
 pub fn read(paths: &[PathBuf]) -> Result<Run> {
-    merge(&with_earlier(parts(paths)?)?)
+    merge(&shares(paths, true)?)
 }
 
 /// The run folders among `paths`. One that holds shards stands for all of them.
@@ -21,28 +21,22 @@ pub fn run_folders(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     Ok(sources(paths)?.into_iter().filter(|path| is_run(path)).collect())
 }
 
-/// What each run has measured itself.
-pub(super) fn parts(paths: &[PathBuf]) -> Result<Vec<Part>> {
-    let mut parts = Vec::new();
+/// What each run has measured itself, and if asked the data that the folders' inputs named.
+pub(super) fn shares(paths: &[PathBuf], with_earlier: bool) -> Result<Vec<Share>> {
+    let mut shares = Vec::new();
     for path in sources(paths)? {
         match is_run(&path) {
-            true => parts.push(Part::of_folder(&path)?),
-            false => parts.extend(packed::read(&path, Kind::Packed)?),
+            true => shares.push(Share::of_folder(&path)?),
+            false => shares.extend(packed::read(&path, Kind::Packed)?),
         }
     }
-    Part::spell_alike(&mut parts);
-    Ok(parts)
-}
-
-/// Adds the data that the run folders' inputs named.
-pub(super) fn with_earlier(mut parts: Vec<Part>) -> Result<Vec<Part>> {
-    let folders = parts.iter().filter(|part| part.kind == Kind::Folder);
-    let copies: Vec<_> = folders.map(|part| earlier::path(&part.path)).collect();
+    let folders = shares.iter().filter(|share| with_earlier && share.kind == Kind::Folder);
+    let copies: Vec<_> = folders.map(|share| earlier::path(&share.path)).collect();
     for copy in copies.iter().filter(|copy| copy.exists()) {
-        parts.extend(packed::read(copy, Kind::Earlier)?);
+        shares.extend(packed::read(copy, Kind::Earlier)?);
     }
-    Part::spell_alike(&mut parts);
-    Ok(parts)
+    Share::spell_alike(&mut shares);
+    Ok(shares)
 }
 
 fn is_run(path: &Path) -> bool {

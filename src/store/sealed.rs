@@ -86,11 +86,15 @@ impl Draft {
     }
 }
 
-/// Opens a file after checking its seal, its version and that `expected` describes it.
-pub(super) fn open(path: &Path, expected: &Identity) -> std::result::Result<hdf5::File, Fault> {
+/// Opens a file after checking its seal, its version and that it is about the fields of `expected`.
+pub(super) fn open(
+    path: &Path,
+    expected: &Identity,
+) -> std::result::Result<(hdf5::File, Identity), Fault> {
     let file = open_any(path)?;
-    expected.admit(path, &text(&file, "input").map_err(|why| Error::file(path, plain(&why)))?)?;
-    Ok(file)
+    let stored = expected
+        .admit(path, &text(&file, "input").map_err(|why| Error::file(path, plain(&why)))?)?;
+    Ok((file, stored))
 }
 
 /// Opens a file after checking its seal and its version.

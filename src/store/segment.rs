@@ -1,17 +1,17 @@
 //! Files of consecutive measurements.
 //!
 //! A segment grows by being written anew and renamed over itself, until it is full. So a
-//! long run leaves few files, and no file is ever open when a kill comes.
+//! long run leaves few files, and no file is ever open when a kill comes. Later measurements
+//! are entered in the same way.
 
 use std::ops::Range;
 
-use super::data::{Column, Replica, Seconds};
-use super::files::hex;
 use super::layout::ReplicaFolder;
 use super::origin::Origin;
-use super::sealed::{self, Draft, Fault};
+use super::sealed::{self, DAMAGED, Draft, Fault};
 use crate::error::{Error, Result};
-use crate::measure::Record;
+use crate::measurements::{Part, plaquette};
+use crate::records::{Column, Replica, Seconds};
 
 /// A segment with this many numbers (2 MiB) is not extended.
 const FULL: usize = 1 << 18;
@@ -24,14 +24,6 @@ pub(super) enum Storage {
     Plain,
     /// Without loss, where the HDF5 library has the filter.
     Compressed,
-}
-
-/// All that is stored of one configuration.
-pub struct Entry {
-    pub record: Record,
-    pub seconds: Seconds,
-    /// Of a field that came from a file.
-    pub origin: Option<Origin>,
 }
 
 pub(super) struct Segment {
@@ -61,18 +53,47 @@ impl Segment {
         self.data.append(later.data)
     }
 
-    fn is_full(&self) -> bool {
+    pub fn plaquettes(&self) -> &[f64] {
+        self.data.columns.get(plaquette::MEAN.name()).map_or(&[], |column| &column.values)
+    }
+
+    /// The positions among `parts` of those that are due on a configuration, and not stored.
+    pub fn lacking(&self, configuration: usize, parts: &[Part]) -> Vec<usize> {
+        let lacks = |part: &Part| {
+            part.is_due(configuration) && !part.is_in(&self.data, configuration - self.first)
+        };
+        (0..parts.len()).filter(|&position| lacks(&parts[position])).collect()
+    }
+
+    pub fn is_full(&self) -> bool {
         self.data.columns.values().map(|column| column.values.len()).sum::<usize>() >= FULL
     }
 
+    /// Its records get the keys of today's input.
     pub fn read(folder: &ReplicaFolder, first: usize) -> std::result::Result<Self, Fault> {
         let path = folder.segment(first);
-        let file = sealed::open(&path, &folder.identity)?;
-        let segment = Self::decode(&file, first).map_err(|reason| Error::file(&path, reason))?;
+        let (file, stored) = sealed::open(&path, &folder.identity)?;
+        let translation = folder.identity.translation(&path, &stored)?;
+        let mut segment =
+            Self::decode(&file, first).map_err(|reason| Error::file(&path, reason))?;
+        translation.apply(&mut segment.data).map_err(|reason| Error::file(&path, reason))?;
         if !segment.range().map(|number| number as u64).eq(segment.data.configurations.clone()) {
             return Err(Error::file(&path, "holds other configurations than its name says").into());
         }
         Ok(segment)
+    }
+
+    /// The same where a damaged file is an error.
+    pub fn read_whole(folder: &ReplicaFolder, first: usize) -> Result<Self> {
+        // On a network file system, a read fails if the job replaces the file at that moment.
+        let attempt = || Self::read(folder, first);
+        attempt().or_else(|_| attempt()).map_err(|fault| match fault {
+            Fault::Other(error) => error,
+            Fault::Damaged => Error::Failed(format!(
+                "{} {DAMAGED}. Run lhqet-run again to repeat its measurements",
+                folder.segment(first).display()
+            )),
+        })
     }
 
     pub fn write(&self, folder: &ReplicaFolder) -> Result<()> {
@@ -124,53 +145,5 @@ impl Segment {
         Origin::encode(&self.origins, file)?;
         let checksum = self.gauge_checksum.as_ref();
         checksum.map_or(Ok(()), |checksum| sealed::set_text(file, "gauge_checksum", checksum))
-    }
-}
-
-/// Stores one replica's measurements, in the order of their configurations.
-pub struct SegmentWriter<'a> {
-    folder: &'a ReplicaFolder,
-    open: Segment,
-    unsaved: bool,
-}
-
-impl<'a> SegmentWriter<'a> {
-    /// A writer whose first entry will be that of configuration `next`.
-    pub fn new(folder: &'a ReplicaFolder, next: usize) -> Result<Self> {
-        let before = folder.segments()?.into_iter().rfind(|&first| first < next);
-        // A segment that cannot be read is left as it is, for the next survey to report.
-        let before = before.and_then(|first| Segment::read(folder, first).ok());
-        let open = before.filter(|segment| segment.range().end == next);
-        Ok(Self { folder, open: open.unwrap_or(Segment::starting_at(next)), unsaved: false })
-    }
-
-    pub fn push(&mut self, entry: &Entry) -> Result<()> {
-        let next = self.open.range().end;
-        if self.open.is_full() {
-            self.save()?;
-            self.open = Segment::starting_at(next);
-        }
-        let pushed = self.open.data.push(next as u64, &entry.record);
-        pushed.map_err(|reason| Error::file(&self.folder.segment(self.open.first), reason))?;
-        self.open.seconds.push(entry.seconds);
-        self.open.origins.extend(entry.origin);
-        self.open.gauge_checksum = None;
-        self.unsaved = true;
-        Ok(())
-    }
-
-    /// Notes the checksum of the field of the latest entry.
-    pub fn set_gauge_checksum(&mut self, checksum: [u8; 32]) {
-        self.open.gauge_checksum = Some(hex(&checksum));
-        self.unsaved = true;
-    }
-
-    /// Puts every entry so far on disk.
-    pub fn save(&mut self) -> Result<()> {
-        if self.unsaved {
-            self.open.write(self.folder)?;
-            self.unsaved = false;
-        }
-        Ok(())
     }
 }

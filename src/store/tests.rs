@@ -9,10 +9,18 @@ use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+use super::checkpoint::{CheckpointReader, CheckpointWriter};
+use super::claim::Claim;
+use super::data::Job;
+use super::layout::ReplicaFolder;
+use super::manifest::Manifest;
+use super::survey::Holdings;
+use super::writer::{Entry, SegmentWriter};
 use super::*;
 use crate::error::Error;
-use crate::input::{Ensemble, Plan};
-use crate::measure::Record;
+use crate::plan::Plan;
+use crate::records::{EnsembleData, Record, Seconds};
+use crate::study::Study;
 
 /// A stored ensemble of the first format version.
 fn ensemble_json(name: &str, l: usize, measurements: usize, replicas: usize) -> Value {
@@ -28,11 +36,11 @@ fn ensemble_json(name: &str, l: usize, measurements: usize, replicas: usize) -> 
     })
 }
 
-pub fn ensemble(name: &str, l: usize, measurements: usize, replicas: usize) -> Ensemble {
+pub fn ensemble(name: &str, l: usize, measurements: usize, replicas: usize) -> Study {
     serde_json::from_value(ensemble_json(name, l, measurements, replicas)).unwrap()
 }
 
-pub fn plan(ensembles: &[Ensemble]) -> Plan {
+pub fn plan(ensembles: &[Study]) -> Plan {
     serde_json::from_value(json!({ "seed": 1, "ensembles": ensembles })).unwrap()
 }
 
@@ -45,14 +53,14 @@ pub fn seeded(cases: u32) -> ProptestConfig {
 struct Bench {
     claim: Claim,
     replica: ReplicaFolder,
-    ensemble: Ensemble,
+    ensemble: Study,
     root: TempDir,
 }
 
 impl Bench {
     fn new(name: &str) -> Self {
         let (root, ensemble) = (TempDir::new().unwrap(), ensemble(name, 4, 10, 1));
-        let claim = Claim::take(root.path(), Job::default()).unwrap();
+        let claim = Claim::take(root.path(), Job::default(), "").unwrap();
         let plan = plan(std::slice::from_ref(&ensemble));
         Manifest::new(plan, None, Vec::new()).write(root.path()).unwrap();
         let replica = ReplicaFolder::claimed(claim.ticket(), 1, &ensemble, 0);
@@ -82,7 +90,10 @@ impl Bench {
     }
 
     fn holdings(&self) -> Holdings {
-        survey(self.claim.ticket(), 1, &self.ensemble).unwrap().remove(&0).unwrap()
+        survey(self.root.path(), Some(self.claim.ticket()), 1, &self.ensemble)
+            .unwrap()
+            .remove(&0)
+            .unwrap()
     }
 }
 
@@ -205,7 +216,12 @@ fn only_changes_of_physics_are_refused() {
     let with = |pointer: &str, value: Value| {
         let mut changed = ensemble_json("a", 4, 10, 1);
         *changed.pointer_mut(pointer).unwrap() = value;
-        survey(bench.claim.ticket(), 1, &serde_json::from_value(changed).unwrap())
+        survey(
+            bench.root.path(),
+            Some(bench.claim.ticket()),
+            1,
+            &serde_json::from_value(changed).unwrap(),
+        )
     };
     for (pointer, value, key) in [
         ("/shape/T", json!(6), "`T` is 6"),
@@ -248,7 +264,7 @@ fn a_new_job_deletes_half_written_files_and_none_of_the_user_s() {
         [".run.json.7.partial", "ensembles/a/b.partial", "mine.partial", "mine/.a.7.partial"]
             .map(|name| root.path().join(name));
     files.iter().for_each(|path| write_atomically(path, "").unwrap());
-    Claim::take(root.path(), Job::default()).unwrap();
+    Claim::take(root.path(), Job::default(), "").unwrap();
     assert_eq!(files.map(|path| path.exists()), [false, false, true, true]);
 }
 

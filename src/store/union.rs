@@ -1,30 +1,35 @@
 //! One ensemble's replicas from several runs, with each field once.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::data::{Replica, Seconds};
-use super::part::Part;
 use super::segment::Segment;
+use super::share::Share;
+use crate::ensemble::files::{Census, ReadField};
+use crate::ensemble::{Ensemble, Source, Tag};
 use crate::error::{Error, Result};
 use crate::formats::Signature;
-use crate::input::files::{Census, Field, Tag};
-use crate::input::{Ensemble, Source};
+use crate::measurements::{Likeness, Translation};
+use crate::records::{Replica, Seconds};
+use crate::study::Study;
 
 /// Two sums of one field's plaquettes differ by less, and those of two fields all but never do.
 const SAME_PLAQUETTE: f64 = 1e-14;
 /// What rounding the links to single precision does to a mean plaquette.
 const SINGLE_PRECISION: f64 = 1e-8;
 
-/// Parts are known by their positions.
+type Outcome<T> = std::result::Result<T, String>;
+
+/// Shares are known by their positions.
 #[derive(Default)]
 pub(super) struct Union {
     pub replicas: Vec<Replica>,
     pub seconds: Seconds,
-    /// Of the last field of each stored replica, by its seed, its index and its part.
+    /// Of the last field of each stored replica, by its seed, its index and its share.
     pub checksums: BTreeMap<(u64, usize, usize), Option<String>>,
-    /// The parts that have given a field.
+    /// The shares that have given a field.
     pub used: BTreeSet<usize>,
-    /// Pairs of parts with a field in common, which is taken from the first.
+    /// Pairs of shares with a field in common, which is taken from the first.
     pub repeated: BTreeSet<[usize; 2]>,
     /// The files that repeat a field of their own list.
     pub copies: usize,
@@ -34,61 +39,92 @@ pub(super) struct Union {
 /// A stored replica.
 #[derive(Clone, Copy)]
 struct Candidate<'a> {
-    part: usize,
+    share: usize,
     ensemble: &'a Ensemble,
     segment: &'a Segment,
+    /// To the keys of the common plan.
+    translation: &'a Translation,
 }
 
 impl Union {
-    pub fn of(parts: &[Part], ensemble: &Ensemble) -> Result<Self> {
-        let mut all = Vec::new();
-        for (number, part) in parts.iter().enumerate() {
-            let Some(ensemble) = part.ensemble(&ensemble.name) else { continue };
-            let candidate = |segment| Candidate { part: number, ensemble, segment };
-            all.extend(part.replicas_of(&ensemble.name).iter().map(candidate));
+    pub fn of(shares: &[Share], common: &Study) -> Result<Self> {
+        let (name, parts) = (common.name(), common.measurements.parts());
+        let failed = |reason| Error::Failed(format!("ensemble `{name}`: {reason}"));
+        let mut holders = Vec::new();
+        for (number, study) in
+            shares.iter().enumerate().filter_map(|(n, it)| Some((n, it.study(name)?)))
+        {
+            let translation =
+                Translation::between(&study.measurements.parts(), &parts, Likeness::Physical);
+            holders.push((
+                number,
+                study,
+                translation.map_err(|it| failed(format!("`{}` differs", it.key)))?,
+            ));
         }
-        all.sort_by_key(|it| std::cmp::Reverse(it.segment.data.len()));
+        // Of two that are equally long, the one with more measurements leads.
+        holders.sort_by_key(|it| Reverse(it.1.measurements.parts().len()));
+        let mut all = Vec::new();
+        for &(share, Study { ensemble, .. }, ref translation) in &holders {
+            let candidate = |segment| Candidate { share, ensemble, segment, translation };
+            all.extend(shares[share].replicas_of(name).iter().map(candidate));
+        }
+        all.sort_by_key(|it| Reverse(it.segment.data.len()));
         let (chains, lists): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|it| it.ensemble.chain().is_some());
         let mut union = Self::default();
-        let chains = union.add_chains(chains);
-        let added = union.add_lists(&lists, &chains);
-        added.map_err(|reason| Error::Failed(format!("ensemble `{}`: {reason}", ensemble.name)))?;
+        let chains = union.add_chains(&chains).map_err(failed)?;
+        union.add_lists(&lists, &chains).map_err(failed)?;
         Ok(union)
     }
 
-    /// Returns those that count.
-    fn add_chains<'a>(&mut self, longest_first: Vec<Candidate<'a>>) -> Vec<Candidate<'a>> {
-        let mut kept: Vec<Candidate> = Vec::new();
-        for chain in longest_first {
-            match kept.iter().find(|longer| longer.random_numbers() == chain.random_numbers()) {
-                Some(longer) => self.repeated.extend([[longer.part, chain.part]]),
-                None => kept.push(chain),
+    /// The longest copy of a chain, with what the others have measured besides on its fields.
+    fn completed(&mut self, chain: &Candidate, all: &[Candidate]) -> Outcome<Replica> {
+        let mut replica = chain.data()?;
+        let is_copy = |it: &&Candidate| {
+            it.share != chain.share && it.random_numbers() == chain.random_numbers()
+        };
+        for copy in all.iter().filter(is_copy) {
+            let (data, mut is_news) = (copy.data()?, false);
+            for row in
+                (0..data.len()).filter(|&row| is_same(copy.plaquette(row), chain.plaquette(row)))
+            {
+                if replica.fill(row, &data.record(row))? {
+                    self.seconds += copy.segment.seconds.get(row).copied().unwrap_or_default();
+                    is_news = true;
+                }
             }
+            self.used.extend(is_news.then_some(copy.share));
+            self.repeated.insert([chain.share, copy.share]);
         }
+        Ok(replica)
+    }
+
+    /// Returns those that count.
+    fn add_chains<'a>(&mut self, longest_first: &[Candidate<'a>]) -> Outcome<Vec<Candidate<'a>>> {
+        let mut seen = BTreeSet::new();
+        let mut kept = Vec::from_iter(
+            longest_first.iter().filter(|it| seen.insert(it.random_numbers())).copied(),
+        );
         kept.sort_by_key(Candidate::key);
         for (position, chain) in kept.iter().enumerate() {
-            let mut replica = chain.segment.data.clone();
+            let mut replica = self.completed(chain, longest_first)?;
             // The field that it starts from may be another run's, or the start of another chain.
             let holds_start = |(other, it): &(usize, &Candidate)| {
                 let own = usize::from(*other >= position && it.measures_its_start());
-                let mut plaquettes = it.segment.data.plaquettes().iter().skip(own);
+                let mut plaquettes = it.segment.plaquettes().iter().skip(own);
                 *other != position && plaquettes.any(|&it| is_same(it, chain.plaquette(0)))
             };
             if chain.measures_its_start() && kept.iter().enumerate().any(|it| holds_start(&it)) {
-                replica.drop_first();
+                replica.drop_first(1);
             }
             self.replicas.extend(Some(replica).filter(|it| !it.is_empty()));
             (0..chain.segment.seconds.len()).for_each(|row| self.book(chain, row));
         }
-        kept
+        Ok(kept)
     }
 
-    fn add_lists(
-        &mut self,
-        lists: &[Candidate],
-        chains: &[Candidate],
-    ) -> std::result::Result<(), String> {
+    fn add_lists(&mut self, lists: &[Candidate], chains: &[Candidate]) -> Outcome<()> {
         let Some(longest) = lists.first() else { return Ok(()) };
         let tags: Vec<_> = lists.iter().map(Candidate::tags).collect();
         let mut rows = Vec::new();
@@ -96,7 +132,7 @@ impl Union {
             rows.extend(tags.iter().enumerate().map(|(row, tag)| (list, row, tag)));
         }
         let rows = self.new_fields(rows, lists, chains);
-        let fields = rows.iter().map(|&(list, row, tag)| Field {
+        let fields = rows.iter().map(|&(list, row, tag)| ReadField {
             tag,
             signature: lists[list].signature(row),
             plaquette: lists[list].plaquette(row),
@@ -105,8 +141,7 @@ impl Union {
         let census = Census::of(longest.ensemble, &fields);
 
         rows.iter().for_each(|&(list, row, _)| self.book(&lists[list], row));
-        let mut data: Vec<_> = lists.iter().map(|it| it.segment.data.clone()).collect();
-        Replica::align(&mut data);
+        let data = lists.iter().map(Candidate::data).collect::<Outcome<Vec<_>>>()?;
         self.copies = rows.len() - census.replicas.values().map(Vec::len).sum::<usize>();
         for (index, chain) in census.replicas {
             let mut replica = Replica { seed: data[0].seed, index, ..Replica::default() };
@@ -134,19 +169,19 @@ impl Union {
         let lacks_some =
             lists.iter().flat_map(|it| &it.segment.origins).any(|it| it.signature.is_none());
         let by_plaquette = Plaquettes::of(chains.iter().chain(lists.iter().filter(|_| lacks_some)));
-        let rank = |part| lists.iter().position(|it| it.part == part);
+        let rank = |share| lists.iter().position(|it| it.share == share);
         // By a field's first row, so that all its copies go with the one that is recognised.
         let mut holders = BTreeMap::new();
         for (&(list, row, tag), &first) in rows.iter().zip(&original) {
             let plaquette = lists[list].plaquette(row);
-            let exact = by_plaquette.parts_with(plaquette).find(|&part| rank(part) < Some(list));
+            let exact = by_plaquette.parts_with(plaquette).find(|&share| rank(share) < Some(list));
             let rounded = || chains.iter().find(|it| it.has_rounded(tag, plaquette));
-            holders.extend(exact.or_else(|| Some(rounded()?.part)).map(|part| (first, part)));
+            holders.extend(exact.or_else(|| Some(rounded()?.share)).map(|share| (first, share)));
         }
         let mut new = Vec::new();
         for (&row, &first) in rows.iter().zip(&original) {
-            let holder = holders.get(&first).copied().unwrap_or(lists[rows[first].0].part);
-            match lists[row.0].part {
+            let holder = holders.get(&first).copied().unwrap_or(lists[rows[first].0].share);
+            match lists[row.0].share {
                 own if own == holder => new.push(row),
                 own => self.repeated.extend([[holder, own]]),
             }
@@ -156,7 +191,7 @@ impl Union {
 
     fn book(&mut self, from: &Candidate, row: usize) {
         self.seconds += from.segment.seconds.get(row).copied().unwrap_or_default();
-        self.used.insert(from.part);
+        self.used.insert(from.share);
         self.checksums.entry(from.key()).or_insert_with(|| from.segment.gauge_checksum.clone());
     }
 }
@@ -168,13 +203,12 @@ fn is_same(a: f64, b: f64) -> bool {
     (a - b).abs() <= SAME_PLAQUETTE
 }
 
-/// Ascending, each with its part.
+/// Ascending, each with its share.
 struct Plaquettes(Vec<(f64, usize)>);
 
 impl Plaquettes {
     fn of<'a>(candidates: impl Iterator<Item = &'a Candidate<'a>>) -> Self {
-        let of =
-            |it: &'a Candidate| it.segment.data.plaquettes().iter().map(|&value| (value, it.part));
+        let of = |it: &'a Candidate| it.segment.plaquettes().iter().map(|&value| (value, it.share));
         let mut all: Vec<_> = candidates.flat_map(of).collect();
         all.sort_by(|a, b| a.0.total_cmp(&b.0));
         Self(all)
@@ -187,8 +221,13 @@ impl Plaquettes {
 }
 
 impl Candidate<'_> {
+    fn data(&self) -> Outcome<Replica> {
+        let mut data = self.segment.data.clone();
+        self.translation.apply(&mut data).map(|()| data)
+    }
+
     fn key(&self) -> (u64, usize, usize) {
-        (self.segment.data.seed, self.segment.data.index, self.part)
+        (self.segment.data.seed, self.segment.data.index, self.share)
     }
 
     /// Chains with the same random numbers are never independent, however they were updated.
@@ -210,7 +249,7 @@ impl Candidate<'_> {
     }
 
     fn plaquette(&self, row: usize) -> f64 {
-        self.segment.data.plaquettes().get(row).copied().unwrap_or(f64::NAN)
+        self.segment.plaquettes().get(row).copied().unwrap_or(f64::NAN)
     }
 
     fn signature(&self, row: usize) -> Signature {
@@ -225,10 +264,10 @@ impl Candidate<'_> {
             let listed = self.ensemble.listing.as_ref().and_then(|it| it.tags.get(row).cloned());
             listed.unwrap_or_else(|| Tag {
                 name: paths.get(row).map(|path| path.display().to_string()).unwrap_or_default(),
-                series: self.part.to_string(),
+                series: self.share.to_string(),
                 replica: None,
                 number: Some(row as u64 + 1),
-                may_repeat: self.ensemble.request.sea.is_some(),
+                may_repeat: self.ensemble.action.sea.is_some(),
             })
         };
         (0..self.segment.data.len()).map(tag).collect()

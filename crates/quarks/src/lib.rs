@@ -11,4 +11,4 @@ pub mod solver;
 
 pub mod hmc;
 
-pub mod measure;
+pub mod correlators;

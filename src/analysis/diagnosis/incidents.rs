@@ -1,27 +1,24 @@
 //! What went wrong on single configurations: fall-backs of the solver, and wild trajectories.
 
-use crate::analysis::EnsembleFindings;
+use crate::ensemble::Source;
 use crate::hmc::Hmc;
-use crate::input::Source;
-use crate::measure::FALLBACKS;
+use crate::measurements::{Observations, places};
+use crate::records::{FALLBACKS, Replica};
 use crate::stats::History;
-use crate::store::Replica;
-
-/// So many configurations are named in a warning.
-const NAMED: usize = 8;
 
 /// One of the HMC's records, without the numbers that stand in for a failure.
-pub struct Measured {
+pub struct Sound {
     /// `None` if nothing else is left.
     pub values: Option<History>,
     /// The configurations that hold a stand-in.
     pub left_out: usize,
 }
 
-impl Measured {
-    pub fn of(found: &EnsembleFindings, name: &str) -> Option<Self> {
+impl Sound {
+    pub fn of(found: &Observations, name: &str) -> Option<Self> {
         let sound = |replica: &Replica| {
-            let values = replica.columns.get(name)?.series(0).enumerate();
+            let values =
+                replica.columns.get(name).filter(|it| it.is_whole())?.series(0).enumerate();
             let kept = values.filter(|&(i, _)| !is_stand_in(found, name, replica, i));
             Some(kept.map(|(_, value)| value).collect())
         };
@@ -31,8 +28,8 @@ impl Measured {
     }
 }
 
-fn is_stand_in(found: &EnsembleFindings, name: &str, replica: &Replica, position: usize) -> bool {
-    let (value, Source::Chain(chain)) = (stored(replica, name, position), &found.plan.source)
+fn is_stand_in(found: &Observations, name: &str, replica: &Replica, position: usize) -> bool {
+    let (value, Source::Chain(chain)) = (stored(replica, name, position), &found.ensemble.source)
     else {
         return false;
     };
@@ -52,41 +49,7 @@ fn stored(replica: &Replica, name: &str, position: usize) -> f64 {
     replica.columns.get(name).map_or(0.0, |column| column.row(position)[0])
 }
 
-/// Names the configurations for whose replica and position `holds`, if there are any.
-pub(super) fn places(
-    found: &EnsembleFindings,
-    holds: impl Fn(&Replica, usize) -> bool,
-) -> Option<String> {
-    let (mut named, mut count) = (Vec::new(), 0);
-    for replica in &found.data.replicas {
-        let positions: Vec<_> = (0..replica.len()).filter(|&i| holds(replica, i)).collect();
-        let shown = positions.iter().take(NAMED.saturating_sub(count));
-        let numbers: Vec<_> = shown.map(|&i| replica.configurations[i].to_string()).collect();
-        count += positions.len();
-        if !numbers.is_empty() {
-            named.push(numbers.join(", ") + &owner(found, replica));
-        }
-    }
-    let named = named.join(" and ");
-    match count {
-        0 => None,
-        1 => Some(format!("configuration {named}")),
-        2..=NAMED => Some(format!("configurations {named}")),
-        _ => Some(format!("configurations {named}, and {} more", count - NAMED)),
-    }
-}
-
-fn owner(found: &EnsembleFindings, Replica { index, seed, .. }: &Replica) -> String {
-    match found.plan.source {
-        Source::Chain(_) if found.data.has_several_seeds() => {
-            format!(" of replica {index} of seed {seed}")
-        }
-        Source::Chain(_) => format!(" of replica {index}"),
-        _ => String::new(),
-    }
-}
-
-pub(super) fn fallbacks(found: &EnsembleFindings) -> Option<String> {
+pub(super) fn fallbacks(found: &Observations) -> Option<String> {
     let describe = |(name, when): (&str, &str)| {
         let places = places(found, |replica, i| stored(replica, name, i) > 0.0)?;
         let columns = found.data.replicas.iter().filter_map(|replica| replica.columns.get(name));
@@ -103,7 +66,7 @@ pub(super) fn fallbacks(found: &EnsembleFindings) -> Option<String> {
     })
 }
 
-pub(super) fn abandoned_trajectories(found: &EnsembleFindings) -> Option<String> {
+pub(super) fn abandoned_trajectories(found: &Observations) -> Option<String> {
     let places = places(found, |replica, i| is_stand_in(found, "hmc/dH", replica, i))?;
     Some(format!(
         "a trajectory was abandoned before {places}, as its solver failed or |ΔH| reached {}: \
@@ -112,8 +75,8 @@ pub(super) fn abandoned_trajectories(found: &EnsembleFindings) -> Option<String>
     ))
 }
 
-pub(super) fn unchecked_reversibility(found: &EnsembleFindings) -> Option<String> {
-    let Measured { left_out, .. } = Measured::of(found, "hmc/reversibility")?;
+pub(super) fn unchecked_reversibility(found: &Observations) -> Option<String> {
+    let Sound { left_out, .. } = Sound::of(found, "hmc/reversibility")?;
     (left_out > 0).then(|| {
         format!(
             "reversibility is unknown for {left_out} of {} configurations, as the trajectory \

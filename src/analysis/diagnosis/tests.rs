@@ -1,10 +1,10 @@
 use serde_json::{Value, json};
 
-use super::Measured;
-use crate::analysis::Findings;
+use super::incidents::Sound;
+use crate::analysis::findings::Findings;
 use crate::analysis::synthetic::{self, plan};
 use crate::hmc::Hmc;
-use crate::measure::FALLBACKS;
+use crate::records::FALLBACKS;
 use crate::store::Run;
 
 /// Two replicas of 20 configurations.
@@ -55,7 +55,7 @@ fn stand_ins_are_no_measurements() {
     (0..2).for_each(|replica| store(&mut run, replica, "hmc/reversibility", Hmc::NO_RETURN, &[]));
     let findings = Findings::of(&run);
     let [change, distance] = ["hmc/dH", "hmc/reversibility"]
-        .map(|name| Measured::of(&findings.ensembles[0], name).unwrap());
+        .map(|name| Sound::of(&findings.ensembles[0], name).unwrap());
     assert_eq!((change.values.unwrap().largest(), change.left_out), (0.25, 2));
     assert_eq!((distance.values, distance.left_out), (None, 40));
     assert_says(&run, "abandoned before configurations 4 of replica 0 and 7 of replica 1");

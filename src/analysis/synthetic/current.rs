@@ -4,9 +4,11 @@ use serde_json::{Value, json};
 
 use super::first_order::{ground_state, insertion};
 use super::{r0_mb, static_energy};
-use crate::input::{Ensemble, Plan};
-use crate::measure::{Record, StaticAction};
+use crate::correlators::StaticAction;
+use crate::plan::Plan;
+use crate::records::Record;
 use crate::stats::synthetic::Noise;
+use crate::study::Study;
 
 pub const L0_DELTA_E: f64 = 0.35;
 const RHO: f64 = -2.2;
@@ -35,56 +37,55 @@ pub fn campaign(measurements: usize) -> Value {
 }
 
 /// L_2/a, for a periodic lattice or a long box of that campaign.
-pub fn resolution(plan: &Plan, ensemble: &Ensemble) -> Option<f64> {
-    let (mut all, name) = (plan.analysis.as_ref()?.large_volume.iter(), &ensemble.name);
+pub fn resolution(plan: &Plan, study: &Study) -> Option<f64> {
+    let (mut all, name) = (plan.analysis.as_ref()?.large_volume.iter(), &study.ensemble.name);
     let is_large = all.any(|it| it.periodic == *name || it.long.as_ref() == Some(name));
-    is_large.then_some(ensemble.shape.l() as f64 / 2.0)
+    is_large.then_some(study.ensemble.shape.l() as f64 / 2.0)
 }
 
 /// X, which diverges with β, differently for each action.
-fn bare(ensemble: &Ensemble, action: StaticAction) -> f64 {
-    -ensemble.request.beta / if action == StaticAction::Eh { 4.0 } else { 5.0 }
+fn bare(study: &Study, action: StaticAction) -> f64 {
+    -study.ensemble.beta() / if action == StaticAction::Eh { 4.0 } else { 5.0 }
 }
 
-pub fn matrix_element(ensemble: &Ensemble, action: StaticAction) -> f64 {
-    let (l, kappa) =
-        (ensemble.shape.l() as f64 / 2.0, ensemble.request.quarks.as_ref().unwrap().kappa);
+pub fn matrix_element(study: &Study, action: StaticAction) -> f64 {
+    let (l, kappa) = (study.ensemble.shape.l() as f64 / 2.0, study.quarks().unwrap().light.kappa);
     let m_q = 0.5 / kappa - 0.5 / if l == 8.0 { 0.13508 } else { 0.13575 };
-    (RHO + 9.0 / (l * l)) * bare(ensemble, action) / l.powf(1.5) / (1.0 + 0.5 * m_q)
+    (RHO + 9.0 / (l * l)) * bare(study, action) / l.powf(1.5) / (1.0 + 0.5 * m_q)
 }
 
-pub fn static_amplitude(plan: &Plan, ensemble: &Ensemble, action: StaticAction) -> f64 {
-    let l = ensemble.shape.l() as f64;
-    if resolution(plan, ensemble).is_some() {
-        return -0.5 * l.powf(1.5) * matrix_element(ensemble, action);
+pub fn static_amplitude(plan: &Plan, study: &Study, action: StaticAction) -> f64 {
+    let l = study.ensemble.shape.l() as f64;
+    if resolution(plan, study).is_some() {
+        return -0.5 * l.powf(1.5) * matrix_element(study, action);
     }
     let mut pairs = plan.analysis.iter().flat_map(|analysis| &analysis.steps);
-    let pair = pairs.find(|pair| pair.doubled == ensemble.name);
-    bare(ensemble, action) * pair.map_or(1.0, |pair| sigma_x(pair.u) + 3.0 / (l * l))
+    let pair = pairs.find(|pair| pair.doubled == study.ensemble.name);
+    bare(study, action) * pair.map_or(1.0, |pair| sigma_x(pair.u) + 3.0 / (l * l))
 }
 
-pub fn heavy_amplitude(ensemble: &Ensemble, index: usize, z: f64) -> f64 {
-    let (quarks, g) = (ensemble.request.quarks.as_ref().unwrap(), 6.0 / ensemble.request.beta);
-    let m_q = 0.5 / quarks.heavy_kappas[index] - 0.5 / quarks.kappa;
+pub fn heavy_amplitude(study: &Study, index: usize, z: f64) -> f64 {
+    let (quarks, g) = (study.quarks().unwrap(), 6.0 / study.ensemble.beta());
+    let m_q = 0.5 / quarks.heavy_kappas[index] - 0.5 / quarks.light.kappa;
     let z_a = (1.0 - 0.8496 * g + 0.0610 * g * g) / (1.0 - 0.7332 * g);
-    let cutoff = z / (ensemble.shape.l() as f64).powi(2);
+    let cutoff = z / (study.ensemble.shape.l() as f64).powi(2);
     (phi(z) + cutoff) / z_a / (1.0 + (1.0 + 0.15219 * g) * m_q / 2.0)
 }
 
 /// Four states, one more than the smeared operators can separate, with noise that grows in time.
-pub fn two_point(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise) -> Record {
-    let (t, l) = (ensemble.shape.t, ensemble.shape.l() as f64 / 2.0);
+pub fn two_point(plan: &Plan, study: &Study, slow: f64, noise: &mut Noise) -> Record {
+    let (t, l) = (study.ensemble.shape.t, study.ensemble.shape.l() as f64 / 2.0);
     // The published κ gives the strange quark's mass.
     let published = if l == 8.0 { 0.133849 } else { 0.1349798 };
-    let excess = 0.5 / ensemble.request.quarks.as_ref().unwrap().kappa - 0.5 / published;
+    let excess = 0.5 / study.quarks().unwrap().light.kappa - 0.5 / published;
     let squared = 1.774 * 1.774 + 14.0 * excess * l / 1.436;
     let mass = squared.sqrt() * 1.436 / l * (1.0 + 0.01 * slow);
     let pion = |x0| (mass * (x0 as f64 - t as f64 / 2.0)).cosh() * (1.0 + 1e-3 * noise.normal());
     let mut record = Record::from([("C_PP".into(), (1..t).map(pion).collect())]);
-    for &action in &ensemble.request.quarks.as_ref().unwrap().static_actions {
-        let energy = static_energy(plan, ensemble, action);
-        let derivative = insertion(ensemble, action, 0, ground_state(0), 0.0);
-        let local = matrix_element(ensemble, action) / 2f64.sqrt();
+    for &action in &study.quarks().unwrap().choices.static_actions {
+        let energy = static_energy(plan, study, action);
+        let derivative = insertion(study, action, 0, ground_state(0), 0.0);
+        let local = matrix_element(study, action) / 2f64.sqrt();
         let overlaps = [
             [local, 0.3, 0.4, 0.5],
             [1.0, 0.8, 0.5, 0.4],
@@ -111,7 +112,7 @@ pub fn two_point(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise)
             };
             let (name, is_local) = (action.name(), f64::from(i == 0));
             put(format!("C_stat/{name}/{i}/{j}"), &|_| {
-                1.0 - is_local * derivative * ensemble.improvement.c_a_stat[&action]
+                1.0 - is_local * derivative * study.quarks().unwrap().improvement.c_a_stat[&action]
             });
             if i == 0 {
                 put(format!("dC_stat/{name}/{j}"), &|_| derivative);
@@ -119,7 +120,7 @@ pub fn two_point(plan: &Plan, ensemble: &Ensemble, slow: f64, noise: &mut Noise)
             for (term, label) in [(1, "kin"), (2, "spin")] {
                 let (energy, element) = ground_state(term);
                 put(format!("C_{label}/{name}/{i}/{j}"), &|t| {
-                    insertion(ensemble, action, term, (energy, is_local * element), t)
+                    insertion(study, action, term, (energy, is_local * element), t)
                 });
             }
         }

@@ -5,10 +5,12 @@
 use serde_json::{Value, json};
 
 use super::current::{L0_DELTA_E, phi};
-use super::{Free, r0_mb};
-use crate::input::{Ensemble, Plan};
-use crate::measure::{Record, StaticAction};
+use super::{Free, heavy, r0_mb};
+use crate::correlators::StaticAction;
+use crate::plan::Plan;
+use crate::records::Record;
 use crate::stats::synthetic::Noise;
+use crate::study::Study;
 
 /// z times the renormalised c_A^(1), ω_kin and ω_spin.
 pub const PARAMETERS: [f64; 3] = [-0.4, 0.55, 0.7];
@@ -51,14 +53,14 @@ pub fn truth() -> [f64; 3] {
 
 /// What the regularisation adds: the kinetic term's divergences in 1/a² and 1/a, and the factors
 /// that multiply the three operators.
-pub fn bare(ensemble: &Ensemble, action: StaticAction) -> ([f64; 2], [f64; 3]) {
-    let (g, kind) = (6.0 / ensemble.request.beta, 1.0 + action as usize as f64);
+pub fn bare(study: &Study, action: StaticAction) -> ([f64; 2], [f64; 3]) {
+    let (g, kind) = (6.0 / study.ensemble.beta(), 1.0 + action as usize as f64);
     ([0.3 * g * kind, -0.2 * g * kind], [1.0, 1.0 + 0.1 * g * kind, 1.0 - 0.15 * g * kind])
 }
 
 /// The level of an ensemble's box, with 3 for a large volume of twice the last box.
-pub fn level(ensemble: &Ensemble) -> i32 {
-    let name = &ensemble.name;
+pub fn level(study: &Study) -> i32 {
+    let name = &study.ensemble.name;
     let start = [("match", 0), ("step_u2", 0), ("step_u3", 1), ("large", 2)]
         .into_iter()
         .find(|it| name.starts_with(it.0));
@@ -68,14 +70,14 @@ pub fn level(ensemble: &Ensemble) -> i32 {
 
 /// A bare insertion over the static correlator after so many slices.
 pub fn insertion(
-    ensemble: &Ensemble,
+    study: &Study,
     action: StaticAction,
     term: usize,
     (slope, rest): (f64, f64),
     slices: f64,
 ) -> f64 {
     let (a, ([quadratic, linear], factors)) =
-        (2f64.powi(level(ensemble)) / ensemble.shape.l() as f64, bare(ensemble, action));
+        (2f64.powi(level(study)) / study.ensemble.shape.l() as f64, bare(study, action));
     let divergence =
         if term == 1 { linear * f64::from(rest != 0.0) - quadratic * slices } else { 0.0 };
     factors[term] * a * (rest - slope * a * slices) + divergence
@@ -87,24 +89,15 @@ pub fn ground_state(term: usize) -> (f64, f64) {
 }
 
 /// Adds the insertions to a Schrödinger functional's static correlators, and the second θ.
-pub fn extend(
-    plan: &Plan,
-    ensemble: &Ensemble,
-    free: &[Free],
-    record: &mut Record,
-    noise: &mut Noise,
-) {
-    let quarks = ensemble.request.quarks.as_ref().unwrap();
-    let (t, is_long) = (ensemble.shape.t, super::current::resolution(plan, ensemble).is_some());
+pub fn extend(plan: &Plan, study: &Study, free: &[Free], record: &mut Record, noise: &mut Noise) {
+    let quarks = study.quarks().unwrap();
+    let (t, is_long) = (study.ensemble.shape.t, super::current::resolution(plan, study).is_some());
     let first = record.clone();
     for (theta, suffix) in
-        [(0.5, "")].into_iter().chain(quarks.theta2.map(|theta| (theta, "/theta2")))
+        [(0.5, "")].into_iter().chain(quarks.choices.theta2.map(|theta| (theta, "/theta2")))
     {
-        let terms = if is_long {
-            [0, 1, 2].map(ground_state)
-        } else {
-            renormalised(level(ensemble), theta)
-        };
+        let terms =
+            if is_long { [0, 1, 2].map(ground_state) } else { renormalised(level(study), theta) };
         // The static correlators' own dependence on θ: that of fA, and that of f1.
         let mut put = |name: String, from: &str, factor: &dyn Fn(f64) -> f64| {
             let leading = if from.starts_with("fA") || from.starts_with("fP") { 0.3 } else { 0.8 };
@@ -118,11 +111,11 @@ pub fn extend(
         for name in ["kV", "kT", "f1", "k1"].into_iter().filter(|_| !suffix.is_empty()) {
             put(name.into(), name, &|_| 1.0);
         }
-        for &action in &quarks.static_actions {
+        for &action in &quarks.choices.static_actions {
             let named = |name: &str| format!("{name}/{}", action.name());
-            let ratio =
-                |term: usize, slices| insertion(ensemble, action, term, terms[term], slices);
-            let improved = 1.0 / (1.0 - ensemble.improvement.c_a_stat[&action] * ratio(0, 0.0));
+            let ratio = |term: usize, slices| insertion(study, action, term, terms[term], slices);
+            let improved =
+                1.0 / (1.0 - study.quarks().unwrap().improvement.c_a_stat[&action] * ratio(0, 0.0));
             let (f_a, f1) = (named("fA_stat"), named("f1_stat"));
             put(f_a.clone(), &f_a, &|_| 1.0 / improved);
             put(named("fdA_stat"), &f_a, &|_| ratio(0, 0.0));
@@ -130,15 +123,18 @@ pub fn extend(
             for (term, name) in [(1, "kin"), (2, "spin")] {
                 put(named(&format!("fA_{name}")), &f_a, &|x0| ratio(term, x0));
                 put(named(&format!("f1_{name}")), &f1, &|_| {
-                    insertion(ensemble, action, term, (terms[term].0, 0.0), t as f64)
+                    insertion(study, action, term, (terms[term].0, 0.0), t as f64)
                 });
             }
         }
-        for (index, heavy) in ensemble.heavy.iter().enumerate().filter(|_| quarks.theta2.is_some())
+        for (index, heavy) in
+            heavy(study).iter().enumerate().filter(|_| quarks.choices.theta2.is_some())
         {
             let named = |name: &str| format!("{name}/heavy{index}");
-            let (w, time) =
-                (PARAMETERS.map(|it| it / heavy.z.unwrap()), t as f64 / ensemble.shape.l() as f64);
+            let (w, time) = (
+                PARAMETERS.map(|it| it / heavy.z.unwrap()),
+                t as f64 / study.ensemble.shape.l() as f64,
+            );
             let current: f64 =
                 w.iter().zip(terms).map(|(w, (slope, rest))| w * (rest - 0.5 * slope)).sum();
             let [.., of_phi3, of_phi4] = free[index].map(|it| it * f64::from(suffix.is_empty()));

@@ -3,11 +3,13 @@
 //! The sizes and correlations of the noise are those of quenched boxes with L/a = 8 to 16.
 
 use super::first_order::level;
-use super::free_effects;
+use super::{free_effects, heavy};
 use crate::hqet::free::MASS_PER_Z;
-use crate::input::{Ensemble, Plan};
+use crate::plan::Plan;
+use crate::records::Replica;
 use crate::stats::synthetic::Noise;
-use crate::store::{Replica, Run};
+use crate::store::Run;
+use crate::study::Study;
 
 /// The spread of one measurement of G, and of ln kV/√k1.
 const SPREADS: [f64; 2] = [0.17, 0.04];
@@ -31,17 +33,17 @@ fn light(size: f64) -> [f64; 2] {
 }
 
 /// The boxes at ḡ² = 1.8811 and 2.4484 are a little smaller than those of the chain.
-fn size(ensemble: &Ensemble) -> f64 {
-    let name = &ensemble.name;
+fn size(study: &Study) -> f64 {
+    let name = &study.ensemble.name;
     let offset =
         [("match", -0.095), ("step_u2", -0.01)].into_iter().find(|it| name.starts_with(it.0));
-    f64::from(level(ensemble)) + offset.map_or(0.0, |it| it.1)
+    f64::from(level(study)) + offset.map_or(0.0, |it| it.1)
 }
 
 /// The coarsest L/a of a box, and there the a² terms that its invented meson has in L Γ and in the
 /// logarithm of its amplitude.
-fn leading(ensemble: &Ensemble, is_light: bool) -> (f64, [f64; 2]) {
-    let name = &ensemble.name;
+fn leading(study: &Study, is_light: bool) -> (f64, [f64; 2]) {
+    let name = &study.ensemble.name;
     let (coarsest, slopes) = match name {
         _ if name.starts_with("match") => (12.0, [18.0, 4.4]),
         _ if name.contains("x2") => (12.0, [16.0, 2.8]),
@@ -55,38 +57,35 @@ fn leading(ensemble: &Ensemble, is_light: bool) -> (f64, [f64; 2]) {
 pub fn roughen(run: &mut Run, seed: u64) {
     let noise = &mut Noise::new(seed << 32);
     let [z_v, free_mass, mistuning] = [0.01, 0.06, 0.005].map(|error| error * noise.normal());
-    for (ensemble, data) in run.plan.ensembles.iter().zip(&mut run.ensembles) {
-        if !ensemble.shape.is_sf() || ensemble.shape.t != ensemble.shape.l() {
+    for (study, data) in run.plan.ensembles.iter().zip(&mut run.ensembles) {
+        if !study.ensemble.shape.is_sf() || study.ensemble.shape.t != study.ensemble.shape.l() {
             continue;
         }
-        let (l, g) = (ensemble.shape.l() as f64, 6.0 / ensemble.request.beta);
-        let is_costly = ensemble.name.contains("x2") || ensemble.name.contains("match");
+        let (l, g) = (study.ensemble.shape.l() as f64, 6.0 / study.ensemble.beta());
+        let is_costly = study.ensemble.name.contains("x2") || study.ensemble.name.contains("match");
         // The same draws at every resolution of a box.
-        let kind = 2 * level(ensemble) as u64 + u64::from(is_costly);
+        let kind = 2 * level(study) as u64 + u64::from(is_costly);
         let draws = &mut Noise::new((seed << 32) + 1 + kind);
         let mut centres = [0, 1, 2].map(|meson| {
-            let (coarsest, terms) = leading(ensemble, meson == 0);
+            let (coarsest, terms) = leading(study, meson == 0);
             let (natural, x) = (if meson == 1 { 3.0 } else { 1.5 } / coarsest, coarsest / l);
             terms.map(|term| {
                 let mut size = |power| natural.powi(power).hypot(HIGHER * term) * draws.normal();
                 0.7 * size(3) * x.powi(3) + 0.7 * size(4) * x.powi(4)
             })
         });
-        for (k, continuum) in light(size(ensemble)).into_iter().enumerate() {
+        for (k, continuum) in light(size(study)).into_iter().enumerate() {
             centres[0][k] += continuum + LIGHT_SLOPES[k] / (l * l);
         }
         centres[0][1] += z_v * g * g;
         let [assumed, real] = [0.0, free_mass].map(|change| {
-            free_effects(
-                ensemble,
-                ensemble.heavy.first().map(|_| 6.0 * (1.0 + change / MASS_PER_Z)),
-            )
+            free_effects(study, heavy(study).first().map(|_| 6.0 * (1.0 + change / MASS_PER_Z)))
         });
         centres[1][0] += real[0] - assumed[0];
         centres[1][1] += real[2] - assumed[2] + mistuning;
         for replica in &mut data.replicas {
             let shared = [(); 2].map(|()| noise.chain(replica.len(), 0.7));
-            for (meson, centres) in mesons(ensemble).iter().zip(centres) {
+            for (meson, centres) in mesons(study).iter().zip(centres) {
                 for (position, shared) in shared[0].iter().zip(&shared[1]).enumerate() {
                     let shared = [shared.0, shared.1];
                     let fluctuations = [0, 1].map(|k| {
@@ -105,10 +104,11 @@ pub fn roughen(run: &mut Run, seed: u64) {
 fn misjudge_coefficients(plan: &mut Plan, noise: &mut Noise) {
     let [c_v, c_a_stat, b_a, b_a_stat] = [0.016, 0.08, 0.15, 0.15].map(|it| it * noise.normal());
     let analysis = plan.analysis.as_mut().unwrap();
-    for ensemble in &mut plan.ensembles {
-        let (g, name) = (6.0 / ensemble.request.beta, &ensemble.name);
-        ensemble.improvement.c_v += c_v * g * g;
-        ensemble.improvement.c_a_stat.values_mut().for_each(|it| *it += c_a_stat * g * g);
+    for study in &mut plan.ensembles {
+        let (g, name) = (6.0 / study.ensemble.beta(), &study.ensemble.name);
+        let improvement = &mut study.measurements.quarks.as_mut().unwrap().improvement;
+        improvement.c_v += c_v * g * g;
+        improvement.c_a_stat.values_mut().for_each(|it| *it += c_a_stat * g * g);
         for lattice in analysis.matching.iter_mut().filter(|it| it.ensemble == *name) {
             lattice.axial.as_mut().unwrap()[1] += b_a * g * g;
         }
@@ -119,7 +119,7 @@ fn misjudge_coefficients(plan: &mut Plan, noise: &mut Noise) {
 }
 
 /// The light, the heavy and the static one.
-fn mesons(ensemble: &Ensemble) -> Vec<Meson> {
+fn mesons(study: &Study) -> Vec<Meson> {
     let meson = |bulk: &[&str], boundary: &[&str], suffixes: Vec<String>, following| {
         let named = |names: &[&str]| {
             let of = |name| suffixes.iter().map(move |suffix| format!("{name}{suffix}"));
@@ -127,9 +127,10 @@ fn mesons(ensemble: &Ensemble) -> Vec<Meson> {
         };
         Meson { bulk: named(bulk), boundary: named(boundary), following }
     };
-    let quarks = ensemble.request.quarks.as_ref().unwrap();
-    let heavy = (0..ensemble.heavy.len()).map(|i| format!("/heavy{i}")).collect();
-    let actions = quarks.static_actions.iter().map(|it| format!("/{}", it.name())).collect();
+    let quarks = study.quarks().unwrap();
+    let heavy = (0..quarks.heavy.len()).map(|i| format!("/heavy{i}")).collect();
+    let actions =
+        quarks.choices.static_actions.iter().map(|it| format!("/{}", it.name())).collect();
     let (bulk, boundary) = (["fA", "fP", "kV", "kT"], ["f1", "k1"]);
     vec![
         meson(&bulk, &boundary, vec![String::new()], [(1.0, 0.0); 2]),

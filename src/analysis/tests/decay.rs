@@ -3,10 +3,11 @@
 use serde_json::{Value, json};
 
 use super::{assert_warns, data, edit, number, results};
+use crate::analysis::findings::Findings;
+use crate::analysis::names::{F_BS, R0_MB};
 use crate::analysis::synthetic::current::{L0_DELTA_E, campaign, matrix_element, r0_f_sqrt_m};
 use crate::analysis::synthetic::{self, plan, r0_mb};
-use crate::analysis::{F_BS, Findings, R0_MB};
-use crate::measure::StaticAction;
+use crate::correlators::StaticAction;
 use crate::stats::synthetic::{assert_close, rms};
 
 fn analysed(input: &Value) -> Value {
@@ -23,7 +24,7 @@ fn a_campaign_recovers_a_known_decay_constant() {
         [("L0_delta_E", L0_DELTA_E), (R0_MB, mass), (F_BS, in_mev), ("r0_Phi_RGI", phi / c_ps)];
     let pulls = |seed| {
         let run = synthetic::run(plan.clone(), seed);
-        let ledger = Findings::of(&run).mass.unwrap().ledger;
+        let ledger = Findings::of(&run).calculation.unwrap().ledger;
         truths.map(|(name, truth)| {
             let budget = ledger.get(name).unwrap().budget();
             let plateau = budget.shares.iter().find(|share| share.name == "plateau").unwrap();
@@ -74,8 +75,9 @@ fn a_coefficients_error_is_the_effect_of_changing_it() {
     let mut run = synthetic::run(plan(&campaign(60)), 2);
     let before = results(&run)["results"][F_BS].clone();
     for lattices in &mut run.plan.analysis.as_mut().unwrap().large_volume {
-        let small = run.plan.ensembles.iter().find(|it| it.name == lattices.small).unwrap();
-        lattices.b_a_stat += 0.15 * 6.0 / small.request.beta;
+        let small =
+            run.plan.ensembles.iter().find(|it| it.ensemble.name == lattices.small).unwrap();
+        lattices.b_a_stat += 0.15 * 6.0 / small.ensemble.beta();
     }
     let change = number(&results(&run)["results"][F_BS]["value"]) - number(&before["value"]);
     assert_close(change.abs() / number(&before["budget"]["b_A_stat"]), 1.0, 0.05);
@@ -86,7 +88,7 @@ fn the_long_box_and_the_pion_check_the_periodic_lattice() {
     let mut run = synthetic::run(plan(&campaign(60)), 3);
     let file = results(&run);
     for name in ["large_L8", "large_L8_long"] {
-        let ensemble = run.plan.ensembles.iter().find(|it| it.name == name).unwrap();
+        let ensemble = run.plan.ensembles.iter().find(|it| it.ensemble.name == name).unwrap();
         let found = number(&file["ensembles"][name]["observables"]["M_stat/HYP2"]["value"]);
         assert_close(found / matrix_element(ensemble, StaticAction::Hyp2), 1.0, 0.02);
     }

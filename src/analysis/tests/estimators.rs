@@ -3,11 +3,12 @@
 use serde_json::{Value, json};
 
 use super::{assert_warns, number, results};
+use crate::analysis::findings::Findings;
+use crate::analysis::names::R0_MB;
 use crate::analysis::synthetic::current::{L0_DELTA_E, campaign, r0_f_sqrt_m};
 use crate::analysis::synthetic::rough::roughen;
 use crate::analysis::synthetic::{self, omega, plan, r0_mb, sigma_m};
-use crate::analysis::{Findings, R0_MB};
-use crate::input::Plan;
+use crate::plan::Plan;
 use crate::stats::synthetic::assert_close;
 use crate::store::Run;
 
@@ -57,7 +58,7 @@ fn coverage(seeds: u32) -> [([f64; 4], [f64; 4]); 4] {
         let mut run = rough(&plan, seed.into());
         for (choice, (covered, errors)) in all.iter_mut().enumerate() {
             switch(&mut run, choice & 1 == 1, choice & 2 == 2);
-            let ledger = Findings::of(&run).mass.unwrap().ledger;
+            let ledger = Findings::of(&run).calculation.unwrap().ledger;
             for (k, (name, truth)) in truths.into_iter().enumerate() {
                 let found = ledger.get(name).unwrap();
                 let error = found.error().unwrap();
@@ -133,9 +134,18 @@ fn an_error_of_the_static_currents_improvement_is_fitted() {
     input["campaign"]["steps"]["L"] = json!([6, 8, 10]);
     let mut run = synthetic::run(plan(&input), 1);
     let before = results(&run)["results"]["eta3"].clone();
-    for ensemble in &mut run.plan.ensembles {
-        let g = 6.0 / ensemble.request.beta;
-        ensemble.improvement.c_a_stat.values_mut().take(1).for_each(|it| *it += 0.08 * g * g);
+    for study in &mut run.plan.ensembles {
+        let g = 6.0 / study.ensemble.beta();
+        study
+            .measurements
+            .quarks
+            .as_mut()
+            .unwrap()
+            .improvement
+            .c_a_stat
+            .values_mut()
+            .take(1)
+            .for_each(|it| *it += 0.08 * g * g);
     }
     let after = &results(&run)["results"]["eta3"];
     assert!(number(&after["chi2"]) < 25.0, "{after}");

@@ -1,18 +1,21 @@
 //! The whole chain at order 1/m, on invented data with power divergences.
 
 use super::{number, results};
+use crate::analysis::findings::Findings;
+use crate::analysis::names::{F_BS, R0_MB};
 use crate::analysis::synthetic::first_order::{PARAMETERS, bare, campaign, truth};
 use crate::analysis::synthetic::{self, current, plan};
-use crate::analysis::{F_BS, Findings, R0_MB};
-use crate::measure::StaticAction;
+use crate::correlators::StaticAction;
+use crate::records::MISSING;
 use crate::stats::synthetic::{assert_close, rms};
+use crate::store::Run;
 
 #[test]
 fn the_divergences_cancel_and_the_errors_cover_the_known_corrections() {
     let plan = plan(&campaign(30));
     let pulls = |seed| {
         let run = synthetic::run(plan.clone(), seed);
-        let ledger = Findings::of(&run).mass.unwrap().ledger;
+        let ledger = Findings::of(&run).calculation.unwrap().ledger;
         let get = |name: &str| ledger.get(name).unwrap();
         let found =
             [get("r0_Mb_1m"), get("F_Bs_MeV_1m") / get("F_Bs_MeV_static"), get("L0_hyperfine")];
@@ -37,7 +40,7 @@ fn the_bare_parameters_are_recovered_and_the_static_results_are_unchanged() {
     let run = synthetic::run(plan(&campaign(60)), 1);
     let file = results(&run);
     let value = |name: &str| number(&file["results"][name]["value"]);
-    let last = run.plan.ensembles.iter().find(|it| it.name == "large_L12_L2").unwrap();
+    let last = run.plan.ensembles.iter().find(|it| it.ensemble.name == "large_L12_L2").unwrap();
     for action in [StaticAction::Eh, StaticAction::Hyp2] {
         let factors = bare(last, action).1;
         for (term, name) in [(1, "omega_kin"), (2, "omega_spin")] {
@@ -76,4 +79,20 @@ fn the_bare_parameters_are_recovered_and_the_static_results_are_unchanged() {
             1e-10,
         );
     }
+}
+
+#[test]
+fn a_second_theta_on_few_fields_is_compared_with_the_first_on_those() {
+    let mut run = synthetic::run(plan(&campaign(60)), 1);
+    let error = |run: &Run| number(&results(run)["results"]["eta3"]["statistical_error"]);
+    let on_all = error(&run);
+    for replica in run.ensembles.iter_mut().flat_map(|it| &mut it.replicas) {
+        for (_, column) in replica.columns.iter_mut().filter(|it| it.0.ends_with("/theta2")) {
+            let rows = column.values.chunks_mut(column.width).enumerate();
+            rows.filter(|(row, _)| row % 4 > 0).for_each(|(_, values)| values.fill(MISSING));
+        }
+    }
+    // A quarter of the data doubles the error. Against all fields it would grow far more.
+    let ratio = error(&run) / on_all;
+    assert!((1.2..3.5).contains(&ratio), "{ratio}");
 }

@@ -2,30 +2,35 @@
 
 use serde_json::json;
 
-use crate::analysis::boxes::Samples;
 use crate::analysis::ensemble::EnsembleFindings;
 use crate::analysis::synthetic::plan;
-use crate::analysis::systematics::Truncation;
 use crate::gauge::{GaugeField, Heatbath};
+use crate::hqet::truncation::Truncation;
 use crate::hqet::variates::{CURRENT, ENERGY};
-use crate::input::Ensemble;
 use crate::lattice::{Lattice, Streams};
-use crate::measure::measure;
+use crate::measurements::quarks::Samples;
+use crate::measurements::take;
+use crate::records::{EnsembleData, Replica};
 use crate::stats::Estimate;
 use crate::stats::synthetic::rms;
-use crate::store::{EnsembleData, Replica};
+use crate::study::Study;
 
 const SEEDS: u64 = 40;
 
-fn chain(ensemble: &Ensemble, seed: u64, measurements: u64) -> EnsembleData {
-    let (request, streams) = (&ensemble.request, Streams::new(seed, &ensemble.name, 0));
-    let heatbath = Heatbath { action: request.action().gauge, overrelaxations: 2 };
+fn chain(
+    Study { ensemble, measurements: all, .. }: &Study,
+    seed: u64,
+    measurements: u64,
+) -> EnsembleData {
+    let (all, streams) = (Vec::from_iter(all.iter()), Streams::new(seed, &ensemble.name, 0));
+    let heatbath = Heatbath { action: ensemble.action.gauge, overrelaxations: 2 };
     let mut field = GaugeField::classical(&Lattice::solo(ensemble.shape), ensemble.background);
     let mut replica = Replica::default();
     for update in 0..20 + 2 * measurements {
         heatbath.update(&mut field, &streams, update);
         if update >= 20 && update % 2 == 0 {
-            let record = measure(&field, request, &streams).unwrap().record;
+            let record =
+                take(&all, (&field, ensemble.action, &streams), |_, _| true).unwrap().record;
             replica.push(replica.len() as u64 + 1, &record).unwrap();
         }
     }
@@ -33,14 +38,14 @@ fn chain(ensemble: &Ensemble, seed: u64, measurements: u64) -> EnsembleData {
 }
 
 /// Ω, L Γ_stat, ln Y and ln X, each as it is and less its variate.
-fn observables(ensemble: &Ensemble, data: &EnsembleData) -> [[Estimate; 2]; 4] {
+fn observables(study: &Study, data: &EnsembleData) -> [[Estimate; 2]; 4] {
     let errors = Truncation::new();
-    let found = EnsembleFindings::of(ensemble, data, &errors, &[]);
-    let light = Samples { main: &found, two_theta: None }.light(&errors);
+    let found = EnsembleFindings::of(study, data, &errors, &[]);
+    let light = Samples::of(study.quarks().unwrap(), &found).light();
     let get = |name| found.get(name).unwrap();
     [
         (get("omega/heavy0"), ENERGY),
-        (ensemble.shape.l() as f64 * get("gamma_stat/HYP2"), ENERGY),
+        (study.ensemble.shape.l() as f64 * get("gamma_stat/HYP2"), ENERGY),
         ((-get("Y/heavy0")).ln(), CURRENT),
         ((-get("X/HYP2")).ln(), CURRENT),
     ]

@@ -5,13 +5,16 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 
 use crate::algebra::Su3;
+use crate::correlators::StaticAction;
 use crate::gauge::testing::sf;
 use crate::gauge::{Background, GaugeField};
 use crate::hqet::response::Response;
-use crate::hqet::scheme::{Effective, Means, OBSERVABLES, Observable, Qcd, Sample, THETAS};
-use crate::lattice::{Lattice, Streams};
-use crate::measure::{Quarks, Record, Request, StaticAction, measure};
-use crate::solver::Settings;
+use crate::hqet::scheme::{OBSERVABLES, Observable};
+use crate::hqet::theory::{Effective, Means, Qcd, Sample, THETAS};
+use crate::lattice::Lattice;
+use crate::measurements::quarks::tests::{quarks, record};
+use crate::measurements::quarks::{Pair, Sf};
+use crate::records::{Key, Record};
 use crate::stats::Estimate;
 
 /// A box with T = L/2, and gauge potentials along x1 and x2 that do not commute. Their magnetic
@@ -32,10 +35,10 @@ fn field(l: usize, strength: f64) -> GaugeField {
     field
 }
 
-fn means(record: &Record, quark: String) -> Means<'_> {
+fn means(record: &Record, pair: Pair) -> Means<'_> {
     Box::new(move |sample, name, x0| {
-        let theta = if matches!(sample, Sample::Half(1)) { "/theta2" } else { "" };
-        Ok(Estimate::exact(record[&format!("{name}/{quark}{theta}")][x0 - 1]))
+        let theta = usize::from(matches!(sample, Sample::Half(1)));
+        Ok(Estimate::exact(record[Key::from(Sf { name, pair, theta }).name()][x0 - 1]))
     })
 }
 
@@ -46,25 +49,25 @@ fn matched<const N: usize>(
     strength: f64,
     zs: [f64; N],
 ) -> [f64; N] {
-    let quarks = Quarks {
-        kappa: 0.125,
-        theta: THETAS[0],
-        theta2: Some(THETAS[1]),
-        csw: 1.0,
-        ct_tilde: 1.0,
-        heavy_kappas: zs.map(|z| 0.5 / (3.0 + (z / l as f64).exp())).into(),
-        static_actions: vec![StaticAction::Eh],
-        solver: Settings { tolerance: 1e-12, ..Settings::default() },
-        ..Quarks::default()
-    };
-    let request = Request { quarks: Some(quarks), ..Request::default() };
-    let record = measure(&field(l, strength), &request, &Streams::new(1, "", 0)).unwrap().record;
+    let heavy = zs.map(|z| 0.5 / (3.0 + (z / l as f64).exp()));
+    let mut quarks = quarks(0.125, &heavy);
+    (quarks.choices.static_actions, quarks.choices.theta2) =
+        (vec![StaticAction::Eh], Some(THETAS[1]));
+    quarks.light.solver.tolerance = 1e-12;
+    let record = record(&field(l, strength), quarks);
     let (c_a_stat, with_insertions) = (Estimate::exact(0.0), true);
-    let hqet = Effective { l, t: l, means: means(&record, "EH".into()), c_a_stat, with_insertions };
+    let hqet = Effective {
+        l,
+        t: l,
+        means: means(&record, Pair::Static(StaticAction::Eh)),
+        c_a_stat,
+        with_insertions,
+    };
     std::array::from_fn(|i| {
         let qcd = Qcd {
             l,
-            means: means(&record, format!("heavy{i}")),
+            t: l,
+            means: means(&record, Pair::Heavy(i)),
             c_a: 0.0,
             c_v: Estimate::exact(0.0),
         };

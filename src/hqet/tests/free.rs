@@ -1,31 +1,22 @@
 //! The closed form of the free theory.
 
+use crate::correlators::Name;
 use crate::gauge::testing::sf;
 use crate::gauge::{Background, GaugeField};
-use crate::hqet::free::{Formula, FreeQuark, MASS_PER_Z, cutoff_effect, on_unit_links};
+use crate::hqet::free::{Formula, MASS_PER_Z, cutoff_effect, on_unit_links};
+use crate::hqet::free_quark::FreeQuark;
 use crate::hqet::scheme::CURRENT;
-use crate::lattice::{Lattice, Streams};
-use crate::measure::{Quarks, Request, measure};
-use crate::solver::Settings;
+use crate::lattice::Lattice;
+use crate::measurements::quarks::tests::{changed, quarks, record};
 use crate::stats::Estimate;
 use crate::stats::synthetic::assert_close;
 
 #[test]
 fn it_is_what_the_solver_finds_on_unit_links() {
-    let quarks = Quarks {
-        kappa: 0.125,
-        theta: 1.0,
-        csw: 1.0,
-        ct_tilde: 1.0,
-        heavy_kappas: vec![0.5 / 4.3],
-        solver: Settings { tolerance: 1e-12, ..Settings::default() },
-        ..Quarks::default()
-    };
     let field = GaugeField::classical(&Lattice::solo(sf(4, 6)), Background::Zero);
-    let request = Request { quarks: Some(quarks), ..Request::default() };
-    let record = measure(&field, &request, &Streams::new(1, "", 0)).unwrap().record;
+    let record = record(&field, changed(quarks(0.125, &[0.5 / 4.3]), |it, _| it.theta = 1.0));
     let [light, heavy] = [0.0, 0.3].map(|mass| FreeQuark::new(4, 6, 1.0, mass));
-    for name in ["fA", "fP", "kV", "kT", "f1", "k1"] {
+    for name in Name::RELATIVISTIC {
         for (x0, &found) in (1..).zip(&record[&format!("{name}/heavy0")]) {
             assert_close(light.correlator(&heavy, name, x0).unwrap(), found, 1e-10);
         }

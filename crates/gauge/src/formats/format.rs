@@ -46,6 +46,11 @@ impl Format {
         }
     }
 
+    /// Whether the files that we write hold every digit of a field.
+    pub fn is_exact(self) -> bool {
+        self != Self::Milc
+    }
+
     /// Whether a lattice can be written in this format.
     pub fn check(self, extents: impl Into<Extents>) -> Result<(), &'static str> {
         let Extents([t, space @ ..]) = extents.into();

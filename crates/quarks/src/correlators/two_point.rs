@@ -1,0 +1,237 @@
+//! Static-light two-point functions on a periodic lattice, from time-diluted noise.
+//!
+//! A source is Z4 noise ξ on one time slice, times the three colours and a spin in the range of P+.
+//! Only those components couple to a static quark that runs forward. With the smearings J_i, the
+//! static line S and φ = D⁻¹ A ξ,
+//!
+//! ```text
+//! C_ij(t) = (1/L³) Σ_x Re tr (J_i φ)†(x, t) S(x; 0 → t) (J_j A⁻¹ ξ)(x) P+,
+//! ```
+//!
+//! so one solve serves every source position, smearing and static action. A is the narrowest
+//! smearing. It keeps the rough part of ξ, which only adds noise, out of the light quark.
+//!
+//! The kinetic and spin insertions stand on every slice from source to sink, both included.
+
+mod sources;
+
+use std::collections::BTreeMap;
+
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+use self::sources::SourcePair;
+use super::covariant::Covariant;
+use super::gaussian::{Matrices, smeared};
+
+use super::static_action::{StaticLinks, magnetic_field, spin_matrices};
+use super::{Periodic, StaticAction, Term, Wall};
+use crate::algebra::{SpinMatrix, Su3};
+use crate::dirac::{Propagator, Source, SpinBlock};
+use crate::error::Result;
+use crate::gauge::{GaugeField, LinkField, ape_smeared};
+use crate::lattice::{Sites, Streams, stencil};
+use crate::simd::{Lanes, three};
+
+type Correlators = BTreeMap<Periodic, Vec<f64>>;
+
+/// The sources and smearings of the two-point functions on a periodic lattice.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TwoPoint {
+    /// Numbers of Gaussian steps, in ascending order. Operator 0 is the local current, and
+    /// operator i has `smearings[i - 1]` steps.
+    pub smearings: Vec<usize>,
+    /// How many time slices of each configuration carry a source, an even number up to T.
+    pub sources: usize,
+}
+
+impl TwoPoint {
+    /// The local current is a source only if there is no other.
+    pub fn source_operators(&self) -> std::ops::RangeInclusive<usize> {
+        self.smearings.len().min(1)..=self.smearings.len()
+    }
+
+    pub fn steps(&self, operator: usize) -> usize {
+        operator.checked_sub(1).map_or(0, |index| self.smearings[index])
+    }
+}
+
+/// What all sources of one gauge field share.
+pub struct TwoPointFunctions<'a> {
+    field: &'a GaugeField,
+    theta: f64,
+    settings: &'a TwoPoint,
+    statics: StaticLinks<'a>,
+    magnetic: Matrices<3>,
+    fat_links: [LinkField; 4],
+}
+
+/// What a static quark can meet on the slices after the sources.
+struct Sinks {
+    /// For each operator, the light quark with its source's spin and with the opposite one.
+    operators: Vec<Matrices<2>>,
+    /// That of the current's O(a) counterterm.
+    derivative: LinkField,
+    /// The part of σ·B that flips the source's spin. Two of the three axes contribute to it.
+    flipping: LinkField,
+}
+
+impl<'a> TwoPointFunctions<'a> {
+    pub fn new(
+        field: &'a GaugeField,
+        theta: f64,
+        actions: &[StaticAction],
+        settings: &'a TwoPoint,
+    ) -> Self {
+        let (statics, magnetic) = (StaticLinks::new(field, actions), magnetic_field(field));
+        Self { field, theta, settings, statics, magnetic, fat_links: ape_smeared(field) }
+    }
+
+    /// The mean over evenly spaced source slices, the first of which is drawn at random.
+    pub fn mean(
+        &self,
+        noise: &Streams,
+        mut solve: impl FnMut(&Source) -> Result<Propagator>,
+    ) -> Result<Correlators> {
+        let (lattice, count) = (self.field.lattice(), self.settings.sources);
+        let (t, mut random) = (lattice.shape().t, noise.child(0).stream(0));
+        let [offset, axis] = [t, 3].map(|range| (random.uniform() * range as f64) as usize);
+        let mut mean = Correlators::new();
+        for i in 0..count / 2 {
+            let pair = SourcePair::new(lattice, (offset + i * t / count) % t, (axis + i) % 3);
+            let (light, heavy) = self.profiles(&pair, noise);
+            for (name, values) in self.correlators(&pair, &heavy, solve(&pair.source(&light))?) {
+                let sums = mean.entry(name).or_insert_with(|| vec![0.0; values.len()]);
+                let share = 2.0 / count as f64;
+                sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += share * value);
+            }
+        }
+        Ok(mean)
+    }
+
+    fn covariant<'b>(&self, links: &'b [LinkField; 4]) -> Covariant<'b> {
+        Covariant::new(links, self.field.lattice().shape(), self.theta)
+    }
+
+    /// A ξ, and J_j A⁻¹ ξ for each source operator.
+    fn profiles(&self, pair: &SourcePair, noise: &Streams) -> (Matrices<1>, Vec<Matrices<1>>) {
+        let all = self.settings.source_operators().map(|j| self.settings.steps(j));
+        let shared = all.clone().next().unwrap_or(0);
+        let steps: Vec<_> = [shared].into_iter().chain(all.map(|steps| steps - shared)).collect();
+        let fat = self.covariant(&self.fat_links);
+        let mut fields = smeared(pair.lattice, fat, &pair.sites(), pair.noise(noise), &steps);
+        (fields.remove(0), fields)
+    }
+
+    fn correlators(
+        &self,
+        pair: &SourcePair,
+        profiles: &[Matrices<1>],
+        phi: Propagator,
+    ) -> Correlators {
+        let (lattice, all) = (pair.lattice, 0..pair.lattice.shape().t);
+        let norms = lattice.slice_sums(all.clone(), stencil!(|x| norms(&phi.at(x))));
+        let mut record = Correlators::from([(Periodic::Pseudoscalar, pair.pion(&norms))]);
+        if self.statics.iter().next().is_none() {
+            return record;
+        }
+        let sinks = self.sinks(pair, phi);
+        for (action, w) in self.statics.iter() {
+            for (j, profile) in self.settings.source_operators().zip(profiles) {
+                let (line, inserted) = self.static_quark(pair, w, profile, &sinks.flipping);
+
+                for (i, sink) in sinks.operators.iter().enumerate() {
+                    let terms = stencil!(|x| terms(sink.at(x), line.at(x), inserted.at(x)));
+                    let sums = lattice.slice_sums(all.clone(), terms);
+                    for (index, term) in Term::ALL.into_iter().enumerate() {
+                        let values = pair.fold(|time| sums[time][index]);
+                        record
+                            .insert(Periodic::Matrix { term, action, sink: i, source: j }, values);
+                    }
+                }
+                let derivative = &sinks.derivative;
+                let term = stencil!(|x| derivative.at(x).dot(&line.at(x)).re);
+                let sums = lattice.slice_sums(all.clone(), term);
+                record.insert(
+                    Periodic::Derivative { action, source: j },
+                    pair.fold(|time| sums[time]),
+                );
+            }
+        }
+        record
+    }
+
+    fn sinks(&self, pair: &SourcePair, phi: Propagator) -> Sinks {
+        let (lattice, select) = (pair.lattice, pair.selector());
+        let (sites, thin) =
+            (lattice.sites(0..lattice.shape().t), self.covariant(self.field.links()));
+        let weights =
+            [false, true].map(|flipped| pair.overlap_weights(&SpinMatrix::one(), flipped));
+        let local = lattice.field(sites, stencil!(|x| select.overlaps(&phi.at(x), &weights, x)));
+        let gammas = [1, 2, 3].map(|k| {
+            let weights = pair.overlap_weights(&SpinMatrix::gamma(k), false);
+            lattice.field(sites, stencil!(|x| select.weighted_sum(&phi.at(x), &weights, x)))
+        });
+        drop(phi);
+        let divergence = stencil!(|x| {
+            let [a, b, c] = thin.differences(gammas.each_ref(), x);
+            a + b + c
+        });
+        let derivative = lattice.field(sites, divergence);
+        drop(gammas);
+
+        let (magnetic, sigma) = (&self.magnetic, spin_matrices());
+        let amplitudes = three!(k => pair.flip_amplitudes(&sigma[k].scaled(Complex64::from(1.5))));
+        let flipping = stencil!(|x| select.weighted_sum(&magnetic.at(x), &amplitudes, x));
+        let fat = self.covariant(&self.fat_links);
+        let mut operators = smeared(lattice, fat, sites, local.clone(), &self.settings.smearings);
+        operators.insert(0, local);
+        Sinks { operators, derivative, flipping: lattice.field(sites, flipping) }
+    }
+
+    /// The line that starts with `profile`, and the same with the kinetic and the spin insertion.
+    fn static_quark(
+        &self,
+        pair: &SourcePair,
+        w: &LinkField,
+        profile: &Matrices<1>,
+        flipping: &LinkField,
+    ) -> (LinkField, Matrices<2>) {
+        let (lattice, times, thin) =
+            (pair.lattice, pair.sink_times(), self.covariant(self.field.links()));
+        let mut line = lattice.field(&pair.sites(), stencil!(|x| profile.at(x)[0]));
+        Wall::Near.propagate(lattice, &times, w, &mut line);
+        let insertions = stencil!(|x| [thin.laplacian(&line, x), flipping.at(x) * line.at(x)]);
+        let mut inserted = lattice.field(lattice.sites(0..lattice.shape().t), insertions);
+        lattice.recur(&times, &mut inserted, |inserted, sites, values| {
+            lattice.map_into(sites, values, stencil!(|x| summed(inserted, w, x)), |value| *value);
+        });
+        (line, inserted)
+    }
+}
+
+/// The insertions on this slice, plus all earlier ones.
+#[inline(always)]
+fn summed<V: Lanes>(inserted: &Matrices<2>, w: &LinkField, x: Sites<V>) -> [Su3<V>; 2] {
+    let (own, earlier) = (inserted.at(x), Wall::Near.carry(w, x, inserted.at(x.behind(0))));
+    [own[0] + earlier[0], own[1] + earlier[1]]
+}
+
+/// The static, the kinetic and the spin term at one site.
+#[inline(always)]
+fn terms<V: Lanes>([same, flipped]: [Su3<V>; 2], line: Su3<V>, [kin, spin]: [Su3<V>; 2]) -> [V; 3] {
+    [same.dot(&line).re, same.dot(&kin).re, flipped.dot(&spin).re]
+}
+
+/// The squared norm of each of the two sources.
+#[inline(always)]
+fn norms<V: Lanes>(block: &SpinBlock<V>) -> [V; 2] {
+    let mut sums = [V::zeroed(); 2];
+    for (i, matrix) in block.iter().enumerate() {
+        sums[i % 2] = sums[i % 2] + matrix.dot(matrix).re;
+    }
+    sums
+}
+
+#[cfg(test)]
+mod tests;

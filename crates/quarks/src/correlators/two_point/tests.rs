@@ -1,0 +1,190 @@
+use std::f64::consts::PI;
+use std::ops::Add;
+
+use super::*;
+use crate::algebra::Spinors;
+use crate::correlators::contraction::on_plus_components;
+use crate::dirac::testing::source;
+use crate::dirac::{Dirac, Mass, Parameters};
+use crate::gauge::Background;
+use crate::gauge::testing::{rough_field, transformed};
+use crate::lattice::{Boundary, Lattice, Shape, Site};
+
+use crate::solver::{Algorithm, Settings, Solver};
+
+const SHAPE: Shape = Shape::cubic(4, 6, Boundary::Periodic);
+const PARAMETERS: Parameters = Parameters { theta: 0.0, csw: 1.5, ct_tilde: 1.0 };
+const KAPPA: f64 = 0.12;
+const STEPS: usize = 2;
+const HEAVY: f64 = 1000.0;
+const EXACT: Settings = Settings { algorithm: Algorithm::Bicgstab, tolerance: 1e-14 };
+
+type Record = BTreeMap<String, Vec<f64>>;
+
+fn estimate(field: &GaugeField, sources: usize, seed: u64) -> Record {
+    let settings = TwoPoint { smearings: vec![STEPS], sources };
+    let solver = Solver::new(Dirac::new(field, PARAMETERS), Settings::default());
+    let solve = |source: &Source| {
+        Ok(solver.solve(Mass { kappa: KAPPA, tilt: 0.0 }, source, None)?.propagator)
+    };
+    let functions = TwoPointFunctions::new(field, 0.0, &[StaticAction::Eh], &settings);
+    let mean = functions.mean(&Streams::new(seed, "noise", 0), solve).unwrap();
+    mean.into_iter().map(|(name, values)| (name.to_string(), values)).collect()
+}
+
+/// The mean and the error of one entry, over independent noise.
+fn statistics(samples: &[Record], name: &str, t: usize) -> (f64, f64) {
+    let (values, count) = (samples.iter().map(|sample| sample[name][t - 1]), samples.len() as f64);
+    let mean = values.clone().sum::<f64>() / count;
+    (mean, values.map(|value| (value - mean).powi(2)).sum::<f64>().sqrt() / count)
+}
+
+type Colours = Vec<Su3<f64>>;
+/// A light propagator, as a field of colour matrices for each M in tr_spin(P+ M† H).
+type Traced<'a> = &'a dyn Fn(SpinMatrix) -> Colours;
+
+fn shifted(
+    field: &GaugeField,
+    u: &[LinkField; 4],
+    h: &Colours,
+    k: usize,
+    x: Site,
+) -> [Su3<f64>; 2] {
+    let geometry = field.lattice().geometry();
+    let y = geometry.behind(x, k);
+    [u[k][x] * h[geometry.ahead(x, k) as usize], u[k][y].adjoint() * h[y as usize]]
+}
+
+/// (1 + 0.1 Δ)^steps h, step by step.
+fn gaussian(field: &GaugeField, fat: &[LinkField; 4], h: &Colours, steps: usize) -> Colours {
+    let step = |h: Colours, _| {
+        let around =
+            |x| (1..4).flat_map(|k| shifted(field, fat, &h, k, x)).fold(Su3::zero(), Add::add);
+        (0..h.len()).map(|x| h[x].scaled(0.4) + around(x as Site).scaled(0.1)).collect()
+    };
+    (0..steps).fold(h.clone(), step)
+}
+
+/// Solves for the six columns of `profile` times P+.
+fn with_propagator<R>(
+    field: &GaugeField,
+    solver: &Solver,
+    mass: Mass,
+    profile: &Colours,
+    work: impl FnOnce(Traced) -> R,
+) -> R {
+    let (lattice, geometry) = (field.lattice(), field.lattice().geometry());
+    let source = source(lattice, |x| on_plus_components(&profile[x as usize], 1.0));
+    let phi = solver.solve(mass, &source, None).unwrap().propagator;
+    work(&|m: SpinMatrix| {
+        let entry = |psi: &Spinors<f64>, colour: usize, column: usize| {
+            let term = |s: usize, alpha: usize| {
+                (m.0[alpha][s] - m.0[alpha][s + 2]).conj() * psi.get(3 * s + column, alpha, colour)
+            };
+            (0..8).map(|i| term(i / 4, i % 4)).sum::<Complex64>() / 2f64.sqrt()
+        };
+        let matrix = |psi| Su3(std::array::from_fn(|c| std::array::from_fn(|a| entry(psi, c, a))));
+        lattice.sites(0..SHAPE.t).iter().map(|&x| matrix(phi.on(geometry, x))).collect()
+    })
+}
+
+/// Site by site, with no lanes and no noise: the correlators of one source point, by name and t.
+///
+/// With EH links, a Wilson quark of mass m0 → ∞ is (1 + m0)^−(t+1) times the static line plus the
+/// insertions over 2(1 + m0). The term without spin is the kinetic one.
+fn point_correlators(
+    field: &GaugeField,
+    solver: &Solver,
+    origin: Site,
+) -> Vec<(String, usize, f64)> {
+    let (geometry, fat) = (field.lattice().geometry(), ape_smeared(field));
+    let point: Colours =
+        (0..SHAPE.volume()).map(|x| Su3::one().scaled(f64::from(x == origin as usize))).collect();
+    let [one, a, b, c] =
+        [SpinMatrix::one(), spin_matrices()[0], spin_matrices()[1], spin_matrices()[2]];
+    let light = Mass { kappa: KAPPA, tilt: 0.0 };
+    let (local, gammas) =
+        with_propagator(field, solver, light, &gaussian(field, &fat, &point, STEPS), |traced| {
+            ([one, a, b, c].map(traced), [1, 2, 3].map(|k| traced(SpinMatrix::gamma(k))))
+        });
+    let growth = 1.0 + HEAVY;
+    let exact = Solver::new(Dirac::new(field, Parameters { csw: 1.0, ..PARAMETERS }), EXACT);
+    let heavy = Mass { kappa: 0.5 / (HEAVY + 4.0), tilt: 0.0 };
+    let heavy = with_propagator(field, &exact, heavy, &point, |traced| [one, a, b, c].map(traced));
+    let mut terms = Vec::new();
+    let (mut x, mut line) = (origin, Su3::one());
+    for t in 1..SHAPE.t / 2 {
+        let sign = if geometry.point(x)[0] == SHAPE.t - 1 { -1.0 } else { 1.0 };
+        (line, x) = (field.links()[0][x].adjoint().scaled(sign) * line, geometry.ahead(x, 0));
+        let time = geometry.point(x)[0];
+        for i in 0..2 {
+            let sinks = local.each_ref().map(|sink| gaussian(field, &fat, sink, i * STEPS));
+            let wilson = |part: usize| {
+                let slice = field.lattice().sites(time..time + 1).iter().map(|&y| y as usize);
+                let sum: f64 = slice.map(|y| sinks[part][y].dot(&heavy[part][y]).re).sum();
+                0.5 * growth.powi(t as i32 + 1) * sum
+            };
+            let stat = sinks[0][x as usize].dot(&line).re;
+            let (kin, spin) = (wilson(0) - stat, wilson(1) + wilson(2) + wilson(3));
+            for (name, value) in
+                [("stat", stat), ("kin", 2.0 * growth * kin), ("spin", 2.0 * growth * spin)]
+            {
+                terms.push((format!("C_{name}/EH/{i}/1"), t, value));
+            }
+        }
+        for k in 1..4 {
+            let [ahead, behind] = shifted(field, field.links(), &gammas[k - 1], k, x);
+            terms.push(("dC_stat/EH/1".into(), t, (ahead - behind).dot(&line).re / 2.0));
+        }
+    }
+    terms
+}
+
+#[test]
+fn the_estimators_agree_with_point_propagators_and_a_heavy_wilson_quark() {
+    let field = rough_field(SHAPE, Background::Zero);
+    let solver = Solver::new(Dirac::new(&field, PARAMETERS), Settings::default());
+    let mut exact = std::collections::BTreeMap::new();
+    for &origin in field.lattice().sites(0..SHAPE.t) {
+        for (name, t, value) in point_correlators(&field, &solver, origin) {
+            *exact.entry((name, t)).or_insert(0.0) += value / SHAPE.volume() as f64;
+        }
+    }
+    // The estimator is gauge invariant only on average, so this tests that too.
+    let other = transformed(&field);
+    let samples: Vec<_> = (0..300).map(|seed| estimate(&other, 6, seed)).collect();
+    for ((name, t), exact) in exact {
+        let (mean, error) = statistics(&samples, &name, t);
+        let figures = format!("{name}({t}): {mean} ± {error} for {exact}");
+        assert!((mean - exact).abs() < 5.0 * error, "{figures}");
+        assert!(t > 1 || error < 0.03 * exact.abs(), "too noisy to tell: {figures}");
+    }
+}
+
+#[test]
+fn free_quarks_have_the_normalisation_of_momentum_space() {
+    let field = GaugeField::classical(&Lattice::solo(SHAPE), Background::Zero);
+    // 6 Re of the P+ component of D⁻¹(t, 0), with the smearing's form factor at both ends.
+    let exact = |t: usize, steps: usize| {
+        let term = |n: usize| {
+            let p = [0, n % 4, n / 4 % 4, n / 16 % 4].map(|n| PI / 2.0 * n as f64);
+            let p = [PI * (2 * (n / 64) + 1) as f64 / SHAPE.t as f64, p[1], p[2], p[3]];
+            let mass = 0.5 / KAPPA - p.iter().map(|p| p.cos()).sum::<f64>();
+            let square = mass * mass + p.iter().map(|p| p.sin().powi(2)).sum::<f64>();
+            let form = 0.4 + 0.2 * p[1..].iter().map(|p| p.cos()).sum::<f64>();
+            let wave = Complex64::cis(p[0] * t as f64) * Complex64::new(mass, -p[0].sin());
+            6.0 * form.powi(steps as i32) * wave.re / square
+        };
+        (0..SHAPE.volume()).map(term).sum::<f64>() / SHAPE.volume() as f64
+    };
+    let samples: Vec<_> = (0..60).map(|seed| estimate(&field, 4, seed)).collect();
+    for (name, steps) in [("C_stat/EH/0/1", STEPS), ("C_stat/EH/1/1", 2 * STEPS)] {
+        for t in [1, 2] {
+            let (mean, error) = statistics(&samples, name, t);
+            assert!(
+                (mean - exact(t, steps)).abs() < 5.0 * error && error < 0.08 * mean,
+                "{name}({t}): {mean} ± {error}"
+            );
+        }
+    }
+}

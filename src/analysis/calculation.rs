@@ -1,0 +1,170 @@
+//! Puts the matching, the steps and the large volume together into M_b, and from there to F_Bs and the 1/m terms.
+
+use super::channels::Channel;
+use super::context::Context;
+use super::first_order::FirstOrder;
+use super::inputs::{Inputs, Ladder, quote};
+use super::large_volume::LargeVolume;
+use super::ledger::{Ledger, Origin};
+use super::matching::Matching;
+use super::names::{
+    COUPLING_SHIFT, DELTA_E, L0_MB, MB, MSBAR, OMEGA_STAT, R0_MB, R0_MB_PS, STEP_SUM, Z_B,
+};
+use super::steps::Steps;
+use super::subtraction::Controls;
+use super::{decay, tuning};
+use crate::campaign::Order;
+use crate::hqet::Outcome;
+use crate::hqet::expansion::Expansion;
+use crate::hqet::quark_mass::{coupling_shift, omega_static, solve};
+use crate::hqet::step_scaling::{REACH, step_sum};
+use crate::measurements::quarks::Observed;
+use crate::stats::Estimate;
+
+/// L m_PCAC beyond which a lattice is not at the massless point.
+const MASSLESS: f64 = 0.05;
+
+pub struct Calculation {
+    pub ledger: Ledger,
+    pub inputs: Inputs,
+    pub matching: Matching,
+    pub steps: Steps,
+    /// Both exist if the plan has a large volume.
+    pub large_volume: Option<LargeVolume>,
+    pub sigma_x: Option<Outcome<Expansion>>,
+    pub first_order: Option<FirstOrder>,
+}
+
+impl Calculation {
+    pub(super) fn of(mut context: Context) -> Self {
+        let mut ledger = Ledger::default();
+        context.mistunings = tuning::report(&context, &mut ledger).into_iter().collect();
+        let inputs = Inputs::of(&context, &mut ledger);
+        context.controls = Controls::of(&context, &inputs.ladder, &mut ledger);
+        let context = &context;
+        let matching = Matching::of(context, &mut ledger);
+        let steps = Steps::of(context, inputs.couplings(), &mut ledger);
+        let large_volume = LargeVolume::of(context, &inputs, &mut ledger);
+        assemble(context, &inputs, &matching, &steps, &mut ledger);
+        let sigma_x = large_volume
+            .as_ref()
+            .map(|_| decay::assemble(context, &matching, &steps, &inputs, &mut ledger));
+        let first_order = (context.analysis.order == Order::First)
+            .then(|| FirstOrder::of(context, &matching, &inputs, &mut ledger));
+        for window in &context.analysis.settings.fits.plateaux {
+            ledger.check("analysis.fits.plateaux", context.find(&window.ensemble)).ok();
+        }
+        check_light_masses(context, &mut ledger);
+        Self { ledger, inputs, matching, steps, large_volume, sigma_x, first_order }
+    }
+
+    /// The terms of the basic equation, each with where it came from.
+    pub fn ingredients(&self) -> [(&'static str, Origin); 3] {
+        [
+            ("omega", self.matching.origin),
+            ("sigma_m", self.steps.origin),
+            (DELTA_E, self.delta_e_origin()),
+        ]
+    }
+
+    pub(super) fn delta_e_origin(&self) -> Origin {
+        self.large_volume.as_ref().map_or(Origin::Literature, |large| large.delta_e.origin)
+    }
+}
+
+fn assemble(
+    context: &Context,
+    inputs: &Inputs,
+    matching: &Matching,
+    steps: &Steps,
+    ledger: &mut Ledger,
+) {
+    let (analysis, Inputs { gev, l0_over_r0, ladder, .. }) = (context.analysis, inputs);
+    let l0_m_b = l0_over_r0.clone().map(|l0_over_r0| analysis.physical.m_b_gev / gev * l0_over_r0);
+    let shift = ladder.clone().and_then(|Ladder { half, .. }| {
+        if matching.spin_average.curve.is_ok() {
+            check_matching_box(matching.u, &half, ledger)?;
+        }
+        Ok(coupling_shift(&half, matching.u, &matching.slope.clone()?))
+    });
+    ledger.enter(L0_MB, Origin::Literature, l0_m_b.clone());
+    if ledger.find(DELTA_E).is_none() {
+        ledger.enter(
+            DELTA_E,
+            Origin::Literature,
+            quote(DELTA_E, analysis.settings.literature.l0_delta_e),
+        );
+    }
+    ledger.enter(COUPLING_SHIFT, Origin::Literature, shift.clone());
+
+    let sum = ladder.clone().and_then(|it| Ok(step_sum(&steps.sigma_m.clone()?, &it.couplings)));
+    ledger.enter(STEP_SUM, steps.origin, sum.clone());
+    let target = analysis
+        .shortfall()
+        .map_or(sum, Err)
+        .and_then(|sum| Ok(omega_static(&l0_m_b?, &sum, &ledger.get(DELTA_E)?)));
+    let delta_e = ledger.find(DELTA_E).map_or(Origin::Literature, |found| found.origin);
+    let origin = steps.origin.and(delta_e).and(Origin::Literature);
+    ledger.enter(OMEGA_STAT, origin, target.clone());
+
+    let origin = origin.and(matching.origin);
+    let z_b_from = |name: &str, channel: &Channel, ledger: &mut Ledger| {
+        let (omega, target) = (target.clone().and(channel.curve.clone())?, target.clone()?);
+        let z = ledger.check(name, solve(&omega, &shift.clone()?, &target))?;
+        let [low, high] = omega.range;
+        if !(low..=high).contains(&z.value()) {
+            let z = z.value();
+            let text = format!("{name}: z = {z:.2} lies outside the range {low} to {high} of ω(z)");
+            ledger.warnings.push(text + ", which is extrapolated");
+        }
+        Ok(z * &matching.z_scale)
+    };
+    let z_b: Outcome<_> = z_b_from(Z_B, &matching.spin_average, ledger);
+    ledger.enter(Z_B, origin, z_b.clone());
+    let in_r0 = |z: Outcome<Estimate>| Outcome::Ok(z? / l0_over_r0.clone()?);
+    let r0_mb = in_r0(z_b);
+    ledger.enter(R0_MB, origin, r0_mb.clone());
+    ledger.enter(MB, origin, r0_mb.clone().map(|r0_mb| r0_mb * gev));
+    let msbar =
+        r0_mb.and_then(|r0_mb| ledger.check(MSBAR, inputs.msbar_mass(&r0_mb, analysis.flavours)));
+    ledger.enter(MSBAR, origin, msbar);
+    if let Some(channel) = &matching.pseudoscalar {
+        let z_b = z_b_from(R0_MB_PS, channel, ledger);
+        ledger.enter(R0_MB_PS, origin, in_r0(z_b));
+    }
+}
+
+/// ω is moved to the chain's coupling along a tangent, which holds only nearby.
+fn check_matching_box(u: f64, wanted: &Estimate, ledger: &mut Ledger) -> Outcome<()> {
+    let misfit = ((u - wanted.value()).abs() - wanted.error().unwrap_or(0.0)) / u;
+    let text = format!(
+        "it is matched at ḡ²(L0/2) = {u}, but analysis.K and the couplings need {:.3}",
+        wanted.value()
+    );
+    if misfit > 2.0 * REACH {
+        return ledger.check("omega", Err(text));
+    }
+    ledger.warnings.extend((misfit > REACH).then(|| format!("omega: {text}")));
+    Ok(())
+}
+
+/// The calculation assumes a massless light quark on every lattice.
+fn check_light_masses(context: &Context, ledger: &mut Ledger) {
+    let analysis = context.analysis;
+    // κ_c is tuned on the smaller lattice of a pair, and the larger inherits its cutoff effect.
+    let small = analysis.steps.iter().map(|pair| &pair.small);
+    let small = small.chain(analysis.large_volume.iter().map(|lattices| &lattices.small));
+    for name in analysis.matching.iter().map(|lattice| &lattice.ensemble).chain(small) {
+        let Ok(ensemble) = context.find(name) else { continue };
+        let pcac = ensemble.observable(Observed::PcacMass);
+        let Some((mass, error)) = pcac.and_then(|pcac| pcac.value().zip(pcac.error())) else {
+            continue;
+        };
+        let l = ensemble.ensemble.shape.l() as f64;
+        if l * (mass.abs() - 3.0 * error) > MASSLESS {
+            let text =
+                format!("{name}: L m_PCAC = {:.3}, so the light quark is not massless", l * mass);
+            ledger.warnings.push(text);
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! A campaign while it is being expanded.
+
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::known::Known;
+use super::roles::{Analysis, Order, TwoTheta};
+use crate::ensemble::defaults;
+use crate::hqet::theory::THETAS;
+use crate::input::{Checked, Place};
+use crate::measurements::Role;
+use crate::study::{EnsembleKeys, Study};
+
+/// T = L/2 gets this many times the measurements: it costs a quarter, and its spin term is noisy.
+const FLAT_BOX: usize = 4;
+
+/// How the bare parameters are found where no table has them.
+#[derive(Default, Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct TuningKeys {
+    /// With false, no tabulated β, κ, Z, Z_P, b_m or h is used, and all are measured.
+    pub tables: Option<bool>,
+    /// The relative error to which ḡ² is tuned. By default 0.005.
+    #[schemars(range(min = 1e-4, max = 0.2))]
+    pub coupling_error: Option<f64>,
+    /// The error to which L m is tuned to zero. By default 0.01.
+    #[schemars(range(min = 1e-4, max = 1))]
+    pub mass_error: Option<f64>,
+    /// The relative error to which the strange quark's m_PS is tuned. By default 0.02.
+    #[schemars(range(min = 1e-4, max = 0.2))]
+    pub strange_error: Option<f64>,
+    /// Of the first pilot for the mass. That for the coupling has four times as many, that for Z,
+    /// Z_P and b_m twice, and that for the strange quark a quarter. By default 40.
+    #[schemars(range(min = 5, max = 1_000_000))]
+    measurements: Option<usize>,
+}
+
+impl TuningKeys {
+    pub fn measurements(&self) -> usize {
+        self.measurements.unwrap_or(40)
+    }
+}
+
+/// What an ensemble's parameters wait for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wait {
+    Nothing,
+    /// No tuned lattice starts until all are tuned, so that no pilot queues behind a long run.
+    Lines,
+    /// The factors of the heavy masses, or the strange quark's κ.
+    Masses,
+}
+
+pub struct Draft<'a> {
+    /// The ensembles' roles are entered here.
+    pub analysis: &'a mut Analysis,
+    pub tuning: &'a TuningKeys,
+    pub known: &'a Known,
+    pub ensembles: Vec<(Study, Wait)>,
+}
+
+impl Draft<'_> {
+    pub fn add(&mut self, keys: &EnsembleKeys, wait: Wait, place: &Place) -> Checked {
+        let study = keys.resolve(place, Path::new("")).map_err(|mut problem| {
+            // A campaign has these keys at a higher level than an ensemble.
+            problem.path = problem.path.replace(".measure.heavy.", ".").replace(".measure.", ".");
+            problem
+        })?;
+        self.ensembles.push((study, wait));
+        Ok(())
+    }
+
+    /// Adds a box. Order 1/m measures the second θ on its fields, and adds a lattice with T = L/2.
+    pub fn add_box(
+        &mut self,
+        mut keys: EnsembleKeys,
+        measurements_1m: Option<usize>,
+        wait: Wait,
+        place: &Place,
+    ) -> Checked {
+        if self.analysis.order == Order::Static || measurements_1m == Some(0) {
+            return self.add(&keys, wait, place);
+        }
+        place.key("L").require(keys.l >= 6, "order 1/m needs T = L/2 of at least 3")?;
+        let own =
+            keys.chain.as_ref().and_then(|it| it.measurements).unwrap_or(defaults::MEASUREMENTS);
+        let (count, mut names) = (
+            measurements_1m.unwrap_or(own),
+            TwoTheta::apart(keys.name.as_deref().unwrap_or_default()),
+        );
+        let with_both = |keys: &EnsembleKeys, name: &String, count| {
+            let mut keys = EnsembleKeys { name: Some(name.clone()), ..keys.clone() };
+            keys.measure.quarks.choices.theta2 = Some(THETAS[1]);
+            keys.chain.iter_mut().for_each(|chain| chain.measurements = Some(count));
+            keys
+        };
+        let flat = with_both(&keys, &names.half, FLAT_BOX * count);
+        if self.known.apart.contains(&names.main) {
+            self.add(&keys, wait, place)?;
+            keys = with_both(&keys, &names.full, count);
+        } else {
+            names.full.clone_from(&names.main);
+            keys = with_both(&keys, &names.main, own.max(count));
+            keys.measure.quarks.choices.theta2_every = Some(own / count).filter(|&every| every > 1);
+        }
+        self.analysis.two_theta.push(names);
+        self.add(&keys, wait, place)?;
+        self.add(&EnsembleKeys { t: Some(keys.l / 2), role: Some(Role::Flat), ..flat }, wait, place)
+    }
+}

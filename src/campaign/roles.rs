@@ -1,0 +1,119 @@
+//! What each ensemble of a campaign is for.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::settings::{Physical, Settings};
+use super::tuning::Tuning;
+
+/// Everything that turns a plan's ensembles into M_b. It may change between the jobs of a run.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Analysis {
+    pub physical: Physical,
+    pub settings: Settings,
+    /// Without any, ω(z) comes from the literature.
+    pub matching: Vec<MatchingLattice>,
+    /// Without any, σ_m(u) comes from the literature.
+    pub steps: Vec<StepPair>,
+    /// Without any, there is no decay constant. With fewer than two, ΔE comes from the literature.
+    pub large_volume: Vec<LargeLattices>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub two_theta: Vec<TwoTheta>,
+    pub flavours: usize,
+    pub order: Order,
+    /// Whether a pair of lattices measures the coupling.
+    pub measures_sigma: bool,
+    pub tuning: Tuning,
+}
+
+impl Analysis {
+    /// K, the number of doublings from the matching volume to the last box.
+    pub fn steps(&self) -> usize {
+        self.settings.steps.or(self.settings.literature.u.as_ref().map(Vec::len)).unwrap_or(2)
+    }
+
+    /// The plans of the first release give these roles by the ensembles' names alone.
+    pub fn name_two_thetas<'a>(&mut self, names: impl Iterator<Item = &'a String>) {
+        if self.two_theta.is_empty() && self.order == Order::First {
+            self.two_theta =
+                names.filter_map(|it| it.strip_suffix("_1m_full")).map(TwoTheta::apart).collect();
+        }
+    }
+}
+
+/// How far the effective theory is expanded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub enum Order {
+    /// The b quark is infinitely heavy.
+    #[default]
+    #[serde(rename = "static")]
+    Static,
+    /// With all terms of first order in 1/m.
+    #[serde(rename = "1/m")]
+    First,
+}
+
+/// Where a box has both θ, as order 1/m needs.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TwoTheta {
+    pub main: String,
+    /// With T = L: the main ensemble, unless the first release began the run with another.
+    pub full: String,
+    /// With T = L/2.
+    pub half: String,
+}
+
+impl TwoTheta {
+    /// With an ensemble of its own for T = L.
+    pub(super) fn apart(main: &str) -> Self {
+        Self { main: main.into(), full: format!("{main}_1m_full"), half: format!("{main}_1m_half") }
+    }
+}
+
+/// An ensemble with L = L0, each of whose heavy masses has its z.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct MatchingLattice {
+    pub ensemble: String,
+    /// ḡ²(L0/2), the same on all matching lattices.
+    pub u: f64,
+    /// The b_m that turned z into κ_h.
+    pub b_m: f64,
+    /// Z_A and b_A, which plans stored without a large volume may lack.
+    #[serde(default)]
+    pub axial: Option<[f64; 2]>,
+    /// The line that gave β and κ, if they were tuned.
+    #[serde(default)]
+    pub line: Option<String>,
+}
+
+/// The ensembles at one β that lead from the box L_2 to a large volume.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LargeLattices {
+    /// The Schrödinger functional with L = L_2, whose light quark is massless.
+    pub small: String,
+    /// With a strange quark.
+    pub periodic: String,
+    /// A long Schrödinger functional box that checks it.
+    pub long: Option<String>,
+    pub b_a_stat: f64,
+    /// ḡ² in the box, unless that is the tabulated one.
+    #[serde(default)]
+    pub u: Option<f64>,
+    #[serde(default)]
+    pub line: Option<String>,
+}
+
+/// Two ensembles at equal β and κ, with extents L and 2L.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StepPair {
+    /// ḡ²(L).
+    pub u: f64,
+    pub small: String,
+    pub doubled: String,
+    /// The doubled lattice with the background field.
+    #[serde(default)]
+    pub coupling: Option<String>,
+    #[serde(default)]
+    pub line: Option<String>,
+}

@@ -1,0 +1,63 @@
+//! The campaigns of several runs as one, so that one can be measured in pieces.
+
+use std::collections::HashSet;
+
+use super::roles::{Analysis, Order};
+use super::tuning::Tuning;
+use crate::measurements::Change;
+
+/// Appends those of `more` whose key is new.
+pub fn extend_by<T: Clone>(own: &mut Vec<T>, more: &[T], key: impl Fn(&T) -> &String) {
+    let known: HashSet<_> = own.iter().map(|it| key(it).clone()).collect();
+    own.extend(more.iter().filter(|it| !known.contains(key(it))).cloned());
+}
+
+impl Analysis {
+    /// Adds the lattices that only `theirs` has, in their roles.
+    pub fn absorb(&mut self, theirs: &Self) {
+        extend_by(&mut self.matching, &theirs.matching, |it| &it.ensemble);
+        for pair in &mut self.steps {
+            let same = theirs.steps.iter().find(|it| it.small == pair.small);
+            pair.coupling = pair.coupling.take().or(same.and_then(|it| it.coupling.clone()));
+        }
+        extend_by(&mut self.steps, &theirs.steps, |it| &it.small);
+        for lattices in &mut self.large_volume {
+            let same = theirs.large_volume.iter().find(|it| it.periodic == lattices.periodic);
+            lattices.long = lattices.long.take().or(same.and_then(|it| it.long.clone()));
+        }
+        extend_by(&mut self.large_volume, &theirs.large_volume, |it| &it.periodic);
+        extend_by(&mut self.two_theta, &theirs.two_theta, |it| &it.main);
+        self.tuning.absorb(&theirs.tuning);
+        if theirs.order == Order::First {
+            self.order = Order::First;
+        }
+    }
+
+    /// A key by which two campaigns' boxes belong to different chains, with its value in `first`
+    /// and here.
+    pub fn other_recursion(&self, first: &Self) -> Option<Change> {
+        let numbers = |it: &Self| {
+            [
+                ("campaign.flavours", Some(it.flavours as f64)),
+                ("analysis.K", Some(it.steps() as f64)),
+                ("campaign.matching.u", it.matching.first().map(|lattice| lattice.u)),
+            ]
+        };
+        numbers(first).into_iter().zip(numbers(self)).find_map(|((key, first), (_, own))| {
+            (first? != own?).then_some(Change {
+                key: key.into(),
+                old: first?.to_string(),
+                new: own?.to_string(),
+            })
+        })
+    }
+}
+
+impl Tuning {
+    /// Adds the searches that only `other` has.
+    pub fn absorb(&mut self, other: &Self) {
+        extend_by(&mut self.lines, &other.lines, |it| &it.name);
+        extend_by(&mut self.masses, &other.masses, |it| &it.lattice);
+        extend_by(&mut self.strange, &other.strange, |it| &it.lattice);
+    }
+}

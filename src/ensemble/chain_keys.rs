@@ -1,0 +1,127 @@
+//! The keys of a Markov chain, and the [`Chain`] that they stand for.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::chain::{Chain, Keep};
+use super::defaults;
+use super::hmc_keys::HmcKeys;
+use crate::input::{Checked, Place};
+use crate::lattice::Shape;
+
+pub const MOST_MEASUREMENTS: usize = 100_000_000;
+
+/// The Markov chain that generates the fields.
+#[derive(Clone, Default, Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct ChainKeys {
+    /// Summed over the replicas.
+    #[schemars(range(min = 1, max = MOST_MEASUREMENTS))]
+    pub measurements: Option<usize>,
+    #[serde(flatten)]
+    pub updates: UpdateKeys,
+}
+
+/// How the Markov chains advance.
+#[derive(Clone, Default, Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct UpdateKeys {
+    /// By default "heatbath", or "hmc" with dynamical quarks.
+    algorithm: Option<UpdateAlgorithm>,
+    /// Independent chains. By default their number grows with the measurements.
+    #[schemars(range(min = 1, max = 65_536))]
+    pub replicas: Option<usize>,
+    /// Updates before the first measurement of each replica.
+    #[schemars(range(max = 100_000_000))]
+    pub thermalisation: Option<usize>,
+    /// Updates between measurements.
+    #[schemars(range(min = 1, max = 1_000_000))]
+    pub separation: Option<usize>,
+    /// Overrelaxation sweeps after the heatbath sweep of each update.
+    #[schemars(range(max = 10_000))]
+    pub overrelaxations: Option<usize>,
+    pub keep: Option<Keep>,
+    #[serde(flatten)]
+    hmc: HmcKeys,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+enum UpdateAlgorithm {
+    /// Cabibbo-Marinari heatbath with overrelaxation.
+    Heatbath,
+    /// Hybrid Monte Carlo. An update is one trajectory.
+    Hmc,
+}
+
+/// What else a chain's defaults depend on.
+pub struct Circumstances {
+    pub has_sea: bool,
+    /// Whether quarks are measured, which makes a replica's thermalisation count for less.
+    pub has_quarks: bool,
+    pub has_start: bool,
+}
+
+impl ChainKeys {
+    pub fn resolve(
+        &self,
+        shape: Shape,
+        Circumstances { has_sea, has_quarks, has_start }: Circumstances,
+        place: &Place,
+    ) -> Checked<Chain> {
+        let updates = &self.updates;
+        let hmc = match updates.algorithm.map_or(has_sea, |it| it == UpdateAlgorithm::Hmc) {
+            true => {
+                let reason = "it belongs to the heatbath";
+                place.key("overrelaxations").require(updates.overrelaxations.is_none(), reason)?;
+                Some(updates.hmc.resolve(has_sea, place)?)
+            }
+            false => {
+                place.key("algorithm").require(!has_sea, "dynamical quarks need \"hmc\"")?;
+                updates.hmc.refuse(place).map(|()| None)?
+            }
+        };
+        let measurements = self.measurements.unwrap_or(defaults::MEASUREMENTS);
+        let thermalisation = updates.thermalisation.unwrap_or(defaults::thermalisation(shape));
+        let separation = updates.separation.unwrap_or(defaults::separation(hmc.is_some()));
+        let reason =
+            format_args!("HMC needs at least the {separation} trajectories of `separation`");
+        place
+            .key("thermalisation")
+            .require(hmc.is_none() || thermalisation >= separation, reason)?;
+        let (replicas, fill) = match updates.replicas {
+            Some(replicas) => {
+                let reason =
+                    format!("{replicas} replicas cannot share {measurements} measurements");
+                place.key("replicas").require(replicas <= measurements, reason)?;
+                let reason = "with no thermalisation, each would measure the field of \"start\"";
+                let are_distinct = replicas == 1 || thermalisation > 0 || !has_start;
+                place.key("replicas").require(are_distinct, reason)?;
+                (replicas, 0)
+            }
+            // Replicas that set out from one field need as long to part as to thermalise.
+            None if has_start && thermalisation < defaults::thermalisation(shape) => (1, 0),
+            None => {
+                let quarks_count = has_quarks && hmc.is_none();
+                (
+                    defaults::REPLICAS,
+                    defaults::replica_length(thermalisation, separation, quarks_count),
+                )
+            }
+        };
+        if let Some(keep) = updates.keep {
+            keep.format.check(shape).map_err(|reason| place.key("keep.format").problem(reason))?;
+        }
+        let sweeps = if hmc.is_some() { 0 } else { defaults::overrelaxations(shape) };
+        Ok(Chain {
+            measurements,
+            replicas,
+            fill,
+            thermalisation,
+            separation,
+            overrelaxations: updates.overrelaxations.unwrap_or(sweeps),
+            keep: updates.keep,
+            hmc,
+        })
+    }
+}

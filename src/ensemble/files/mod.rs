@@ -1,0 +1,19 @@
+//! An ensemble's gauge files: which they are, where each stands in its chain, and what is amiss.
+//!
+//! Files are measured and stored in the order of the list. Only the measurements show which files
+//! hold the same field, so it is the [`census`] of what is stored that drops copies and sorts.
+
+mod census;
+mod list;
+mod naming;
+mod plaquette;
+mod preview;
+mod search;
+#[cfg(test)]
+mod tests;
+
+pub use census::{Census, ReadField};
+pub use list::Wanted;
+pub use naming::number_in_name;
+pub use preview::preview;
+pub use search::MOST_FILES;

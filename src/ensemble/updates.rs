@@ -1,0 +1,73 @@
+//! One replica's way from each field to the next.
+
+use super::chain::Chain;
+use super::fields::Ensemble;
+use crate::error::{Error, Result};
+use crate::gauge::{GaugeField, Heatbath};
+use crate::hmc;
+use crate::hmc::Hmc;
+use crate::lattice::Streams;
+
+pub struct Updates<'a> {
+    name: &'a str,
+    replica: usize,
+    streams: Streams,
+    algorithm: Method<'a>,
+}
+
+enum Method<'a> {
+    Heatbath(Heatbath),
+    /// With the number of its first trajectory.
+    Hmc(Hmc<'a>, usize),
+}
+
+impl<'a> Updates<'a> {
+    pub fn new(ensemble: &'a Ensemble, chain: &'a Chain, seed: u64, replica: usize) -> Self {
+        let mut streams = Streams::new(seed, &ensemble.name, replica);
+        if let Some(start) = &ensemble.start {
+            // The chain that made the field may have had this seed and name.
+            let word = u64::from_le_bytes(start.checksum.as_chunks().0[0]);
+            streams = streams.child(u64::MAX - 1).child(word);
+        }
+        let (action, &Chain { thermalisation, separation, overrelaxations, .. }) =
+            (ensemble.action, chain);
+        let algorithm = match &chain.hmc {
+            None => Method::Heatbath(Heatbath { action: action.gauge, overrelaxations }),
+            Some(settings) => {
+                // Trajectory 0 warms a cold field up with the heatbath, which would spoil a given one.
+                let first = usize::from(ensemble.start.is_some());
+                let thermalisation = thermalisation + first;
+                Method::Hmc(Hmc { action, settings, thermalisation, separation }, first)
+            }
+        };
+        Self { name: &ensemble.name, replica, streams, algorithm }
+    }
+
+    /// Update number `index`, counted from 0.
+    pub fn apply(
+        &self,
+        field: &mut GaugeField,
+        state: &mut hmc::State,
+        index: usize,
+    ) -> Result<()> {
+        let Self { name, replica, streams, algorithm } = self;
+        match algorithm {
+            Method::Heatbath(heatbath) => heatbath.update(field, streams, index as u64),
+            Method::Hmc(hmc, first) => {
+                hmc.update(field, state, streams, first + index).map_err(|reason| {
+                    Error::Failed(format!(
+                        "ensemble `{name}`, trajectory {index} of replica {replica}: {reason}"
+                    ))
+                })?
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Ensemble {
+    /// For the stochastic sources of one configuration. The updates count up from zero.
+    pub fn noise(&self, seed: u64, replica: usize, configuration: usize) -> Streams {
+        Streams::new(seed, &self.name, replica).child(u64::MAX).child(configuration as u64)
+    }
+}

@@ -1,0 +1,84 @@
+//! The running coupling ḡ² of the Schrödinger functional, from ∂S/∂η.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Result};
+use crate::gauge::{Background};
+use crate::hmc::{background_derivative};
+use crate::hqet::coupling::{coupling};
+use crate::input::{Checked};
+use crate::records::{Axis, Key};
+use super::configuration::{Configuration};
+use super::contract::{Measurement, Prices, Setting};
+use super::observations::{Label, Observations};
+use super::part::{Demand, Part};
+
+
+
+const DERIVATIVE: Key = Key::new("dS_deta", Axis::Single);
+pub const GBAR2: Label = Label::main("gbar2");
+/// Of the sea quarks' solves.
+const TOLERANCE: f64 = 1e-8;
+/// A kurtosis above this is far from a Gaussian's 3.
+const LONG_TAILS: f64 = 5.0;
+
+#[derive(Clone, Default, Deserialize, schemars::JsonSchema)]
+pub struct Keys {
+    /// The running coupling ḡ². It needs the background "A" and T = L.
+    #[serde(default)]
+    pub coupling: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Coupling;
+
+impl Measurement for Coupling {
+    type Keys = Keys;
+
+    fn resolve(keys: &Keys, Setting { ensemble, place, .. }: &Setting) -> Checked<Option<Self>> {
+        let is_defined = ensemble.background == Background::A && ensemble.shape.t == ensemble.shape.l();
+        let reason = "the coupling is defined with the background \"A\" and T = L";
+        place.key("measure.coupling").require(!keys.coupling || is_defined, reason)?;
+        Ok(keys.coupling.then_some(Self))
+    }
+
+    fn parts(&self) -> Vec<Part> {
+        vec![Part::switch("the coupling", "measure.coupling", [DERIVATIVE])]
+    }
+
+    fn seconds(&self, prices: &dyn Prices, demand: &Demand) -> f64 {
+        let sea = prices.ensemble().action.sea;
+        sea.map_or(0.0, |_| demand.share(DERIVATIVE) * prices.pseudofermion(TOLERANCE))
+    }
+
+    fn measure(&self, configuration: &mut Configuration) -> Result<()> {
+        let Configuration { field, action, noise, .. } = *configuration;
+        let (derivative, effort) =
+            configuration.solve(|| background_derivative(action, field, noise, TOLERANCE))?;
+        configuration.record(DERIVATIVE, [derivative]);
+        configuration.fallbacks += effort.fallbacks;
+        Ok(())
+    }
+
+    fn observe(&self, found: &mut Observations) {
+        let l = found.ensemble.shape.l();
+        found.add(GBAR2, found.mean(DERIVATIVE, 0).map(|mean| coupling(l, &mean)));
+    }
+
+    fn warnings(&self, found: &Observations) -> Vec<String> {
+        long_tails(found).into_iter().collect()
+    }
+}
+
+/// Rare excursions of ∂S/∂η at strong coupling make the variance itself uncertain.
+fn long_tails(found: &Observations) -> Option<String> {
+    let (values, tau_int) = (found.measured(&DERIVATIVE, 0)?.history(), found.observable(GBAR2)?.tau_int()?);
+    let kurtosis = values.kurtosis();
+    let uncertainty = 0.5 * ((kurtosis - 1.0) * 2.0 * tau_int / values.count() as f64).sqrt();
+    (kurtosis > LONG_TAILS && uncertainty > 0.1).then(|| {
+        format!(
+            "∂S/∂η has long tails (kurtosis {kurtosis:.0}), so the error of gbar2 is uncertain by {:.0}%: measure more",
+            100.0 * uncertainty
+        )
+    })
+}

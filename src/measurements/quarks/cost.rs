@@ -1,0 +1,68 @@
+//! The modelled time of the quarks' solves and contractions.
+
+use crate::correlators::{Periodic, StaticAction, TwoPoint};
+use crate::measurements::contract::{Prices, Rate};
+use crate::measurements::part::{Demand};
+use crate::solver::{Algorithm};
+use super::names::{Pair};
+use super::periodic::{static_key};
+use super::settings::{Quarks};
+
+
+
+/// The clover term and the single-precision links.
+const OPERATOR: Rate = Rate([0.8, 1.2]);
+/// What each mass needs besides its iterations: inverse, true residuals and contractions.
+const MASS: Rate = Rate([1.8, 2.8]);
+const STATIC_ACTION: Rate = Rate([0.9, 1.4]);
+const SMEARING: Rate = Rate([2.0, 2.6]);
+/// One term of a Gaussian smearing, and the static quark of one action and smearing.
+const GAUSSIAN_TERM: Rate = Rate([0.1, 0.17]);
+const STATIC_LINE: Rate = Rate([0.6, 1.0]);
+/// A heavy quark's iterations over the light one's.
+const HEAVY: f64 = 0.3;
+
+pub fn seconds(quarks: &Quarks, prices: &dyn Prices, demand: &Demand) -> f64 {
+    let (shape, solver) = (prices.ensemble().shape, quarks.light.solver);
+    let per_digit = prices.iteration() * if solver.algorithm == Algorithm::Cg { 3.0 } else { 1.0 };
+    let smearing = |action| f64::from(action != StaticAction::Eh) * prices.sweep(SMEARING);
+    let (digits, mass) = (digits(solver.tolerance), prices.sweep(MASS));
+    if let Some(settings @ TwoPoint { sources, smearings }) = &quarks.two_point {
+        // A strange quark in a volume of 1.4 fm gains a digit in 1.25 L iterations, whatever T.
+        // The far slices take about one digit more.
+        let solve = (digits + 1.0) * 1.25 * shape.l() as f64 * per_digit + mass;
+        let terms = 3.0 * (*smearings.last().unwrap_or(&0) as f64).sqrt();
+        let rounds = (sources / 2) as f64;
+        let lines = rounds * smearings.len().max(1) as f64 * prices.sweep(STATIC_LINE);
+        let light = prices.sweep(OPERATOR) + rounds * (solve + terms * prices.sweep(GAUSSIAN_TERM));
+        let statics = quarks.choices.static_actions.iter();
+        let statics = statics.map(|&it| (demand.share(static_key(settings, it)), smearing(it) + lines));
+        return total(light, statics.chain([(demand.share(Periodic::Pseudoscalar), 0.0)]));
+    }
+    let (walls, solve) = (1.0 + f64::from(quarks.choices.both_boundaries), digits * massless_iterations(shape.t) * per_digit);
+    let partner = |pair| match pair {
+        Pair::Light => 0.0,
+        Pair::Static(action) => smearing(action) + walls * prices.sweep(STATIC_ACTION),
+        Pair::Heavy(_) => walls * (HEAVY * solve + mass),
+        _ => 2.0 * walls * (HEAVY * solve + mass),
+    };
+    let light = prices.sweep(OPERATOR) + walls * (solve + mass);
+    let at = |theta| total(light, quarks.pairs().map(|pair| (demand.share(pair.key(theta)), partner(pair))));
+    at(0) + at(1)
+}
+
+/// Each partner has its share and its time. The light quark is needed whenever one of them is.
+fn total(light: f64, partners: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let add = |(most, sum): (f64, f64), (share, seconds): (f64, f64)| (most.max(share), sum + share * seconds);
+    let (most, sum) = partners.fold((0.0, 0.0), add);
+    most * light + sum
+}
+
+pub fn digits(tolerance: f64) -> f64 {
+    0.6 - tolerance.log10().min(-1.0)
+}
+
+/// A massless quark gains a digit in about T iterations.
+pub fn massless_iterations(time_extent: usize) -> f64 {
+    (1.15 * time_extent as f64 - 2.0).max(2.0)
+}

@@ -1,0 +1,145 @@
+//! The quarks' keys in the input: defaults are filled in, and contradictions refused.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::coefficients::{AtBeta};
+use crate::coefficients::tables::{spacing_over_r0};
+use crate::correlators::{TwoPoint};
+use crate::ensemble::{Ensemble};
+use crate::gauge::{Background};
+use crate::input::{Checked, Place};
+use crate::measurements::contract::{Setting};
+use super::settings::{Choices, Heavy, Improvement, Quarks};
+
+
+
+#[derive(Clone, Default, Deserialize, JsonSchema)]
+pub struct Keys {
+    pub heavy: Option<HeavyKeys>,
+    /// On a periodic lattice: rising numbers of Gaussian steps. By default for radii of 0.5, 0.85
+    /// and 1.2 r0.
+    #[schemars(length(max = 8), inner(range(min = 1, max = 10_000)))]
+    pub smearings: Option<Vec<usize>>,
+    /// On a periodic lattice: the time slices of each field that carry a source, an even
+    /// number. By default all.
+    #[schemars(range(min = 2, max = 4096))]
+    pub sources: Option<usize>,
+    #[serde(flatten)]
+    pub choices: Choices,
+}
+
+/// Relativistic heavy quarks, by one of two lists.
+#[derive(Clone, Default, Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct HeavyKeys {
+    /// Hopping parameters.
+    #[schemars(length(max = 32), inner(range(min = 1e-9, max = 0.25)), extend("uniqueItems" = true))]
+    pub kappa: Option<Vec<f64>>,
+    /// Renormalisation-group invariant masses, as z = L M.
+    #[schemars(length(max = 32), inner(range(min = 0, max = 10_000)), extend("uniqueItems" = true))]
+    pub z: Option<Vec<f64>>,
+}
+
+impl Keys {
+    pub(super) fn resolve(&self, setting: &Setting) -> Checked<Option<Quarks>> {
+        let (&Setting { ensemble, coefficients, light, place }, choices) = (setting, &self.choices);
+        let two_point = self.two_point(ensemble, &place.key("measure"))?;
+        let Some(light) = light else {
+            let unasked = Choices { both_boundaries: choices.both_boundaries, ..Choices::default() };
+            let reason = "static and heavy quarks, theta2, kappa2 and wave need the light quark's hopping parameter";
+            return place.key("kappa").require(*choices == unasked && self.heavy.is_none(), reason).map(|()| None);
+        };
+        self.check(light.kappa, setting)?;
+        let heavy_kappas = self.heavy.as_ref().map_or(Ok(Vec::new()), |heavy| {
+            heavy.kappas(ensemble.shape.l(), light.kappa, coefficients, &place.key("measure.heavy"))
+        })?;
+        let z = self.heavy.as_ref().and_then(|heavy| heavy.z.as_ref());
+        let of_action = |&action| Ok((action, coefficients.c_a_stat(action)?));
+        // A coefficient that no measured correlator needs is zero.
+        let improvement = Improvement {
+            c_a: if two_point.is_some() { 0.0 } else { coefficients.c_a()? },
+            c_v: if heavy_kappas.is_empty() { 0.0 } else { coefficients.c_v()? },
+            c_a_stat: choices.static_actions.iter().map(of_action).collect::<Checked<_>>()?,
+        };
+        let heavy = (0..heavy_kappas.len()).map(|index| Heavy { z: z.map(|z| z[index]) }).collect();
+        Ok(Some(Quarks { light, choices: choices.clone(), heavy_kappas, heavy, two_point, improvement }))
+    }
+
+    fn check(&self, kappa: f64, Setting { ensemble, coefficients, place, .. }: &Setting) -> Checked {
+        let (choices, is_symmetric) = (&self.choices, ensemble.background == Background::Zero);
+        let require = |key: &str, holds, reason| place.key("measure").key(key).require(holds, reason);
+        let reason = "the two boundaries are alike only with the background \"zero\"";
+        require("both_boundaries", is_symmetric || !choices.both_boundaries, reason)?;
+        let reason = "a wave function needs the background \"zero\"";
+        require("wave", is_symmetric || choices.wave.is_constant(), reason)?;
+        require("kappa2", choices.kappa2 != Some(kappa), "it must differ from kappa")?;
+        let has_theta2 = choices.theta2.is_some() || choices.theta2_every.is_none();
+        require("theta2_every", has_theta2, "it needs \"theta2\"")?;
+        let heavy = self.heavy.iter().flat_map(|it| it.kappa.iter().flatten());
+        let others = heavy.map(|&it| ("measure.heavy.kappa", it));
+        let second = choices.kappa2.map(|it| ("measure.kappa2", it));
+        let mut all = [("kappa", kappa)].into_iter().chain(second).chain(others);
+        all.try_for_each(|(key, kappa)| coefficients.check_mass(kappa, ensemble.shape, &place.key(key)))
+    }
+
+    /// Refuses the keys that belong to the other kind of boundary.
+    fn two_point(&self, ensemble: &Ensemble, place: &Place) -> Checked<Option<TwoPoint>> {
+        let (shape, choices) = (ensemble.shape, &self.choices);
+        if shape.is_sf() {
+            let reason = "it belongs to a periodic lattice";
+            place.key("smearings").require(self.smearings.is_none(), reason)?;
+            return place.key("sources").require(self.sources.is_none(), reason).map(|()| None);
+        }
+        let reason = "it belongs to the Schrödinger functional, and this lattice is periodic";
+        place.key("heavy").require(self.heavy.is_none(), reason)?;
+        place.key("theta2").require(choices.theta2.is_none(), reason)?;
+        place.key("kappa2").require(choices.kappa2.is_none(), reason)?;
+        place.key("wave").require(choices.wave.is_constant(), reason)?;
+        place.key("both_boundaries").require(!choices.both_boundaries, reason)?;
+        let sources = self.sources.unwrap_or(shape.t);
+        let reason = format_args!("{sources} is more than the {} time slices", shape.t);
+        place.key("sources").require(sources <= shape.t, reason)?;
+        let reason = format_args!("{sources} is not even: each solve holds two sources");
+        place.key("sources").require(sources.is_multiple_of(2), reason)?;
+        let place = place.key("smearings");
+        let smearings = match (&self.smearings, choices.static_actions.is_empty()) {
+            (None, true) => Vec::new(),
+            (Some(_), true) => return Err(place.problem("they need an action in \"static\"")),
+            (Some(given), false) => given.clone(),
+            (None, false) => {
+                let reason = "its default holds for 5.7 ≤ β ≤ 6.92 without sea quarks: give a list";
+                let default = smearings(ensemble.beta()).filter(|_| ensemble.action.sea.is_none());
+                default.ok_or_else(|| place.problem(reason))?
+            }
+        };
+        place.require(smearings.is_sorted_by(|a, b| a < b), "give rising numbers")?;
+        Ok(Some(TwoPoint { smearings, sources }))
+    }
+}
+
+impl HeavyKeys {
+    fn kappas(&self, l: usize, light: f64, at: &AtBeta, place: &Place) -> Checked<Vec<f64>> {
+        match (&self.kappa, &self.z) {
+            (Some(kappas), None) => Ok(kappas.clone()),
+            (None, Some(masses)) => {
+                let relation = at.mass_relation(light)?;
+                let kappa = |(index, &z)| {
+                    relation
+                        .kappa(z, l)
+                        .map_err(|reason| place.key("z").index(index).problem(reason))
+                };
+                masses.iter().enumerate().map(kappa).collect()
+            }
+            _ => Err(place.problem("give exactly one of the lists \"kappa\" and \"z\"")),
+        }
+    }
+}
+
+/// The Gaussian steps for radii of 0.5, 0.85 and 1.2 r0, where a/r0 is known.
+fn smearings(beta: f64) -> Option<Vec<usize>> {
+    let spacing = spacing_over_r0(beta)?;
+    // R steps give the radius 2 √(0.1 R).
+    let steps = |radius: f64| ((radius / spacing).powi(2) / 0.4).round() as usize;
+    Some([0.5, 0.85, 1.2].map(steps).into())
+}

@@ -1,0 +1,29 @@
+//! The correlators of a light quark with itself, with static quarks and with heavy ones.
+//!
+//! They are one measurement, as all need the light quark's propagator. The Schrödinger functional
+//! has its sources on the boundaries, and a periodic lattice has stochastic ones.
+
+mod cost;
+mod ground_state;
+mod keys;
+mod measurement;
+mod names;
+mod observables;
+mod parts;
+mod periodic;
+mod plots;
+mod released;
+mod samples;
+mod settings;
+mod sf;
+#[cfg(test)]
+pub mod tests;
+mod warnings;
+
+pub use cost::{digits, massless_iterations};
+pub use keys::{HeavyKeys, Keys};
+pub use names::{ITERATIONS, Observed};
+#[cfg(test)]
+pub use names::{Pair, Sf};
+pub use samples::{Samples};
+pub use settings::{Choices, Heavy, Improvement, Quarks};

@@ -1,0 +1,95 @@
+//! What a plan takes over from the one that its run folder holds.
+
+use std::collections::{HashMap, VecDeque};
+use std::path::{Path, PathBuf};
+
+use super::resolved::Plan;
+use crate::campaign::Known;
+use crate::ensemble::{Ensemble, Source};
+use crate::input::normal_form;
+use crate::study::Study;
+
+impl Plan {
+    /// Gives these names to the ensembles that have them in another Unicode normal form.
+    pub fn spell_like<'a>(&mut self, names: impl IntoIterator<Item = &'a String>) {
+        let spellings: HashMap<_, _> = names.into_iter().map(|it| (normal_form(it), it)).collect();
+        let windows = self.analysis.iter_mut().flat_map(|it| &mut it.settings.fits.plateaux);
+        let names = self.ensembles.iter_mut().map(|it| &mut it.ensemble.name);
+        for name in names.chain(windows.map(|it| &mut it.ensemble)) {
+            if let Some(spelling) = spellings.get(&normal_form(name)) {
+                name.clone_from(spelling);
+            }
+        }
+    }
+
+    /// What a campaign's expansion must take as settled, if it is to go on with this plan.
+    pub fn known(&self) -> Known {
+        self.analysis.as_ref().map(Known::of).unwrap_or_default()
+    }
+
+    /// Keeps the names, the heavy quarks, the replicas and the order of the files with which
+    /// `stored` has measured.
+    pub fn continue_from(&mut self, stored: &Self) {
+        // The bytes of a name key its random numbers, and the first release took them as they came.
+        self.spell_like(stored.ensembles.iter().map(Study::name));
+        self.keep_released_masses(stored);
+        for (own, before) in self.beside(stored) {
+            let Ensemble { source, listing, .. } = &mut own.ensemble;
+            match (source, listing, &before.ensemble.source) {
+                (Source::Files(paths), Some(listing), Source::Files(before)) => {
+                    let Some(order) = keeping_places(paths, before) else { continue };
+                    *paths = order.iter().map(|&position| paths[position].clone()).collect();
+                    listing.tags =
+                        order.iter().map(|&position| listing.tags[position].clone()).collect();
+                }
+                // The default length of a replica depends on whether quarks are measured.
+                (Source::Chain(chain), _, Source::Chain(before))
+                    if chain.fill.min(before.fill) > 0 =>
+                {
+                    chain.fill = before.fill;
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Takes over the heavy quarks that the first release gave `stored` for the same masses.
+    pub fn keep_released_masses(&mut self, stored: &Self) {
+        for (own, before) in self.beside(stored) {
+            if let Some((quarks, before)) = own.measurements.quarks.as_mut().zip(before.quarks()) {
+                quarks.keep_released_masses(before, &own.ensemble);
+            }
+        }
+    }
+
+    /// The ensembles that both plans have.
+    pub(super) fn beside<'a>(
+        &'a mut self,
+        other: &'a Self,
+    ) -> impl Iterator<Item = (&'a mut Study, &'a Study)> {
+        let theirs: HashMap<_, _> = other.ensembles.iter().map(|it| (it.name(), it)).collect();
+        self.ensembles.iter_mut().filter_map(move |own| theirs.get(own.name()).map(|&it| (own, it)))
+    }
+}
+
+/// The order of `now` in which the files of `before` keep their places and the others follow. A
+/// glob may find new files anywhere among the old. None if a file of `before` is gone.
+fn keeping_places(now: &[PathBuf], before: &[PathBuf]) -> Option<Vec<usize>> {
+    // All may have moved, or been gzipped, so ever less of each path is compared.
+
+    [usize::MAX, 3, 2, 1].into_iter().find_map(|depth| {
+        let key = |path: &Path| -> Vec<String> {
+            let text = path.to_string_lossy();
+            text.trim_end_matches(".gz").rsplit('/').take(depth).map(String::from).collect()
+        };
+        let mut places: HashMap<_, VecDeque<usize>> = HashMap::new();
+        for (position, path) in now.iter().enumerate() {
+            places.entry(key(path)).or_default().push_back(position);
+        }
+        let old = before.iter().map(|path| places.get_mut(&key(path))?.pop_front());
+        let old: Vec<usize> = old.collect::<Option<_>>()?;
+        let mut new: Vec<usize> = places.into_values().flatten().collect();
+        new.sort_unstable();
+        Some([old, new].concat())
+    })
+}

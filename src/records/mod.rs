@@ -1,0 +1,15 @@
+//! Measured numbers, as tables with one row for each configuration.
+
+mod column;
+mod data;
+mod history;
+mod key;
+mod replica;
+#[cfg(test)]
+mod tests;
+
+pub use column::{Column, MISSING, is_missing};
+pub use data::{EnsembleData, Seconds};
+pub use history::Measured;
+pub use key::{Axis, COUNTERS, FALLBACKS, Key, Record};
+pub use replica::Replica;

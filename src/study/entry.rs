@@ -1,0 +1,80 @@
+//! An ensemble with its measurements, as a plan holds and stores it.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::ensemble::Ensemble;
+use crate::gauge::Background;
+use crate::measurements::quarks::Quarks;
+use crate::measurements::{Measurements, Role};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "Value", try_from = "Value")]
+pub struct Study {
+    pub ensemble: Ensemble,
+    pub measurements: Measurements,
+    pub role: Role,
+    /// The ranks along (x0, x1, x2, x3), if the user forces them.
+    pub grid: Option<[usize; 4]>,
+    pub scan: Option<ScanPoint>,
+}
+
+/// An ensemble's place in a parameter scan.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ScanPoint {
+    /// Shared by the points of one scan.
+    pub name: String,
+    /// The scanned keys, such as `beta` or `coefficients.csw`, with this point's values.
+    pub coordinates: Vec<(String, f64)>,
+}
+
+impl Study {
+    pub fn name(&self) -> &String {
+        &self.ensemble.name
+    }
+
+    pub fn quarks(&self) -> Option<&Quarks> {
+        self.measurements.quarks.as_ref()
+    }
+}
+
+/// For an ensemble whose input names none, and for the plans of the first release.
+pub(super) fn usual_role(
+    Ensemble { shape, background, .. }: &Ensemble,
+    quarks: Option<&Quarks>,
+) -> Role {
+    let is_plain =
+        |it: &Quarks| *background == Background::Zero && it.light.parameters.theta == 0.0;
+    match quarks {
+        _ if !shape.is_sf() => Role::Large,
+        Some(quarks) if shape.t > shape.l() && is_plain(quarks) => Role::Large,
+        Some(quarks) if shape.t < shape.l() && quarks.choices.theta2.is_some() => Role::Flat,
+        _ => Role::Box,
+    }
+}
+
+impl From<Study> for Value {
+    fn from(Study { ensemble, measurements, role, grid, scan }: Study) -> Self {
+        let mut stored = json!(ensemble);
+        measurements.store(&mut stored);
+        (stored["role"], stored["grid"], stored["scan"]) = (json!(role), json!(grid), json!(scan));
+        stored
+    }
+}
+
+impl TryFrom<Value> for Study {
+    type Error = serde_json::Error;
+
+    fn try_from(stored: Value) -> serde_json::Result<Self> {
+        let (ensemble, measurements) =
+            (Ensemble::deserialize(&stored)?, Measurements::load(&stored)?);
+        let role: Option<Role> = Option::deserialize(&stored["role"])?;
+        Ok(Self {
+            role: role.unwrap_or(usual_role(&ensemble, measurements.quarks.as_ref())),
+            grid: Option::deserialize(&stored["grid"])?,
+            scan: Option::deserialize(&stored["scan"])?,
+            ensemble,
+            measurements,
+        })
+    }
+}

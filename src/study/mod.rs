@@ -1,0 +1,9 @@
+//! One entry of an input's `ensembles`: gauge fields, and what to measure on them.
+
+mod entry;
+mod keys;
+mod resolve;
+
+pub use entry::{ScanPoint, Study};
+pub use keys::{EnsembleKeys, SolverKeys};
+pub use resolve::checked_flavours;
