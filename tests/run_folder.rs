@@ -1,6 +1,7 @@
 //! The run folder's format: other programs read it, and old folders stay usable.
 //!
-//! The folders `tests/run-folder-1*` were written by the first release from the `input.json` in each.
+//! The folders `tests/run-folder-1*` have the first release's format, and each has its `input.json`.
+//! The heatbath of `run-folder-1` is older than that release and rounds otherwise, so it cannot be replayed.
 //! They are never written anew: a later format gets folders of its own beside them.
 
 mod common;

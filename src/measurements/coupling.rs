@@ -2,18 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Result};
-use crate::gauge::{Background};
-use crate::hmc::{background_derivative};
-use crate::hqet::coupling::{coupling};
-use crate::input::{Checked};
-use crate::records::{Axis, Key};
-use super::configuration::{Configuration};
+use super::configuration::Configuration;
 use super::contract::{Measurement, Prices, Setting};
 use super::observations::{Label, Observations};
 use super::part::{Demand, Part};
-
-
+use crate::error::Result;
+use crate::gauge::Background;
+use crate::hmc::background_derivative;
+use crate::hqet::coupling::coupling;
+use crate::input::Checked;
+use crate::records::{Axis, Key};
 
 const DERIVATIVE: Key = Key::new("dS_deta", Axis::Single);
 pub const GBAR2: Label = Label::main("gbar2");
@@ -36,7 +34,8 @@ impl Measurement for Coupling {
     type Keys = Keys;
 
     fn resolve(keys: &Keys, Setting { ensemble, place, .. }: &Setting) -> Checked<Option<Self>> {
-        let is_defined = ensemble.background == Background::A && ensemble.shape.t == ensemble.shape.l();
+        let is_defined =
+            ensemble.background == Background::A && ensemble.shape.t == ensemble.shape.l();
         let reason = "the coupling is defined with the background \"A\" and T = L";
         place.key("measure.coupling").require(!keys.coupling || is_defined, reason)?;
         Ok(keys.coupling.then_some(Self))
@@ -72,7 +71,8 @@ impl Measurement for Coupling {
 
 /// Rare excursions of ∂S/∂η at strong coupling make the variance itself uncertain.
 fn long_tails(found: &Observations) -> Option<String> {
-    let (values, tau_int) = (found.measured(&DERIVATIVE, 0)?.history(), found.observable(GBAR2)?.tau_int()?);
+    let (values, tau_int) =
+        (found.measured(&DERIVATIVE, 0)?.history(), found.observable(GBAR2)?.tau_int()?);
     let kurtosis = values.kurtosis();
     let uncertainty = 0.5 * ((kurtosis - 1.0) * 2.0 * tau_int / values.count() as f64).sqrt();
     (kurtosis > LONG_TAILS && uncertainty > 0.1).then(|| {

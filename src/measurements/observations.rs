@@ -65,6 +65,9 @@ impl Observable {
     }
 }
 
+/// A record, its entry, and any other record to whose configurations it is confined.
+type Mean = (Key, usize, Option<Key>);
+
 pub struct Observations<'a> {
     pub ensemble: &'a Ensemble,
     pub role: Role,
@@ -74,7 +77,7 @@ pub struct Observations<'a> {
     pub window: Option<[usize; 2]>,
     pub observables: Vec<Observable>,
     /// Each mean is one source of error however often it is used, so that it can cancel exactly.
-    means: RefCell<BTreeMap<(Key, usize, Option<Key>), Estimate>>,
+    means: RefCell<BTreeMap<Mean, Estimate>>,
 }
 
 impl<'a> Observations<'a> {

@@ -3,16 +3,14 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::error::{Error, Result};
-use crate::gauge::{Plaquettes};
-use crate::input::{Checked};
-use crate::records::{Axis, Key};
-use super::configuration::{Configuration};
+use super::configuration::Configuration;
 use super::contract::{Measurement, Prices, Rate, Setting};
 use super::observations::{Label, Observations};
 use super::part::{Demand, Part};
-
-
+use crate::error::{Error, Result};
+use crate::gauge::Plaquettes;
+use crate::input::Checked;
+use crate::records::{Axis, Key};
 
 pub const MEAN: Key = Key::new("plaquette", Axis::Single);
 const ACTION: Key = Key::new("action", Axis::Single);

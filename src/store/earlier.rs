@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::data::Run;
 use super::merge::{check_compatible, merge};
 use super::packed;
-use super::read::shares;
+use super::read::{earlier_copy, shares};
 use super::share::Share;
 use crate::campaign::Known;
 use crate::error::{Error, Result};
@@ -17,11 +17,6 @@ use crate::measurements::Likeness;
 use crate::plan::Plan;
 use crate::records::{EnsembleData, Replica};
 use crate::study::Study;
-
-/// Of the copy in a run folder.
-pub(super) fn path(root: &Path) -> PathBuf {
-    root.join("earlier.h5")
-}
 
 pub struct Earlier {
     shares: Vec<Share>,
@@ -66,7 +61,7 @@ impl Earlier {
     }
 
     pub fn copy_to(&self, root: &Path) -> Result<()> {
-        let path = path(root);
+        let path = earlier_copy(root);
         match &self.run {
             Some(run) => packed::write(&path, &run.plan, &self.shares),
             None if path.exists() => fs::remove_file(&path).map_err(|why| Error::file(&path, why)),

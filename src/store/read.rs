@@ -8,7 +8,7 @@ use super::data::Run;
 use super::manifest::Manifest;
 use super::merge::merge;
 use super::share::{Kind, Share};
-use super::{earlier, packed, sealed};
+use super::{packed, sealed};
 use crate::error::{Error, Result};
 
 /// Reads run folders, packed files and folders of either as one run.
@@ -31,12 +31,17 @@ pub(super) fn shares(paths: &[PathBuf], with_earlier: bool) -> Result<Vec<Share>
         }
     }
     let folders = shares.iter().filter(|share| with_earlier && share.kind == Kind::Folder);
-    let copies: Vec<_> = folders.map(|share| earlier::path(&share.path)).collect();
+    let copies: Vec<_> = folders.map(|share| earlier_copy(&share.path)).collect();
     for copy in copies.iter().filter(|copy| copy.exists()) {
         shares.extend(packed::read(copy, Kind::Earlier)?);
     }
     Share::spell_alike(&mut shares);
     Ok(shares)
+}
+
+/// A run folder's copy of the data that its input names.
+pub(super) fn earlier_copy(root: &Path) -> PathBuf {
+    root.join("earlier.h5")
 }
 
 fn is_run(path: &Path) -> bool {

@@ -223,13 +223,19 @@ fn only_changes_of_physics_are_refused() {
             &serde_json::from_value(changed).unwrap(),
         )
     };
+    assert!(
+        matches!(with("/request/beta", json!(6.0)), Err(Error::Input(why)) if why.contains("`beta` is 6"))
+    );
+    // Until something is measured, the measurements may change.
+    assert!(with("/request/quarks/theta", json!(0.0)).is_ok());
+    bench.store(1, &plain_records(1, 3)).unwrap();
     for (pointer, value, key) in [
         ("/shape/T", json!(6), "`T` is 6"),
         ("/background", json!("A"), "`background`"),
         ("/request/ct", json!(1.0), "`coefficients.ct`"),
         ("/request/quarks", json!(null), "`kappa` is absent"),
         ("/request/quarks/theta", json!(0.0), "`theta`"),
-        ("/request/quarks/heavy_kappas", json!([0.1]), "`measure.heavy`"),
+        ("/request/quarks/static_actions", json!(["HYP1"]), "`measure.static` is HYP1"),
         ("/request/quarks/solver/tolerance", json!(1e-6), "`solver.tolerance`"),
         ("/source/chain/separation", json!(5), "`chain.separation`"),
         ("/source", json!({ "files": [] }), "`configurations`"),
@@ -241,6 +247,7 @@ fn only_changes_of_physics_are_refused() {
         ("/source/chain/measurements", json!(99)),
         ("/source/chain/replicas", json!(3)),
         ("/request/quarks/solver/algorithm", json!("cg")),
+        ("/request/quarks/static_actions", json!(["HYP1", "EH"])),
         ("/improvement/cA", json!(0.1)),
         ("/grid", json!([1, 2, 1, 1])),
     ] {

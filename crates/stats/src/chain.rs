@@ -1,7 +1,6 @@
-//! A Monte Carlo history, and the signs that a chain is not in equilibrium.
+//! A Monte Carlo history.
 
-use super::fit::chi2_tail;
-use super::gamma::Autocorrelation;
+use super::chi2::chi2_tail;
 
 /// One list of measurements for each replica, in the order of the chain.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,25 +64,6 @@ impl History {
         let scatter = |replica: &Vec<f64>| replica.len() as f64 * (mean(replica) - overall).powi(2);
         let chi2 = self.replicas.iter().map(scatter).sum::<f64>() / self.count() as f64;
         chi2_tail(chi2 / error.powi(2), self.replicas.len() - 1)
-    }
-
-    /// By how many standard deviations the start of the replicas differs from their second half.
-    ///
-    /// The noise is judged on the second half alone, which a transient inflates least.
-    /// Several lengths of the start are tried, as a transient may be brief.
-    pub fn initial_drift(&self) -> Option<f64> {
-        let late = self.map_replicas(|replica| replica[replica.len().div_ceil(2)..].to_vec());
-        let noise = Autocorrelation::of(&late)?;
-        let variance = noise.error.powi(2);
-        let significance = |parts: usize| {
-            let early = self.map_replicas(|all| all[..all.len().div_ceil(parts)].to_vec());
-            let share = late.count() as f64 / early.count() as f64;
-            (early.mean() - late.mean()).abs() / (variance * (1.0 + share)).sqrt()
-        };
-        let t = [4, 16, 64].into_iter().map(significance).reduce(f64::max)?;
-        // The noise is itself an estimate: turn Student's t into the equally likely Gaussian one.
-        let dof = late.count() as f64 / (2.0 * noise.tau_int + 1.0);
-        Some((dof * (t * t / dof).ln_1p()).sqrt())
     }
 }
 

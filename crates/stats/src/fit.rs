@@ -7,6 +7,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::budget::{covariance, prior_covariance};
+use super::chi2::chi2_tail;
 use super::estimate::Estimate;
 
 /// A correlation matrix with a smaller eigenvalue is too noisy to invert.
@@ -106,17 +107,4 @@ fn quality(map: &DMatrix<f64>, covariance: &DMatrix<f64>, data: &[Estimate]) -> 
     let free = modes.eigenvalues.iter().zip(&amplitudes).filter(|(variance, _)| **variance > 1e-4);
     let terms: Vec<f64> = free.map(|(variance, amplitude)| amplitude.powi(2) / variance).collect();
     (!terms.is_empty()).then(|| Quality { chi2: terms.iter().sum(), dof: terms.len() })
-}
-
-/// The probability that χ² with `dof` degrees of freedom exceeds `chi2`.
-pub(super) fn chi2_tail(chi2: f64, dof: usize) -> f64 {
-    let x = chi2 / 2.0;
-    if x <= 0.0 {
-        return 1.0;
-    }
-    // The incomplete gamma function obeys Q(a + 1, x) = Q(a, x) + x^a exp(−x) / Γ(a + 1).
-    let (first, start) =
-        if dof.is_multiple_of(2) { (0.0, 0.0) } else { (0.5, libm::erfc(x.sqrt())) };
-    let step = |a: f64| (a * x.ln() - x - libm::lgamma(a + 1.0)).exp();
-    start + (0..dof / 2).map(|k| step(first + k as f64)).sum::<f64>()
 }

@@ -12,6 +12,8 @@
 
 mod budget;
 mod chain;
+mod chi2;
+mod drift;
 mod eigen;
 mod estimate;
 mod fit;

@@ -2,7 +2,8 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::fit::{Fit, chi2_tail};
+use super::chi2::chi2_tail;
+use super::fit::Fit;
 use super::synthetic::{Noise, assert_close, rms};
 use super::*;
 

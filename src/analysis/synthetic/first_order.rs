@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::current::{L0_DELTA_E, phi};
 use super::{Free, heavy, r0_mb};
 use crate::correlators::StaticAction;
+use crate::measurements::Role;
 use crate::plan::Plan;
 use crate::records::Record;
 use crate::stats::synthetic::Noise;
@@ -108,7 +109,8 @@ pub fn extend(plan: &Plan, study: &Study, free: &[Free], record: &mut Record, no
                 .map(|(value, x0)| scale * value * factor(f64::from(x0)));
             record.insert(name + suffix, values.collect());
         };
-        for name in ["kV", "kT", "f1", "k1"].into_iter().filter(|_| !suffix.is_empty()) {
+        for name in ["fA", "fP", "kV", "kT", "f1", "k1"].into_iter().filter(|_| !suffix.is_empty())
+        {
             put(name.into(), name, &|_| 1.0);
         }
         for &action in &quarks.choices.static_actions {
@@ -127,23 +129,23 @@ pub fn extend(plan: &Plan, study: &Study, free: &[Free], record: &mut Record, no
                 });
             }
         }
-        for (index, heavy) in
-            heavy(study).iter().enumerate().filter(|_| quarks.choices.theta2.is_some())
-        {
+        for (index, heavy) in heavy(study).iter().enumerate() {
             let named = |name: &str| format!("{name}/heavy{index}");
-            let (w, time) = (
-                PARAMETERS.map(|it| it / heavy.z.unwrap()),
-                t as f64 / study.ensemble.shape.l() as f64,
-            );
-            let current: f64 =
-                w.iter().zip(terms).map(|(w, (slope, rest))| w * (rest - 0.5 * slope)).sum();
-            let [.., of_phi3, of_phi4] = free[index].map(|it| it * f64::from(suffix.is_empty()));
-            for name in ["fA", "fP"] {
-                put(named(name), &named(name), &|_| (current + of_phi3).exp());
+            let w = PARAMETERS.map(|it| it / heavy.z.unwrap_or(6.0));
+            let current = |terms: [(f64, f64); 3]| -> f64 {
+                w.iter().zip(terms).map(|(w, (slope, rest))| w * (rest - 0.5 * slope)).sum()
+            };
+            // The first θ at T = L gives the static order its values, so the second has the difference.
+            let [.., of_phi3, of_phi4] = free[index];
+            let change = current(terms) - current(renormalised(level(study), 0.5)) - of_phi3;
+            for name in ["fA", "fP", "kV", "kT"].into_iter().filter(|_| !suffix.is_empty()) {
+                put(named(name), &named(name), &|_| change.exp());
             }
             for (name, weight) in [("f1", 1.0), ("k1", -1.0 / 3.0)] {
+                let exponent = of_phi4 * f64::from(suffix.is_empty())
+                    - 0.5 * (w[1] * terms[1].0 + weight * w[2] * terms[2].0);
                 put(named(name), &named("f1"), &|_| {
-                    (of_phi4 - time * (w[1] * terms[1].0 + weight * w[2] * terms[2].0)).exp()
+                    if study.role == Role::Flat { exponent.exp() } else { 1.0 }
                 });
             }
         }

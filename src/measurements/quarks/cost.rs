@@ -1,14 +1,12 @@
 //! The modelled time of the quarks' solves and contractions.
 
+use super::names::Pair;
+use super::periodic::static_key;
+use super::settings::Quarks;
 use crate::correlators::{Periodic, StaticAction, TwoPoint};
 use crate::measurements::contract::{Prices, Rate};
-use crate::measurements::part::{Demand};
-use crate::solver::{Algorithm};
-use super::names::{Pair};
-use super::periodic::{static_key};
-use super::settings::{Quarks};
-
-
+use crate::measurements::part::Demand;
+use crate::solver::Algorithm;
 
 /// The clover term and the single-precision links.
 const OPERATOR: Rate = Rate([0.8, 1.2]);
@@ -36,10 +34,14 @@ pub fn seconds(quarks: &Quarks, prices: &dyn Prices, demand: &Demand) -> f64 {
         let lines = rounds * smearings.len().max(1) as f64 * prices.sweep(STATIC_LINE);
         let light = prices.sweep(OPERATOR) + rounds * (solve + terms * prices.sweep(GAUSSIAN_TERM));
         let statics = quarks.choices.static_actions.iter();
-        let statics = statics.map(|&it| (demand.share(static_key(settings, it)), smearing(it) + lines));
+        let statics =
+            statics.map(|&it| (demand.share(static_key(settings, it)), smearing(it) + lines));
         return total(light, statics.chain([(demand.share(Periodic::Pseudoscalar), 0.0)]));
     }
-    let (walls, solve) = (1.0 + f64::from(quarks.choices.both_boundaries), digits * massless_iterations(shape.t) * per_digit);
+    let (walls, solve) = (
+        1.0 + f64::from(quarks.choices.both_boundaries),
+        digits * massless_iterations(shape.t) * per_digit,
+    );
     let partner = |pair| match pair {
         Pair::Light => 0.0,
         Pair::Static(action) => smearing(action) + walls * prices.sweep(STATIC_ACTION),
@@ -47,13 +49,17 @@ pub fn seconds(quarks: &Quarks, prices: &dyn Prices, demand: &Demand) -> f64 {
         _ => 2.0 * walls * (HEAVY * solve + mass),
     };
     let light = prices.sweep(OPERATOR) + walls * (solve + mass);
-    let at = |theta| total(light, quarks.pairs().map(|pair| (demand.share(pair.key(theta)), partner(pair))));
+    let at = |theta| {
+        total(light, quarks.pairs().map(|pair| (demand.share(pair.key(theta)), partner(pair))))
+    };
     at(0) + at(1)
 }
 
 /// Each partner has its share and its time. The light quark is needed whenever one of them is.
 fn total(light: f64, partners: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let add = |(most, sum): (f64, f64), (share, seconds): (f64, f64)| (most.max(share), sum + share * seconds);
+    let add = |(most, sum): (f64, f64), (share, seconds): (f64, f64)| {
+        (most.max(share), sum + share * seconds)
+    };
     let (most, sum) = partners.fold((0.0, 0.0), add);
     most * light + sum
 }

@@ -1,17 +1,17 @@
 //! The plateaux of a large volume: E_stat and 𝓜 with their 1/m terms, and the pseudoscalar's mass.
 
+use super::names::Observed;
+use super::samples::Samples;
+use super::settings::Quarks;
 use crate::correlators::{Periodic, StaticAction, Term, TwoPoint};
-use crate::hqet::{Outcome};
-use crate::hqet::large_volume::{GroundState, InTime, LongBox, Matrix, Meson, Projected, periodic_masses};
+use crate::hqet::Outcome;
+use crate::hqet::large_volume::{
+    GroundState, InTime, LongBox, Matrix, Meson, Projected, periodic_masses,
+};
 use crate::hqet::parameter::{INSERTIONS, Insertion, Parameter};
-use crate::hqet::series::{Series};
-use crate::measurements::observations::{Observations};
+use crate::hqet::series::Series;
+use crate::measurements::observations::Observations;
 use crate::stats::{Estimate, Plateau};
-use super::names::{Observed};
-use super::samples::{Samples};
-use super::settings::{Quarks};
-
-
 
 /// A quantity with a plateau.
 #[derive(Clone, Copy, PartialEq)]
@@ -42,12 +42,15 @@ pub fn add(quarks: &Quarks, found: &mut Observations) {
         add_plateau(found, Observed::PseudoscalarMass, mass, &Estimate::systematic("plateau", 1.0));
     }
     // The actions see the same excited states, so averaging them must not shrink this error.
-    let [of_energy, of_element] = [(); 2].map(|()| [(); 4].map(|()| Estimate::systematic("plateau", 1.0)));
+    let [of_energy, of_element] =
+        [(); 2].map(|()| [(); 4].map(|()| Estimate::systematic("plateau", 1.0)));
     for &action in &quarks.choices.static_actions {
-        let energies = Samples::of(quarks, found).ground_state(action).map(|state| state.energies());
+        let energies =
+            Samples::of(quarks, found).ground_state(action).map(|state| state.energies());
         add_plateaux(found, Kind::Energy, action, energies, &of_energy);
         let samples = Samples::of(quarks, found);
-        let elements = samples.plateau(Kind::Energy, action, true)
+        let elements = samples
+            .plateau(Kind::Energy, action, true)
             .and_then(|energy| Ok(samples.ground_state(action)?.matrix_elements(&energy)));
         add_plateaux(found, Kind::Element, action, elements, &of_element);
     }
@@ -65,8 +68,9 @@ fn add_plateaux(
         let values = values.as_ref().map_err(String::clone)?;
         Outcome::Ok(values.iter().map(|(t, series)| (*t, part(series))).collect())
     };
-    let leading = points(&|it| if kind == Kind::Energy { it.leading.clone() } else { it.leading.exp() })
-        .and_then(|points| Plateau::of(points, found.window));
+    let leading =
+        points(&|it| if kind == Kind::Energy { it.leading.clone() } else { it.leading.exp() })
+            .and_then(|points| Plateau::of(points, found.window));
     add_plateau(found, kind.label(None, action), leading.clone(), &units[0]);
     for (insertion, unit) in kind.insertions().zip(&units[1..]) {
         let slope = (leading.as_ref().map_err(String::clone))
@@ -75,14 +79,20 @@ fn add_plateaux(
     }
 }
 
-fn add_plateau(found: &mut Observations, label: Observed, plateau: Outcome<Plateau>, unit: &Estimate) {
+fn add_plateau(
+    found: &mut Observations,
+    label: Observed,
+    plateau: Outcome<Plateau>,
+    unit: &Estimate,
+) {
     let mean = plateau.as_ref().map(|plateau| &plateau.mean + plateau.variation * unit);
     found.add_with(label, mean.map_err(String::clone), plateau.ok());
 }
 
 impl<'a> Samples<'a> {
     pub fn meson(self, action: StaticAction, with_insertions: bool) -> Outcome<Meson> {
-        let [energy, element] = [Kind::Energy, Kind::Element].map(|it| self.plateau(it, action, with_insertions));
+        let [energy, element] =
+            [Kind::Energy, Kind::Element].map(|it| self.plateau(it, action, with_insertions));
         Ok(Meson { energy: energy?, ln_element: element? })
     }
 
@@ -106,7 +116,8 @@ impl<'a> Samples<'a> {
         let (mut matrices, mut currents) = (Vec::new(), Vec::new());
         for entry in 0..self.main.ensemble.shape.t / 2 - 1 {
             let c = |sink: usize, source: usize| {
-                let mean = |term| self.main.mean(Periodic::Matrix { term, action, sink, source }, entry);
+                let mean =
+                    |term| self.main.mean(Periodic::Matrix { term, action, sink, source }, entry);
                 let terms = INSERTIONS.iter().filter_map(|it| Some((it.parameter, it.action?.0)));
                 let terms = terms.map(|(parameter, term)| Ok(Series::term(parameter, mean(term)?)));
                 Outcome::Ok(Series::from(mean(Term::Static)?) + terms.sum::<Outcome<Series>>()?)

@@ -3,16 +3,14 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::coefficients::{AtBeta};
-use crate::coefficients::tables::{spacing_over_r0};
-use crate::correlators::{TwoPoint};
-use crate::ensemble::{Ensemble};
-use crate::gauge::{Background};
-use crate::input::{Checked, Place};
-use crate::measurements::contract::{Setting};
 use super::settings::{Choices, Heavy, Improvement, Quarks};
-
-
+use crate::coefficients::AtBeta;
+use crate::coefficients::tables::spacing_over_r0;
+use crate::correlators::TwoPoint;
+use crate::ensemble::Ensemble;
+use crate::gauge::Background;
+use crate::input::{Checked, Place};
+use crate::measurements::contract::Setting;
 
 #[derive(Clone, Default, Deserialize, JsonSchema)]
 pub struct Keys {
@@ -46,9 +44,13 @@ impl Keys {
         let (&Setting { ensemble, coefficients, light, place }, choices) = (setting, &self.choices);
         let two_point = self.two_point(ensemble, &place.key("measure"))?;
         let Some(light) = light else {
-            let unasked = Choices { both_boundaries: choices.both_boundaries, ..Choices::default() };
+            let unasked =
+                Choices { both_boundaries: choices.both_boundaries, ..Choices::default() };
             let reason = "static and heavy quarks, theta2, kappa2 and wave need the light quark's hopping parameter";
-            return place.key("kappa").require(*choices == unasked && self.heavy.is_none(), reason).map(|()| None);
+            return place
+                .key("kappa")
+                .require(*choices == unasked && self.heavy.is_none(), reason)
+                .map(|()| None);
         };
         self.check(light.kappa, setting)?;
         let heavy_kappas = self.heavy.as_ref().map_or(Ok(Vec::new()), |heavy| {
@@ -63,12 +65,24 @@ impl Keys {
             c_a_stat: choices.static_actions.iter().map(of_action).collect::<Checked<_>>()?,
         };
         let heavy = (0..heavy_kappas.len()).map(|index| Heavy { z: z.map(|z| z[index]) }).collect();
-        Ok(Some(Quarks { light, choices: choices.clone(), heavy_kappas, heavy, two_point, improvement }))
+        Ok(Some(Quarks {
+            light,
+            choices: choices.clone(),
+            heavy_kappas,
+            heavy,
+            two_point,
+            improvement,
+        }))
     }
 
-    fn check(&self, kappa: f64, Setting { ensemble, coefficients, place, .. }: &Setting) -> Checked {
+    fn check(
+        &self,
+        kappa: f64,
+        Setting { ensemble, coefficients, place, .. }: &Setting,
+    ) -> Checked {
         let (choices, is_symmetric) = (&self.choices, ensemble.background == Background::Zero);
-        let require = |key: &str, holds, reason| place.key("measure").key(key).require(holds, reason);
+        let require =
+            |key: &str, holds, reason| place.key("measure").key(key).require(holds, reason);
         let reason = "the two boundaries are alike only with the background \"zero\"";
         require("both_boundaries", is_symmetric || !choices.both_boundaries, reason)?;
         let reason = "a wave function needs the background \"zero\"";
@@ -80,7 +94,9 @@ impl Keys {
         let others = heavy.map(|&it| ("measure.heavy.kappa", it));
         let second = choices.kappa2.map(|it| ("measure.kappa2", it));
         let mut all = [("kappa", kappa)].into_iter().chain(second).chain(others);
-        all.try_for_each(|(key, kappa)| coefficients.check_mass(kappa, ensemble.shape, &place.key(key)))
+        all.try_for_each(|(key, kappa)| {
+            coefficients.check_mass(kappa, ensemble.shape, &place.key(key))
+        })
     }
 
     /// Refuses the keys that belong to the other kind of boundary.

@@ -3,19 +3,17 @@
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::error::{Result};
-use crate::input::{Checked};
-use crate::measurements::configuration::{Configuration};
-use crate::measurements::contract::{Measurement, Prices, Setting};
-use crate::measurements::observations::{Observations};
-use crate::measurements::part::{Demand, Part};
-use crate::measurements::role::{Role};
-use crate::plot::{Plot};
-use super::{cost, ground_state, observables, parts, periodic, plots, sf, warnings};
-use super::keys::{Keys};
+use super::keys::Keys;
 use super::settings::{Improvement, Quarks};
-
-
+use super::{cost, ground_state, observables, parts, periodic, plots, sf, warnings};
+use crate::error::Result;
+use crate::input::Checked;
+use crate::measurements::configuration::Configuration;
+use crate::measurements::contract::{Measurement, Prices, Setting};
+use crate::measurements::observations::Observations;
+use crate::measurements::part::{Demand, Part};
+use crate::measurements::role::Role;
+use crate::plot::Plot;
 
 /// The analysis alone reads these, and they are stored beside the request.
 const BESIDE: [&str; 2] = ["improvement", "heavy"];
@@ -66,7 +64,8 @@ impl Measurement for Quarks {
     fn store(own: Option<&Self>, name: &str, ensemble: &mut Value) {
         let mut settings = json!(own);
         for (key, blank) in BESIDE.into_iter().zip([json!(Improvement::default()), json!([])]) {
-            ensemble[key] = settings.as_object_mut().and_then(|it| it.shift_remove(key)).unwrap_or(blank);
+            ensemble[key] =
+                settings.as_object_mut().and_then(|it| it.shift_remove(key)).unwrap_or(blank);
         }
         ensemble["request"][name] = settings;
     }

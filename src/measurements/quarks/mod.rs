@@ -25,5 +25,5 @@ pub use keys::{HeavyKeys, Keys};
 pub use names::{ITERATIONS, Observed};
 #[cfg(test)]
 pub use names::{Pair, Sf};
-pub use samples::{Samples};
+pub use samples::Samples;
 pub use settings::{Choices, Heavy, Improvement, Quarks};

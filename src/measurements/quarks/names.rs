@@ -3,11 +3,9 @@
 use std::fmt;
 
 use crate::correlators::{Name, Periodic, StaticAction};
-use crate::hqet::parameter::{Insertion};
-use crate::measurements::observations::{Label};
+use crate::hqet::parameter::Insertion;
+use crate::measurements::observations::Label;
 use crate::records::{Axis, Key};
-
-
 
 /// The solver's iterations: for the light quark, each heavy one, and the two that `kappa2` adds.
 pub const ITERATIONS: &str = "iterations";
@@ -130,7 +128,8 @@ impl fmt::Display for Observed {
 impl From<Observed> for Label {
     fn from(it: Observed) -> Self {
         use Observed as Is;
-        let is_main = matches!(it, Is::PcacMass | Is::GammaStat(_) | Is::Omega(_) | Is::Energy(None, _));
+        let is_main =
+            matches!(it, Is::PcacMass | Is::GammaStat(_) | Is::Omega(_) | Is::Energy(None, _));
         Self::composed(it.to_string(), is_main)
     }
 }

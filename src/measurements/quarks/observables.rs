@@ -1,20 +1,18 @@
 //! What the correlators of the Schrödinger functional give at x0 = T/2.
 
-use crate::correlators::{Name};
-use crate::gauge::{Background};
-use crate::hqet::{Outcome};
-use crate::hqet::matching::{subtracted_mass};
-use crate::hqet::observables::{pcac_mass, pseudoscalar_renormalisation};
-use crate::hqet::renormalisation::{NonDegenerate};
-use crate::hqet::series::{Series};
-use crate::hqet::theory::{Theory};
-use crate::measurements::observations::{Observations};
-use crate::stats::{Estimate};
 use super::names::{Observed, Pair};
-use super::samples::{Samples};
-use super::settings::{Quarks};
-
-
+use super::samples::Samples;
+use super::settings::Quarks;
+use crate::correlators::Name;
+use crate::gauge::Background;
+use crate::hqet::Outcome;
+use crate::hqet::matching::subtracted_mass;
+use crate::hqet::observables::{pcac_mass, pseudoscalar_renormalisation};
+use crate::hqet::renormalisation::NonDegenerate;
+use crate::hqet::series::Series;
+use crate::hqet::theory::Theory;
+use crate::measurements::observations::Observations;
+use crate::stats::Estimate;
 
 type Found = Vec<(Observed, Outcome<Estimate>)>;
 
@@ -23,7 +21,9 @@ pub fn add(quarks: &Quarks, found: &mut Observations) {
     let mut all = light(samples);
     all.extend(quarks.choices.kappa2.into_iter().flat_map(|kappa2| mass_factors(samples, kappa2)));
     for action in samples.static_actions() {
-        let of = |formula: fn(&dyn Theory) -> Outcome<Series>| Ok(formula(&samples.effective(action, false)?)?.leading);
+        let of = |formula: fn(&dyn Theory) -> Outcome<Series>| {
+            Ok(formula(&samples.effective(action, false)?)?.leading)
+        };
         all.push((Observed::GammaStat(action), of(|it| it.energy())));
         all.push((Observed::X(action), of(|it| it.amplitude())));
     }
@@ -39,7 +39,10 @@ pub fn add(quarks: &Quarks, found: &mut Observations) {
 
 fn light(samples @ Samples { quarks, main, .. }: Samples) -> Found {
     let z_p = || {
-        let (f_p, f1) = (main.correlator(Pair::Light.with(Name::FP))?, main.mean(Pair::Light.with(Name::F1), 0)?);
+        let (f_p, f1) = (
+            main.correlator(Pair::Light.with(Name::FP))?,
+            main.mean(Pair::Light.with(Name::F1), 0)?,
+        );
         pseudoscalar_renormalisation(&f_p, &f1, samples.extent(), quarks.light.parameters.theta)
     };
     let has_z_p = main.ensemble.background == Background::Zero && quarks.choices.wave.is_constant();
@@ -59,7 +62,8 @@ fn mass_factors(samples: Samples, kappa2: f64) -> Found {
         let bare_difference = subtracted_mass(samples.quarks.light.kappa, kappa2);
         Outcome::Ok(NonDegenerate { m11: m11?, m12: m12?, m22: m22?, m33: m33?, bare_difference })
     };
-    let (masses, formulae) = (masses(), [NonDegenerate::b_m, NonDegenerate::z, NonDegenerate::b_a_minus_b_p]);
+    let (masses, formulae) =
+        (masses(), [NonDegenerate::b_m, NonDegenerate::z, NonDegenerate::b_a_minus_b_p]);
     let values = formulae.map(|formula| masses.as_ref().map(formula).map_err(String::clone));
     [Observed::Bm, Observed::Z, Observed::BaMinusBp].into_iter().zip(values).collect()
 }

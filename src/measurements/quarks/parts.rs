@@ -3,15 +3,13 @@
 
 use serde_json::{Value, json};
 
-use crate::correlators::{Periodic, Term, TwoPoint};
-use crate::dirac::{Parameters};
-use crate::measurements::contract::{LightQuark};
-use crate::measurements::part::{Part};
-use crate::records::{Axis, Key};
 use super::names::{Pair, iterations};
-use super::settings::{Quarks};
-
-
+use super::settings::Quarks;
+use crate::correlators::{Periodic, Term, TwoPoint};
+use crate::dirac::Parameters;
+use crate::measurements::contract::LightQuark;
+use crate::measurements::part::Part;
+use crate::records::{Axis, Key};
 
 pub fn parts(quarks: &Quarks) -> Vec<Part> {
     match &quarks.two_point {
@@ -22,7 +20,8 @@ pub fn parts(quarks: &Quarks) -> Vec<Part> {
 
 /// The settings of the light quark, and some more.
 fn identity(quarks: &Quarks, more: &[(&'static str, Value)]) -> Vec<(&'static str, Value)> {
-    let LightQuark { kappa, parameters: Parameters { theta, csw, ct_tilde }, solver } = quarks.light;
+    let LightQuark { kappa, parameters: Parameters { theta, csw, ct_tilde }, solver } =
+        quarks.light;
     // The algorithm is not among them, as every solver meets the same true residual.
     let light = [
         ("kappa", json!(kappa)),
@@ -52,7 +51,8 @@ fn at_theta(quarks: &Quarks, theta: usize) -> Vec<Part> {
         part(format!("heavy{index}"), &setting, &[Pair::Heavy(index)], index + 1..index + 2)
     }));
     parts.extend(quarks.choices.kappa2.map(|kappa| {
-        let (pairs, first) = ([Pair::Second, Pair::BothSecond, Pair::BothMidway], 1 + quarks.heavy.len());
+        let (pairs, first) =
+            ([Pair::Second, Pair::BothSecond, Pair::BothMidway], 1 + quarks.heavy.len());
         part("kappa2".into(), &[("measure.kappa2", json!(kappa))], &pairs, first..first + 2)
     }));
     parts
@@ -71,8 +71,12 @@ fn at_second_theta(quarks: &Quarks) -> Vec<Part> {
 
 fn periodic(quarks: &Quarks, settings: &TwoPoint) -> Vec<Part> {
     let part = |name: &str, smearings: &[usize], more: &[_], keys| {
-        let sources = [("measure.smearings", json!(smearings)), ("measure.sources", json!(settings.sources))];
-        Part { is_noisy: true, ..Part::new(name, identity(quarks, &[&sources, more].concat()), keys) }
+        let sources =
+            [("measure.smearings", json!(smearings)), ("measure.sources", json!(settings.sources))];
+        Part {
+            is_noisy: true,
+            ..Part::new(name, identity(quarks, &[&sources, more].concat()), keys)
+        }
     };
     let keys = vec![Periodic::Pseudoscalar.into(), iterations(0)];
     let mut parts = vec![part("the light quark", &settings.smearings, &[], keys)];
@@ -81,10 +85,17 @@ fn periodic(quarks: &Quarks, settings: &TwoPoint) -> Vec<Part> {
         for source in settings.source_operators() {
             keys.push(Periodic::Derivative { action, source }.into());
             for sink in 0..=settings.smearings.len() {
-                keys.extend(Term::ALL.map(|term| Periodic::Matrix { term, action, sink, source }.into()));
+                keys.extend(
+                    Term::ALL.map(|term| Periodic::Matrix { term, action, sink, source }.into()),
+                );
             }
         }
-        parts.push(part(action.name(), &settings.smearings, &[("measure.static", json!(action))], keys));
+        parts.push(part(
+            action.name(),
+            &settings.smearings,
+            &[("measure.static", json!(action))],
+            keys,
+        ));
     }
     // The first static action brings the smearing of the source. What was measured without stays.
     if !settings.smearings.is_empty() {

@@ -1,17 +1,15 @@
 //! Effective energies, plateaux and the solver's iterations.
 
-use crate::hqet::{Outcome};
-use crate::hqet::observables::{effective_energy};
-use crate::hqet::series::{Series};
+use super::names::{Observed, iterations};
+use super::samples::Samples;
+use super::settings::Quarks;
+use crate::hqet::Outcome;
+use crate::hqet::observables::effective_energy;
+use crate::hqet::series::Series;
 use crate::hqet::theory::{Sample, Theory};
-use crate::measurements::observations::{Observations};
+use crate::measurements::observations::Observations;
 use crate::plot::{Ink, Mark, Plot, add_trace, dot, traces};
 use crate::stats::{Estimate, Plateau};
-use super::names::{Observed, iterations};
-use super::samples::{Samples};
-use super::settings::{Quarks};
-
-
 
 /// The start of the observables' names, and the axis.
 const PLATEAUX: [(&str, &str); 7] = [
@@ -30,16 +28,21 @@ pub fn of(quarks: &Quarks, found: &Observations) -> Vec<Plot> {
 }
 
 fn effective_energies(samples: Samples) -> Plot {
-    let (mut plot, mut inks) = (Plot::new("energies", "Effective energies", "x0/a", "a Γ(x0)"), 0..);
+    let (mut plot, mut inks) =
+        (Plot::new("energies", "Effective energies", "x0/a", "a Γ(x0)"), 0..);
     let mut add = |label: Observed, correlator: &dyn Fn(usize) -> Outcome<Series>| {
-        let Some(ink) = samples.main.observable(label).and(inks.next()).map(Ink::Own) else { return };
+        let Some(ink) = samples.main.observable(label).and(inks.next()).map(Ink::Own) else {
+            return;
+        };
         let at = |x0| Some(dot(x0 as f64, &effective_energy(correlator, x0).ok()?.leading));
         let dots: Vec<_> = (2..samples.main.ensemble.shape.t - 1).filter_map(at).collect();
         plot.add(Mark::Curve, ink, "", dots.iter().map(|&(x, y, _)| (x, y, None)));
         plot.add(Mark::Points, ink, &label.to_string(), dots);
     };
     for action in samples.static_actions() {
-        add(Observed::GammaStat(action), &|x0| samples.effective(action, false)?.f_a(Sample::Main, x0));
+        add(Observed::GammaStat(action), &|x0| {
+            samples.effective(action, false)?.f_a(Sample::Main, x0)
+        });
     }
     for index in 0..samples.quarks.heavy.len() {
         let theory = samples.heavy(index);
@@ -53,7 +56,8 @@ fn solves(quarks: &Quarks, found: &Observations) -> Plot {
     let x = "measurement, replica after replica";
     let mut plot = Plot::new("iterations", "Solver iterations", x, "iterations");
     let heavy = (0..quarks.heavy.len()).map(|index| format!("heavy{index}"));
-    let labels = ["light".into()].into_iter().chain(heavy).chain(["kappa2".into(), "midway".into()]);
+    let labels =
+        ["light".into()].into_iter().chain(heavy).chain(["kappa2".into(), "midway".into()]);
     for (solve, label) in labels.enumerate() {
         if let Some(counts) = found.measured(&iterations(solve), 0) {
             add_trace(&mut plot, Ink::Own(solve), &label, traces(&counts.history()).concat());
@@ -78,4 +82,3 @@ fn plateaux(found: &Observations, name: &str, axis: &str) -> Plot {
     }
     plot
 }
-

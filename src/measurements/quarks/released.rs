@@ -2,13 +2,11 @@
 //!
 //! Their data stay valid: each quark's z is a few per mille from the nominal one.
 
+use super::settings::Quarks;
 use crate::coefficients::{Coefficient, Coefficients};
-use crate::ensemble::{Ensemble};
-use crate::hqet::matching::{subtracted_mass};
-use crate::input::{Place};
-use super::settings::{Quarks};
-
-
+use crate::ensemble::Ensemble;
+use crate::hqet::matching::subtracted_mass;
+use crate::input::Place;
 
 /// Each β with the Z that was used there. The first two are values of the general formula.
 const FORMER_Z: [(f64, Option<f64>); 5] = [

@@ -1,16 +1,14 @@
 //! The quarks' means in one box, seen as QCD or as the effective theory.
 
-use crate::correlators::{StaticAction};
-use crate::hqet::{Outcome};
-use crate::hqet::theory::{Effective, Means, Qcd, Sample};
-use crate::hqet::variates::{C_V};
-use crate::measurements::observations::{Observations};
-use crate::records::{Key};
-use crate::stats::{Estimate};
 use super::names::{Pair, Sf};
-use super::settings::{Quarks};
-
-
+use super::settings::Quarks;
+use crate::correlators::StaticAction;
+use crate::hqet::Outcome;
+use crate::hqet::theory::{Effective, Means, Qcd, Sample};
+use crate::hqet::variates::C_V;
+use crate::measurements::observations::Observations;
+use crate::records::Key;
+use crate::stats::Estimate;
 
 #[derive(Clone, Copy)]
 pub struct Samples<'a> {
@@ -58,8 +56,13 @@ impl<'a> Samples<'a> {
 
     /// In the main ensemble, or with both θ.
     pub fn has_measurements(self, two_theta: bool) -> bool {
-        let has = |found: &Observations| found.measured(&Pair::Light.key(two_theta.into()), 0).is_some();
-        if two_theta { self.two_theta.is_some_and(|it| it.into_iter().all(has)) } else { has(self.main) }
+        let has =
+            |found: &Observations| found.measured(&Pair::Light.key(two_theta.into()), 0).is_some();
+        if two_theta {
+            self.two_theta.is_some_and(|it| it.into_iter().all(has))
+        } else {
+            has(self.main)
+        }
     }
 
     pub(super) fn c_a_stat(self, action: StaticAction) -> Outcome<Estimate> {

@@ -6,10 +6,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::correlators::{StaticAction, TwoPoint, Wave};
-use crate::input::{null_as_default};
-use crate::measurements::contract::{LightQuark};
-
-
+use crate::input::null_as_default;
+use crate::measurements::contract::LightQuark;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Quarks {
@@ -30,7 +28,11 @@ pub struct Quarks {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Choices {
     /// The actions of the static quark.
-    #[serde(default, rename(serialize = "static_actions", deserialize = "static"), alias = "static_actions")]
+    #[serde(
+        default,
+        rename(serialize = "static_actions", deserialize = "static"),
+        alias = "static_actions"
+    )]
     #[schemars(length(max = 3), extend("uniqueItems" = true))]
     pub static_actions: Vec<StaticAction>,
     /// Average in the correlators of the boundary at x0 = T, for twice the solves.
@@ -51,7 +53,11 @@ pub struct Choices {
     pub kappa2: Option<f64>,
     /// The wave function on the boundaries: the mean of the plane waves with this (p L/2π)².
     /// By default 0, the constant.
-    #[serde(default, deserialize_with = "null_as_default", skip_serializing_if = "Wave::is_constant")]
+    #[serde(
+        default,
+        deserialize_with = "null_as_default",
+        skip_serializing_if = "Wave::is_constant"
+    )]
     #[schemars(with = "Option<usize>", range(max = Wave::LARGEST.0))]
     pub wave: Wave,
 }

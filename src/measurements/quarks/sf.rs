@@ -1,16 +1,14 @@
 //! The solves and contractions of one configuration in the Schrödinger functional.
 
+use super::names::{Pair, Sf, iterations};
+use super::settings::Quarks;
 use crate::correlators::{BoundaryPropagator, Name, StaticQuarks, Wall, correlators};
 use crate::dirac::{Dirac, Mass, Parameters};
-use crate::error::{Result};
-use crate::measurements::configuration::{Configuration};
-use crate::measurements::contract::{LightQuark};
-use crate::records::{Key};
-use crate::solver::{Solver};
-use super::names::{Pair, Sf, iterations};
-use super::settings::{Quarks};
-
-
+use crate::error::Result;
+use crate::measurements::configuration::Configuration;
+use crate::measurements::contract::LightQuark;
+use crate::records::Key;
+use crate::solver::Solver;
 
 pub fn measure(quarks: &Quarks, configuration: &mut Configuration) -> Result<()> {
     let thetas = [Some(quarks.light.parameters.theta), quarks.choices.theta2];
@@ -50,15 +48,18 @@ fn at_theta(
     pairs: &[Pair],
     configuration: &mut Configuration,
 ) -> Result<()> {
-    let (field, parameters) = (configuration.field, Parameters { theta, ..quarks.light.parameters });
-    let solver = configuration.solve(|| Solver::new(Dirac::new(field, parameters), quarks.light.solver));
+    let (field, parameters) =
+        (configuration.field, Parameters { theta, ..quarks.light.parameters });
+    let solver =
+        configuration.solve(|| Solver::new(Dirac::new(field, parameters), quarks.light.solver));
     let mut actions = quarks.choices.static_actions.clone();
     actions.retain(|&action| pairs.contains(&Pair::Static(action)));
     let statics = (!actions.is_empty()).then(|| StaticQuarks::new(field, theta, &actions));
     let round = Round { quarks, pairs, theta: index, solver, statics };
     let mut lists = round.start_at(Wall::Near, configuration)?;
     if quarks.choices.both_boundaries {
-        for ((_, near), (_, far)) in lists.iter_mut().zip(round.start_at(Wall::Far, configuration)?) {
+        for ((_, near), (_, far)) in lists.iter_mut().zip(round.start_at(Wall::Far, configuration)?)
+        {
             near.iter_mut().zip(far).for_each(|(near, far)| *near = (*near + far) / 2.0);
         }
     }
@@ -69,8 +70,10 @@ fn at_theta(
 
 impl Round<'_> {
     fn start_at(&self, wall: Wall, configuration: &mut Configuration) -> Result<Lists> {
-        let (field, Quarks { light: LightQuark { kappa, parameters, .. }, choices, heavy_kappas, .. }) =
-            (configuration.field, self.quarks);
+        let (
+            field,
+            Quarks { light: LightQuark { kappa, parameters, .. }, choices, heavy_kappas, .. },
+        ) = (configuration.field, self.quarks);
         let (ct_tilde, wave, theta) = (parameters.ct_tilde, choices.wave, self.theta);
         let source = configuration.solve(|| wall.source(field, ct_tilde, wave));
         let (mut lists, mut counts) = (Lists::new(), Lists::new());
@@ -78,7 +81,9 @@ impl Round<'_> {
             let (decay, guess) = (decay(own, *kappa), guess.map(|guess| guess.field));
             let mass = Mass { kappa: own, tilt: wall.direction() * decay };
             let solution = configuration.solve(|| self.solver.solve(mass, &source, guess))?;
-            counts.extend((theta == 0).then(|| (iterations(solve), vec![solution.iterations as f64])));
+            counts.extend(
+                (theta == 0).then(|| (iterations(solve), vec![solution.iterations as f64])),
+            );
             Ok(BoundaryPropagator::new(field, wall, wave, solution.propagator, decay, ct_tilde))
         };
         let key = |name: Name, pair| Key::from(Sf { name, pair, theta });
@@ -88,7 +93,9 @@ impl Round<'_> {
         let light = propagator(0, *kappa, None)?;
         lists.extend(contracted(Pair::Light, &light, &light));
         let statics = self.statics.iter().flat_map(|statics| statics.correlators(&light));
-        lists.extend(statics.map(|(name, action, values)| (key(name, Pair::Static(action)), values)));
+        lists.extend(
+            statics.map(|(name, action, values)| (key(name, Pair::Static(action)), values)),
+        );
         let mut previous = None;
         for &pair in self.pairs {
             let Pair::Heavy(index) = pair else { continue };
@@ -102,7 +109,8 @@ impl Round<'_> {
             lists.extend(contracted(Pair::Second, &light, &second));
             lists.extend(contracted(Pair::BothSecond, &second, &second));
             drop(second);
-            let midway = propagator(2 + heavy_kappas.len(), 2.0 / (kappa.recip() + kappa2.recip()), None)?;
+            let midway =
+                propagator(2 + heavy_kappas.len(), 2.0 / (kappa.recip() + kappa2.recip()), None)?;
             lists.extend(contracted(Pair::BothMidway, &midway, &midway));
         }
         Ok([lists, counts].concat())

@@ -1,19 +1,18 @@
 //! The correlators of the Schrödinger functional against the free theory and identities.
 
+use super::names::ITERATIONS;
+use super::settings::{Choices, Heavy, Improvement, Quarks};
 use crate::correlators::{StaticAction, TwoPoint, Wave};
-use crate::dirac::{Parameters};
-use crate::gauge::{Background, GaugeAction, GaugeField};
+use crate::dirac::Parameters;
 use crate::gauge::testing::{rough_field, sf, transformed};
-use crate::hmc::{Action};
+use crate::gauge::{Background, GaugeAction, GaugeField};
+use crate::hmc::Action;
 use crate::lattice::{Boundary, Lattice, Shape, Streams};
 use crate::measurements::contract::{LightQuark, Measurement};
-use crate::measurements::plaquette::{Plaquette};
-use crate::measurements::taking::{take};
+use crate::measurements::plaquette::Plaquette;
+use crate::measurements::taking::take;
 use crate::records::{FALLBACKS, Record};
-use crate::solver::{Settings};
-use super::names::{ITERATIONS};
-use super::settings::{Choices, Heavy, Improvement, Quarks};
-
+use crate::solver::Settings;
 
 const ACTIONS: [StaticAction; 3] = [StaticAction::Eh, StaticAction::Hyp1, StaticAction::Hyp2];
 
@@ -21,7 +20,11 @@ const ACTIONS: [StaticAction; 3] = [StaticAction::Eh, StaticAction::Hyp1, Static
 pub fn quarks(kappa: f64, heavy_kappas: &[f64]) -> Quarks {
     let parameters = Parameters { theta: 0.5, csw: 1.0, ct_tilde: 1.0 };
     Quarks {
-        light: LightQuark { kappa, parameters, solver: Settings { tolerance: 1e-13, ..Settings::default() } },
+        light: LightQuark {
+            kappa,
+            parameters,
+            solver: Settings { tolerance: 1e-13, ..Settings::default() },
+        },
         choices: Choices { static_actions: ACTIONS.to_vec(), ..Choices::default() },
         heavy_kappas: heavy_kappas.to_vec(),
         heavy: vec![Heavy { z: None }; heavy_kappas.len()],
@@ -35,9 +38,14 @@ pub fn changed(mut quarks: Quarks, change: impl FnOnce(&mut Parameters, &mut Cho
     quarks
 }
 
-fn taken(field: &GaugeField, measurement: &dyn Measurement, is_wanted: impl Fn(usize) -> bool) -> crate::error::Result<Record> {
+fn taken(
+    field: &GaugeField,
+    measurement: &dyn Measurement,
+    is_wanted: impl Fn(usize) -> bool,
+) -> crate::error::Result<Record> {
     let action = Action { gauge: GaugeAction::wilson(6.0, 0.9), sea: None };
-    let taken = take(&[measurement], (field, action, &Streams::new(1, "", 0)), |part, _| is_wanted(part));
+    let taken =
+        take(&[measurement], (field, action, &Streams::new(1, "", 0)), |part, _| is_wanted(part));
     taken.map(|it| it.record)
 }
 
@@ -92,7 +100,9 @@ fn free_quarks_give_the_reference_values() {
 #[test]
 fn every_correlator_is_gauge_invariant() {
     let field = rough_field(sf(6, 5), Background::A);
-    let quarks = changed(quarks(0.13, &[0.11]), |it, choices| (it.csw, it.ct_tilde, choices.both_boundaries) = (1.5, 0.9, true));
+    let quarks = changed(quarks(0.13, &[0.11]), |it, choices| {
+        (it.csw, it.ct_tilde, choices.both_boundaries) = (1.5, 0.9, true)
+    });
     let other = transformed(&field);
     assert_ne!(field.checksum(), other.checksum());
     assert_same(&record(&field, quarks.clone()), &record(&other, quarks));
@@ -172,11 +182,12 @@ fn a_field_with_a_nan_is_an_error() {
 fn every_quark_of_a_long_box_meets_the_tolerance_on_every_slice() {
     let field = rough_field(sf(4, 24), Background::Zero);
     let (theta2, kappa2) = (Some(1.0), Some(0.1));
-let choices = Choices { both_boundaries: true, theta2, kappa2, wave: Wave(1), ..Choices::default() };
-let exact = Quarks { choices, ..quarks(0.115, &[0.09]) };
-let mut loose = exact.clone();
-loose.light.solver.tolerance = 1e-4;
-let (found, exact) = (record(&field, loose), record(&field, exact));
+    let choices =
+        Choices { both_boundaries: true, theta2, kappa2, wave: Wave(1), ..Choices::default() };
+    let exact = Quarks { choices, ..quarks(0.115, &[0.09]) };
+    let mut loose = exact.clone();
+    loose.light.solver.tolerance = 1e-4;
+    let (found, exact) = (record(&field, loose), record(&field, exact));
     assert!(exact["f1"][0] < 1e-12 && !found.contains_key(FALLBACKS));
     for (name, values) in
         exact.iter().filter(|(name, _)| name.starts_with("fP") || name.starts_with("f1"))
@@ -189,7 +200,9 @@ let (found, exact) = (record(&field, loose), record(&field, exact));
 
 #[test]
 fn each_part_alone_gives_just_its_keys_with_the_numbers_of_the_whole() {
-    let boxed = changed(quarks(0.12, &[0.1, 0.09]), |_, it| (it.theta2, it.kappa2) = (Some(1.0), Some(0.115)));
+    let boxed = changed(quarks(0.12, &[0.1, 0.09]), |_, it| {
+        (it.theta2, it.kappa2) = (Some(1.0), Some(0.115))
+    });
     let two_point = Some(TwoPoint { smearings: vec![1, 3], sources: 2 });
     let periodic = Quarks { two_point, ..quarks(0.12, &[]) };
     for (quarks, shape) in [(boxed, sf(4, 4)), (periodic, Shape::cubic(4, 4, Boundary::Periodic))] {

@@ -1,11 +1,9 @@
 //! The signs of a light quark at or beyond the critical point.
 
-use crate::measurements::observations::{Observations};
-use crate::measurements::places::{places};
 use super::names::{ITERATIONS, Observed, iterations};
-use super::settings::{Quarks};
-
-
+use super::settings::Quarks;
+use crate::measurements::observations::Observations;
+use crate::measurements::places::places;
 
 /// A PCAC mass below −this/L is no cutoff effect, and no slight mistuning of a massless quark.
 const NEGATIVE_MASS: f64 = 0.25;
