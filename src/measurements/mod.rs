@@ -13,6 +13,7 @@ registry::register! {
     plaquette: Plaquette,
     coupling: Coupling,
     quarks: Quarks,
+    polyakov: Polyakov,
 }
 
 pub use contract::{LightQuark, Measurement, Prices, Rate, Setting};
