@@ -25,9 +25,25 @@ pub struct Chain {
     pub separation: usize,
     pub overrelaxations: usize,
     #[serde(default)]
+    pub precision: Precision,
+    /// Whether the input leaves that open, so that a run can go on with its own.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub any_precision: bool,
+    #[serde(default)]
     pub keep: Option<Keep>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hmc: Option<hmc::Settings>,
+}
+
+/// The heatbath's arithmetic. Each has its own random numbers, and so its own chain.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Precision {
+    /// Sweeps in single precision, after which the links are SU(3) in double precision again.
+    Single,
+    /// The chain of version 0.1.0.
+    #[default]
+    Double,
 }
 
 /// The field from which every replica of a chain starts.
@@ -39,6 +55,17 @@ pub struct Start {
 }
 
 impl Chain {
+    /// Takes over from the chain that it continues what the input leaves open.
+    pub fn continue_from(&mut self, before: &Self) {
+        if self.any_precision {
+            self.precision = before.precision;
+        }
+        // The default length of a replica depends on whether quarks are measured.
+        if self.fill.min(before.fill) > 0 {
+            self.fill = before.fill;
+        }
+    }
+
     /// The updates that lead to a configuration, counted from 1.
     pub fn updates_before(&self, configuration: usize) -> usize {
         self.thermalisation + (configuration - 1) * self.separation

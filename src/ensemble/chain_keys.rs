@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::chain::{Chain, Keep};
+use super::chain::{Chain, Keep, Precision};
 use super::defaults;
 use super::hmc_keys::HmcKeys;
 use crate::input::{Checked, Place};
@@ -40,6 +40,8 @@ pub struct UpdateKeys {
     /// Overrelaxation sweeps after the heatbath sweep of each update.
     #[schemars(range(max = 10_000))]
     pub overrelaxations: Option<usize>,
+    /// Of the heatbath. By default "single", unless the run was begun with "double".
+    precision: Option<Precision>,
     pub keep: Option<Keep>,
     #[serde(flatten)]
     hmc: HmcKeys,
@@ -74,6 +76,7 @@ impl ChainKeys {
             true => {
                 let reason = "it belongs to the heatbath";
                 place.key("overrelaxations").require(updates.overrelaxations.is_none(), reason)?;
+                place.key("precision").require(updates.precision.is_none(), reason)?;
                 Some(updates.hmc.resolve(has_sea, place)?)
             }
             false => {
@@ -120,6 +123,12 @@ impl ChainKeys {
             thermalisation,
             separation,
             overrelaxations: updates.overrelaxations.unwrap_or(sweeps),
+            precision: updates.precision.unwrap_or(if hmc.is_some() {
+                Precision::Double
+            } else {
+                Precision::Single
+            }),
+            any_precision: updates.precision.is_none() && hmc.is_none(),
             keep: updates.keep,
             hmc,
         })

@@ -1,9 +1,9 @@
 //! One replica's way from each field to the next.
 
-use super::chain::Chain;
+use super::chain::{Chain, Precision};
 use super::fields::Ensemble;
 use crate::error::{Error, Result};
-use crate::gauge::{GaugeField, Heatbath};
+use crate::gauge::{GaugeField, Heatbath, SingleHeatbath};
 use crate::hmc;
 use crate::hmc::Hmc;
 use crate::lattice::Streams;
@@ -17,6 +17,7 @@ pub struct Updates<'a> {
 
 enum Method<'a> {
     Heatbath(Heatbath),
+    SingleHeatbath(SingleHeatbath),
     /// With the number of its first trajectory.
     Hmc(Hmc<'a>, usize),
 }
@@ -32,6 +33,9 @@ impl<'a> Updates<'a> {
         let (action, &Chain { thermalisation, separation, overrelaxations, .. }) =
             (ensemble.action, chain);
         let algorithm = match &chain.hmc {
+            None if chain.precision == Precision::Single => {
+                Method::SingleHeatbath(SingleHeatbath { action: action.gauge, overrelaxations })
+            }
             None => Method::Heatbath(Heatbath { action: action.gauge, overrelaxations }),
             Some(settings) => {
                 // Trajectory 0 warms a cold field up with the heatbath, which would spoil a given one.
@@ -53,6 +57,7 @@ impl<'a> Updates<'a> {
         let Self { name, replica, streams, algorithm } = self;
         match algorithm {
             Method::Heatbath(heatbath) => heatbath.update(field, streams, index as u64),
+            Method::SingleHeatbath(heatbath) => heatbath.update(field, streams, index as u64),
             Method::Hmc(hmc, first) => {
                 hmc.update(field, state, streams, first + index).map_err(|reason| {
                     Error::Failed(format!(

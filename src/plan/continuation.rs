@@ -27,7 +27,7 @@ impl Plan {
         self.analysis.as_ref().map(Known::of).unwrap_or_default()
     }
 
-    /// Keeps the names, the heavy quarks, the replicas and the order of the files with which
+    /// Keeps the names, the heavy quarks, the chains and the order of the files with which
     /// `stored` has measured.
     pub fn continue_from(&mut self, stored: &Self) {
         // The bytes of a name key its random numbers, and the first release took them as they came.
@@ -42,13 +42,19 @@ impl Plan {
                     listing.tags =
                         order.iter().map(|&position| listing.tags[position].clone()).collect();
                 }
-                // The default length of a replica depends on whether quarks are measured.
-                (Source::Chain(chain), _, Source::Chain(before))
-                    if chain.fill.min(before.fill) > 0 =>
-                {
-                    chain.fill = before.fill;
-                }
                 _ => {}
+            }
+        }
+        self.keep_chains(stored);
+    }
+
+    /// Makes the chains that `stored` has too, where the input leaves that open.
+    pub fn keep_chains(&mut self, stored: &Self) {
+        for (own, before) in self.beside(stored) {
+            if let (Source::Chain(own), Some(before)) =
+                (&mut own.ensemble.source, before.ensemble.chain())
+            {
+                own.continue_from(before);
             }
         }
     }

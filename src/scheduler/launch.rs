@@ -101,7 +101,9 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
         log::warn!("there will be no M_b, as {shortfall}");
     }
     if stage.earlier.have_seed(manifest.plan.seed) {
-        log::warn!("`run.earlier` holds chains of this seed, which add nothing: take another seed");
+        log::warn!(
+            "`run.earlier` holds chains of this seed, which add no fields: for more, take another seed"
+        );
     }
 
     let mut last_round = Vec::new();

@@ -28,6 +28,7 @@ impl Stage {
         let mut known = stored.map(|it| it.plan.known()).unwrap_or_default();
         known.tuning = tuning.unwrap_or(known.tuning);
         let mut plan = self.input.plan(&known.and(&self.earlier.known()))?;
+        self.earlier.repeat_chains(&mut plan);
         stored.into_iter().for_each(|it| plan.continue_from(&it.plan));
         self.earlier.count(&mut plan)?;
         let decisions = stored.map(|it| it.decisions.clone()).unwrap_or_default();

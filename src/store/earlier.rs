@@ -55,6 +55,13 @@ impl Earlier {
         Ok(())
     }
 
+    /// With their seed, a plan makes their fields again, and so can add measurements to them.
+    pub fn repeat_chains(&self, plan: &mut Plan) {
+        let seed = plan.seed;
+        let same = self.shares.iter().map(|it| &it.manifest.plan).filter(|it| it.seed == seed);
+        same.for_each(|earlier| plan.keep_chains(earlier));
+    }
+
     /// Whether some of them were made with this seed.
     pub fn have_seed(&self, seed: u64) -> bool {
         self.shares.iter().any(|share| share.manifest.plan.seed == seed)

@@ -99,6 +99,7 @@ fn generation(ensemble: &Ensemble, seed: Option<u64>) -> Value {
             "separation": chain.separation,
             "algorithm": if chain.hmc.is_some() { "hmc" } else { "heatbath" },
             "overrelaxations": chain.overrelaxations,
+        "precision": chain.precision,
         });
         if let (Some(keys), Value::Object(hmc)) = (keys.as_object_mut(), json!(chain.hmc)) {
             keys.extend(hmc);

@@ -278,6 +278,8 @@ proptest! {
             thermalisation: 0,
             separation: 1,
             overrelaxations: 0,
+precision: Default::default(),
+any_precision: false,
             keep: None,
             hmc: None,
         };
