@@ -48,12 +48,7 @@ impl<V: Floats> Su3<V> {
 
 #[inline(always)]
 fn times<V: Vector>(row: &ColourVector<V>, matrix: impl Factor<V>) -> ColourVector<V> {
-    V::on_matrices(
-        #[inline(always)]
-        || {
-            let sum = three!(j => row[0].times(matrix.entry(0, j)));
-            let sum = three!(j => sum[j].plus_product(row[1], matrix.entry(1, j)));
-            three!(j => sum[j].plus_product(row[2], matrix.entry(2, j)))
-        },
-    )
+    let sum = three!(j => row[0].times(matrix.entry(0, j)));
+    let sum = three!(j => sum[j].plus_product(row[1], matrix.entry(1, j)));
+    three!(j => sum[j].plus_product(row[2], matrix.entry(2, j)))
 }

@@ -2,7 +2,7 @@
 //!
 //! Kernels are generic over the traits [`Lanes`], [`Floats`] and [`Spins`], and marked
 //! `#[inline(always)]`. [`vectorized!`] compiles one copy of a kernel for each instruction set and
-//! runs the one that this CPU supports. The x86 types are named nowhere else, which is what makes
+//! runs the one that this CPU supports. The AVX types are named nowhere else, which is what makes
 //! their use sound.
 
 mod array;
@@ -13,17 +13,26 @@ mod avx512;
 mod floats;
 mod functions;
 mod fused;
+mod fused_floats;
 mod isa;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod path;
 mod portable;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod register;
+#[cfg(target_arch = "x86_64")]
+mod sse2;
+#[cfg(test)]
+mod tests;
 mod transpose;
 mod vector;
 
 pub use floats::{Floats, MAX_FLOATS, Words};
 pub use functions::{exponential, logarithm, on_circle};
 pub use isa::{Isa, Packed};
+#[cfg(target_arch = "aarch64")]
+pub use neon::Neon;
 pub use path::{Path, path, select};
 pub use portable::Portable;
 pub use transpose::{Plain, Wide, gather, scatter};
@@ -40,6 +49,8 @@ macro_rules! vectorized {
             $crate::simd::Path::Avx512 => $crate::simd::vectorized!(Avx512 as $isa => $body),
             #[cfg(target_arch = "x86_64")]
             $crate::simd::Path::Avx2 => $crate::simd::vectorized!(Avx2 as $isa => $body),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Path::Neon => $crate::simd::vectorized!(Neon as $isa => $body),
             $crate::simd::Path::Portable => $crate::simd::vectorized!(Portable as $isa => $body),
         }
     };
@@ -90,6 +101,14 @@ pub fn prefetch(start: *const u8, bytes: usize) {
         // SAFETY: a prefetch is a hint and cannot fault.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(64 * line).cast()) };
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    for line in 0..bytes.div_ceil(64) {
+        let address = start.wrapping_add(64 * line).addr();
+        // SAFETY: as above.
+        unsafe {
+            std::arch::asm!("prfm pldl1keep, [{0}]", in(reg) address, options(nomem, nostack, preserves_flags))
+        };
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = (start, bytes);
 }

@@ -1,16 +1,24 @@
-//! Plain arrays, which the compiler maps onto NEON, SSE2 or whatever the target has.
+//! The path that needs nothing of the CPU: plain arrays, which the compiler maps onto what it has.
 
 use super::array::{Array, entries};
 use super::fused::Fused;
+use super::fused_floats::FusedFloats;
+#[cfg(target_arch = "x86_64")]
+use super::sse2::{Double, Single};
 use super::{Isa, Spins, Vector};
+
+#[cfg(not(target_arch = "x86_64"))]
+type Single = Array<f32, 8>;
+#[cfg(not(target_arch = "x86_64"))]
+type Double = Array<f64, 8>;
 
 pub struct Portable;
 
 impl Isa for Portable {
-    type Lanes = Array<Fused<f64>, 2>;
-    type Floats = Array<Fused<f32>, 4>;
-    type Single = Array<f32, 8>;
-    type Double = Array<f64, 8>;
+    type Lanes = Array<Fused, 2>;
+    type Floats = FusedFloats;
+    type Single = Single;
+    type Double = Double;
     type LoneSingle = Self::Single;
     type LoneDouble = Self::Double;
     #[inline(never)]

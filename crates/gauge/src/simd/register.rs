@@ -98,18 +98,57 @@ macro_rules! words {
     };
 }
 
+/// Implements `Spins` for a source's eight lanes in two or four 128-bit registers.
+///
+/// The register has its own `exchange`, `with_lower`, `repeat2` and `settle`.
+macro_rules! spins {
+    ([$register:ident; $count:literal]: $real:ty) => {
+        impl Spins for Array<$register, $count> {
+            type Real = $real;
+            const SOURCES: usize = 1;
+            #[inline(always)]
+            fn exchange(self, bits: usize) -> Self {
+                const LANES: usize = 8 / $count;
+                entries!(i < $count => self.0[i ^ (bits / LANES)].exchange(bits % LANES))
+            }
+            #[inline(always)]
+            fn with_lower(self, lower: Self) -> Self {
+                entries!(i < $count => self.0[i].with_lower(lower.0[i]))
+            }
+            #[inline(always)]
+            fn repeat2(values: &[$real; 2]) -> Self {
+                Self([$register::repeat2(values); $count])
+            }
+            #[inline(always)]
+            fn repeat4(values: &[$real; 4]) -> Self {
+                bytemuck::cast([*values; 2])
+            }
+            #[inline(always)]
+            fn repeat8(values: &[$real; 8]) -> Self {
+                bytemuck::cast(*values)
+            }
+            #[inline(always)]
+            fn settle(self) -> Self {
+                entries!(i < $count => self.0[i].settle())
+            }
+        }
+    };
+}
+
 /// Calls intrinsics that touch no memory.
 macro_rules! intrinsic {
     ($call:expr) => {
-        // SAFETY: the register types are used only inside `Isa::run`, which checks the CPU.
+        // SAFETY: the target always has SSE2 or NEON. The wider registers are used only inside
+        // `Isa::run`, which checks the CPU.
         unsafe { $call }
     };
 }
 
-pub(super) use {intrinsic, register, words};
+pub(super) use {intrinsic, register, spins, words};
 
 /// Makes the caller align its stack. The compiler will not do so for spilled registers alone, and
 /// each spill would then straddle two cache lines.
+#[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub fn align_stack() {
     #[repr(align(64))]
