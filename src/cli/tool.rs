@@ -11,7 +11,7 @@ use super::{gauge_files, shipped};
 use crate::error::{Error, Result};
 use crate::plan::Input;
 use crate::scheduler::Stage;
-use crate::{bench, plan, report, scheduler, store};
+use crate::{bench, parallel, plan, report, scheduler, store};
 
 /// Prepares, watches and analyses runs of lattice HQET. `lhqet-run` carries them out.
 #[derive(Parser)]
@@ -123,6 +123,7 @@ impl Check {
             let text = serde_json::to_string_pretty(&stage.manifest(None, None)?.plan);
             return print(text.map_err(|error| Error::file(&self.input, error))?);
         }
+        parallel::start_one_thread()?;
         let fresh = stage.fresh_run(self.ranks as usize, self.threads.get() as usize)?;
         let continued = match &self.output {
             Some(folder) => stage.continued_run(folder)?,

@@ -35,14 +35,13 @@ impl Plan {
         self.keep_released_masses(stored);
         for (own, before) in self.beside(stored) {
             let Ensemble { source, listing, .. } = &mut own.ensemble;
-            match (source, listing, &before.ensemble.source) {
-                (Source::Files(paths), Some(listing), Source::Files(before)) => {
-                    let Some(order) = keeping_places(paths, before) else { continue };
-                    *paths = order.iter().map(|&position| paths[position].clone()).collect();
-                    listing.tags =
-                        order.iter().map(|&position| listing.tags[position].clone()).collect();
-                }
-                _ => {}
+            if let (Source::Files(paths), Some(listing), Source::Files(before)) =
+                (source, listing, &before.ensemble.source)
+                && let Some(order) = keeping_places(paths, before)
+            {
+                *paths = order.iter().map(|&position| paths[position].clone()).collect();
+                listing.tags =
+                    order.iter().map(|&position| listing.tags[position].clone()).collect();
             }
         }
         self.keep_chains(stored);

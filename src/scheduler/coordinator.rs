@@ -9,6 +9,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::calibration::{WORTHWHILE_SECONDS, calibrate};
 use super::messages::{Done, Ending, Note, Order, Report, Stop, Task};
 use super::planner::{Layout, grid_name};
 use super::progress::Progress;
@@ -19,7 +20,7 @@ use super::tally::Tally;
 use super::words::count;
 use super::worker::{Contact, work};
 use crate::error::{Error, Result};
-use crate::parallel::{Stopwatch, World, lock};
+use crate::parallel::{Stopwatch, World, lock, thread_count};
 use crate::plan::Plan;
 use crate::store::Claim;
 
@@ -64,6 +65,10 @@ pub fn coordinate(
         stop: None,
         reviewed: None,
     };
+    let left = coordinator.tally.seconds_to_limit().unwrap_or(f64::INFINITY);
+    if coordinator.schedule.horizon().min(left) > WORTHWHILE_SECONDS {
+        coordinator.schedule.pace.expected = calibrate(&plan.ensembles, thread_count())?;
+    }
     coordinator.poll()?;
     let idle = coordinator.schedule.idle_ranks();
     if idle > 0 && coordinator.stop.is_none() {

@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+use super::calibration::{WORTHWHILE_SECONDS, calibrate};
+use super::pace::Pace;
 use super::planner::{GIB, Layout, Machine, Planner, grid_name};
 use super::schedule::{Move, Schedule};
 use super::strand::{Work, strands};
@@ -21,6 +23,8 @@ pub struct Forecast {
     outcome: Simulation,
     is_tuned: bool,
     is_pilot: bool,
+    /// The time on this machine over the model's, for a job that is long enough to matter.
+    slowness: Option<f64>,
 }
 
 struct Row {
@@ -48,8 +52,29 @@ pub fn forecast(plan: &Plan, ranks: usize, threads: usize) -> Result<Forecast> {
             (ensemble.name.clone(), format!("{}³×{}", ensemble.shape.l(), ensemble.shape.t));
         ensembles.push(Row { name, lattice, measurements, strands: strands.len() });
     }
-    let outcome = simulate(&layouts, work, ranks);
-    Ok(Forecast { machine, ensembles, outcome, is_tuned, is_pilot: plan.run.target.is_some() })
+    let outcome = simulate(&layouts, work.clone(), ranks);
+    let is_long = outcome.wall_seconds > WORTHWHILE_SECONDS;
+    let factors = is_long.then(|| calibrate(&plan.ensembles, 1)).transpose()?;
+    let slowness = factors.map(|expected| {
+        let mut pace = Pace::new(layouts.len());
+        let total = |pace: &Pace| -> f64 {
+            let cost = |&(at, work): &(usize, Work)| {
+                layouts[at][0].ranks as f64 * layouts[at][0].seconds(pace.adjust(at, work))
+            };
+            work.iter().map(cost).sum()
+        };
+        let modelled = total(&pace);
+        pace.expected = expected;
+        total(&pace) / modelled
+    });
+    Ok(Forecast {
+        machine,
+        ensembles,
+        outcome,
+        is_tuned,
+        slowness,
+        is_pilot: plan.run.target.is_some(),
+    })
 }
 
 #[derive(Debug)]
@@ -179,6 +204,13 @@ impl fmt::Display for Forecast {
         writeln!(out, "\nwall time        {} (modelled)", duration(wall_seconds))?;
         writeln!(out, "core hours       {:.3} (modelled), busy for {busy:.0}%", core_hours(held))?;
         writeln!(out, "memory per rank  {:.2} GiB (modelled)", most_bytes / GIB)?;
+        if let Some(slowness) = self.slowness {
+            let (time, hours) = (duration(slowness * wall_seconds), slowness * core_hours(held));
+            writeln!(
+                out,
+                "on this CPU      {time} and {hours:.3} core hours (from a short timing)"
+            )?;
+        }
         if idle_ranks > 0 {
             writeln!(out, "idle ranks       {idle_ranks}: more replicas would give them work")?;
         }

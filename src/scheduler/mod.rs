@@ -7,6 +7,7 @@
 
 mod additions;
 mod allocation;
+mod calibration;
 mod clock;
 mod coordinator;
 mod cost;

@@ -23,11 +23,17 @@ impl Sample {
 pub struct Pace {
     ensembles: Vec<[Sample; 2]>,
     overall: [Sample; 2],
+    /// For each ensemble, the ratios until the job has seen any.
+    pub expected: Vec<[f64; 2]>,
 }
 
 impl Pace {
     pub fn new(ensembles: usize) -> Self {
-        Self { ensembles: vec![Default::default(); ensembles], overall: Default::default() }
+        Self {
+            ensembles: vec![Default::default(); ensembles],
+            overall: Default::default(),
+            expected: vec![[1.0; 2]; ensembles],
+        }
     }
 
     /// `seconds` are those of the updates and of the measurements in `done`.
@@ -45,7 +51,8 @@ impl Pace {
     /// The work that the model would need for the time that `work` really takes.
     pub fn adjust(&self, ensemble: usize, work: Work) -> Work {
         let ratio = |kind: usize| {
-            self.ensembles[ensemble][kind].ratio().or(self.overall[kind].ratio()).unwrap_or(1.0)
+            let seen = self.ensembles[ensemble][kind].ratio().or(self.overall[kind].ratio());
+            seen.unwrap_or(self.expected[ensemble][kind])
         };
         Work { updates: work.updates * ratio(0), measurements: work.measurements * ratio(1) }
     }

@@ -16,7 +16,7 @@ mod world_tests;
 
 pub use group::{Channel, Group, Traffic};
 pub use stopwatch::Stopwatch;
-pub use threads::{share, start_threads, thread_count};
+pub use threads::{share, start_one_thread, start_threads, thread_count};
 pub use turn::lock;
 pub use world::{Doze, World};
 pub use world_node::peak_bytes;

@@ -17,11 +17,20 @@ pub(super) fn is_crowded() -> bool {
 ///
 /// `RAYON_NUM_THREADS` wins. Otherwise the rank takes its share of its affinity mask.
 pub fn start_threads(ranks_on_these_cores: usize) -> Result<()> {
-    simd::select()?;
     let asked = std::env::var("RAYON_NUM_THREADS").ok().and_then(|text| text.trim().parse().ok());
     let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
     let count = asked.map_or((cores / ranks_on_these_cores.max(1)).max(1), NonZero::get);
     IS_CROWDED.store(ranks_on_these_cores * count > cores, Ordering::Relaxed);
+    start(count)
+}
+
+/// For a process that is no rank of a job, and may share a login node.
+pub fn start_one_thread() -> Result<()> {
+    start(1)
+}
+
+fn start(count: usize) -> Result<()> {
+    simd::select()?;
     // The main thread works too, and is the only one of these that calls MPI.
     rayon::ThreadPoolBuilder::new()
         .num_threads(count)

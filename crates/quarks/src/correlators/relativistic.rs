@@ -30,7 +30,7 @@ impl BoundaryPropagator {
         let arriving = stencil!(|x| wall.carry(u, x, wall.view(&field, wall.before(x))));
         let factor = ct_tilde * (-decay * (lattice.shape().t - 2) as f64).exp();
         let k = wave
-            .components(lattice, wall.opposite(lattice), arriving)
+            .components(lattice, wall.opposite(lattice.shape()), arriving)
             .iter()
             .map(|mean| projected(mean).map(|entry| entry.scaled(factor)))
             .collect();

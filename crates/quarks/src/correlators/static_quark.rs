@@ -89,7 +89,7 @@ impl<'a> StaticQuarks<'a> {
             let [kin, a, b, c] = inserted.at(wall.before(x));
             wall.carry(w, x, [line.at(wall.before(x)), kin, a, b, c])
         });
-        let k = wave.components(lattice, wall.opposite(lattice), arriving);
+        let k = wave.components(lattice, wall.opposite(shape), arriving);
         (wall.outwards(lattice.slice_sums(shape.bulk(), bulk)), mean_traces(&light.k, &k))
     }
 }

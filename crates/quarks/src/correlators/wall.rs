@@ -10,7 +10,7 @@ use super::contraction::on_plus_components;
 use crate::algebra::Su3;
 use crate::dirac::{Propagator, Source, SpinBlock};
 use crate::gauge::{GaugeField, LinkField};
-use crate::lattice::{Lattice, Shape, Site, Sites, stencil};
+use crate::lattice::{Lattice, Shape, Sites, stencil};
 use crate::simd::Lanes;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,9 +28,9 @@ impl Wall {
         time..time + 1
     }
 
-    /// This rank's sites on the other wall.
-    pub fn opposite(self, lattice: &Lattice) -> &[Site] {
-        lattice.sites(self.slice(lattice.shape(), lattice.shape().t))
+    /// The time slice of the other wall.
+    pub fn opposite(self, shape: Shape) -> Range<usize> {
+        self.slice(shape, shape.t)
     }
 
     /// Sorts values that are given by ascending time by their distance from this wall.

@@ -4,12 +4,13 @@
 //! exp(i p·(y − z)). Both sums over the boundary stay exact, at the cost of the constant source.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use crate::algebra::Su3;
-use crate::lattice::{Geometry, Lattice, Site, Stencil};
+use crate::lattice::{Geometry, Lattice, RUN, Site, Stencil};
 
 /// (p L/2π)², up to [`Wave::LARGEST`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -28,25 +29,26 @@ impl Wave {
         plane_wave(std::array::from_fn(|k| f64::from(k < self.0)), geometry, site)
     }
 
-    /// For each p, ⟨exp(−i p·x) f(x)⟩ over a time slice, whose sites on this rank are `sites`.
+    /// For each p, ⟨exp(−i p·x) f(x)⟩ over a time slice.
     pub(super) fn components<const N: usize>(
         self,
         lattice: &Lattice,
-        sites: &[Site],
+        slice: Range<usize>,
         f: impl Stencil<[Su3<f64>; N]>,
     ) -> Vec<[Su3<f64>; N]> {
-        let mut values = vec![[Su3::zero(); N]; sites.len()];
-        lattice.map_into(sites, &mut values, f, |value| *value);
         let volume = lattice.shape().spatial_volume() as f64;
         let mean = |momentum| {
-            sites.iter().zip(&values).fold([Su3::zero(); N], |sums, (&site, values)| {
-                let weight = plane_wave(momentum, lattice.geometry(), site).conj() / volume;
-                std::array::from_fn(|i| sums[i] + values[i].times(weight))
-            })
+            let weighted =
+                |geometry: &Geometry, sites: &[Site], values: &mut [[Su3<f64>; N]; RUN]| {
+                    f(geometry, sites, values);
+                    for (&site, value) in sites.iter().zip(values) {
+                        let weight = plane_wave(momentum, geometry, site).conj() / volume;
+                        *value = value.map(|matrix| matrix.times(weight));
+                    }
+                };
+            lattice.slice_sums(slice.clone(), weighted)[0]
         };
-        let mut means: Vec<_> = self.momenta().map(mean).collect();
-        lattice.group().sum(bytemuck::cast_slice_mut(&mut means));
-        means
+        self.momenta().map(mean).collect()
     }
 
     /// In units of 2π/L.
