@@ -57,7 +57,8 @@ impl Results {
 
     fn of(run: &Run) -> Self {
         let findings = Findings::of(run);
-        let quantities = findings.calculation.iter().flat_map(|mass| &mass.ledger.quantities);
+        let quantities =
+            findings.calculation.iter().flat_map(|calculation| &calculation.ledger.quantities);
         let values = quantities.filter_map(|it| {
             let estimate = it.outcome.as_ref().ok()?;
             Some((it.name.clone(), Value { value: estimate.value(), error: estimate.error() }))

@@ -93,7 +93,8 @@ fn a_replay_adds_every_kind_of_measurement_and_changes_no_number() {
 
 #[test]
 fn a_killed_replay_goes_on_with_a_divided_lattice() {
-    let first = small_ensemble("a", 40, 1);
+    let mut first = small_ensemble("a", 40, 1);
+    first["chain"]["precision"] = json!("single");
     let second =
         with_measure(&first, json!({ "static": ["EH", "HYP1"], "heavy": { "kappa": [0.1] } }));
     let case = extended(&first, &second);
@@ -107,8 +108,8 @@ fn a_killed_replay_goes_on_with_a_divided_lattice() {
     drop(running);
     let plan = check(&case).expect_status(0).stdout;
     assert!(plan.contains("by replaying") && !plan.contains("on 40 fields"), "{plan}");
-    let status = lhqet([Path::new("analyse"), &case.output()]).expect_status(0).stdout;
-    assert!(status.contains("not all configurations have every measurement: HYP1 on"), "{status}");
+    let status = lhqet([Path::new("status"), &case.output()]).expect_status(0).stdout;
+    assert!(status.contains("a has HYP1 on") && status.contains("command continues"), "{status}");
 
     divided["run"] = json!({ "ranks_per_group": 2 });
     case.set_input(&divided);
@@ -235,6 +236,31 @@ fn a_packed_chain_is_completed_by_a_later_packing_of_it() {
     };
     assert_eq!([f1(&both, "EH"), f1(&both, "HYP2")], [f1(&of_long, "EH"), f1(&of_rich, "HYP2")]);
     assert_eq!(both["ensembles"]["a"]["measurements"], 12);
+}
+
+#[test]
+fn order_one_over_m_is_measured_on_the_fields_of_the_static_run() {
+    let block = |keys: Value| {
+        let mut block = json!({ "measurements": 1, "chain": { "thermalisation": 1, "precision": "single" }, "solver": { "tolerance": 0.01 } });
+        block.as_object_mut().unwrap().extend(keys.as_object().unwrap().clone());
+        block
+    };
+    let mut input = json!({ "campaign": {
+        "matching": block(json!({ "L": [12], "z": [6] })),
+        "steps": block(json!({ "u": [2.4484, 3.48], "L": [6], "static": ["EH"] })),
+        "large_volume": block(json!({ "L": [8], "size": [1, 1], "static": ["EH"], "sources": 2 })),
+    }});
+    let case = Case::new(&input);
+    let fixed = case.run(2, 1);
+    input["campaign"]["order"] = json!("1/m");
+    case.set_input(&input);
+    let first = case.run(2, 1);
+    assert_same_ensembles(&first, &fixed);
+    for (name, ensemble) in first["ensembles"].as_object().unwrap() {
+        assert!(fixed["ensembles"].get(name).is_some() != (ensemble["role"] == "flat"), "{name}");
+        assert!(ensemble["correlators"].get("fA/theta2").is_some() || name == "large_L8", "{name}");
+    }
+    assert!(first["results"]["eta3/L=6/EH"]["value"].is_f64());
 }
 
 /// A copy of a stored folder, with a changed input.

@@ -95,21 +95,16 @@ fn h5py_reads_measurements_and_checkpoints_as_documented() {
 }
 
 #[test]
-fn its_chains_go_on_as_they_were_and_new_ones_have_single_precision() {
+fn its_chains_go_on_as_they_were_whatever_precision_new_ones_get() {
     let (case, mut input, _) = reopened("tests/run-folder-1-campaign");
     input["ensembles"][2]["chain"]["measurements"] = json!(4);
-    case.set_input(&input);
     let checksum = |results: Value| results["ensembles"]["variants"]["gauge_checksum"].clone();
-    let fresh = |precision: Value| {
-        let mut ensemble = input["ensembles"][2].clone();
-        ensemble["chain"]["precision"] = precision;
-        checksum(Case::new(&json!({ "ensembles": [ensemble] })).run(0, 1))
+    let fresh = |input: &Value| {
+        checksum(Case::new(&json!({ "ensembles": [input["ensembles"][2]] })).run(0, 1))
     };
-    let [double, single, default] = [json!("double"), json!("single"), json!(null)].map(fresh);
-    assert_eq!(checksum(case.run(0, 1)), double);
-    assert!(default == single && single != double);
-
+    let double = fresh(&input);
     input["ensembles"][2]["chain"]["precision"] = json!("single");
     case.set_input(&input);
-    case.start(0, 1).wait().expect_status(2).expect_message("`chain.precision` is single");
+    assert_eq!(checksum(case.run(0, 1)), double);
+    assert_ne!(fresh(&input), double);
 }

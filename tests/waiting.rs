@@ -7,7 +7,9 @@ use std::process::Command;
 use std::thread::sleep;
 use std::time::Duration;
 
-use common::{Case, Running, assert_same_ensembles, finish, read_json, repository, small_ensemble};
+use common::{
+    Case, Running, assert_same_ensembles, finish, read_json, repository, small_ensemble, wrapped,
+};
 use serde_json::{Value, json};
 
 /// Short chains on groups of this size, with a checkpoint after every step.
@@ -32,7 +34,12 @@ fn watched(case: &Case, ranks: usize) -> Command {
 fn run_held(case: &Case, ranks: usize, meanwhile: impl FnOnce(&mut Running)) {
     let hold = case.path("hold");
     fs::write(&hold, "").unwrap();
-    let mut job = Running::start(watched(case, ranks).env("WATCH_HOLD", &hold));
+    // Ranks that share a core count their waits by the CPU's clock, which other load does not disturb.
+    // SAFETY: a system call that takes no argument.
+    let core = unsafe { libc::sched_getcpu() }.to_string();
+    let mut job = Running::start(
+        wrapped(&["taskset", "-c", &core], &watched(case, ranks)).env("WATCH_HOLD", &hold),
+    );
     job.until_logged("rank 0 is held");
     meanwhile(&mut job);
     fs::remove_file(hold).unwrap();

@@ -14,18 +14,20 @@ const FINE_STEP: usize = 8;
 /// Above this a m_q, terms beyond (a m_q)² are a percent of the mass.
 const HEAVY: f64 = 0.2;
 
-pub fn caveats(mass: &Calculation, analysis: &Analysis) -> Vec<String> {
-    let (omega, sigma_m) = (&mass.matching.spin_average.limits, &mass.steps.energies);
-    let (large, amplitude) = (mass.large_volume.as_ref(), mass.matching.amplitude.as_ref());
+pub fn caveats(calculation: &Calculation, analysis: &Analysis) -> Vec<String> {
+    let (omega, sigma_m) = (&calculation.matching.spin_average.limits, &calculation.steps.energies);
+    let (large, amplitude) =
+        (calculation.large_volume.as_ref(), calculation.matching.amplitude.as_ref());
     let exact = if analysis.physical.r0_fm_error == 0.0 { "r0 and m_B are" } else { "m_B is" };
     let caveats = [
         two_points("ω(z)", omega),
         two_points("σ_m(u)", sigma_m),
         large.and_then(|large| two_points("ΔE", slice::from_ref(&large.delta_e))),
         amplitude.and_then(|channel| two_points("Φ(z)", &channel.limits)),
-        two_points("σ_X(u)", &mass.steps.amplitudes),
+        two_points("σ_X(u)", &calculation.steps.amplitudes),
         large.and_then(|large| two_points("ρ", slice::from_ref(&large.rho))),
-        mass.first_order
+        calculation
+            .first_order
             .iter()
             .flat_map(|it| &it.limits)
             .filter(|(_, it)| it.limit.as_ref().is_some_and(|limit| limit.power == 1))
@@ -35,9 +37,9 @@ pub fn caveats(mass: &Calculation, analysis: &Analysis) -> Vec<String> {
             false => "The large volume's size is not varied.".into(),
         }),
         coarse_steps(sigma_m),
-        heavy_quarks(mass),
-        Some(literature(mass, analysis)),
-        Some(static_approximation(mass)),
+        heavy_quarks(calculation),
+        Some(literature(calculation, analysis)),
+        Some(static_approximation(calculation)),
         Some(match analysis.flavours {
             0 => format!(
                 "There are no sea quarks. This quenched theory has no unique scale, and {exact} taken as exact."
@@ -74,14 +76,15 @@ fn coarse_steps(all: &[Extrapolation]) -> Option<String> {
     })
 }
 
-fn heavy_quarks(mass: &Calculation) -> Option<String> {
-    let masses = mass.matching.bare_masses.iter();
+fn heavy_quarks(calculation: &Calculation) -> Option<String> {
+    let masses = calculation.matching.bare_masses.iter();
     let (l, m_q) = masses.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|(_, m_q)| *m_q > HEAVY)?;
     let step = |limit: &Limit| {
         let finest = *limit.resolutions.last()?;
         Some((limit.slopes.first()?.1.value() * spacing(finest, 2) / limit.value.value()).abs())
     };
-    let largest = limits(&mass.matching.spin_average.limits).filter_map(step).reduce(f64::max)?;
+    let largest =
+        limits(&calculation.matching.spin_average.limits).filter_map(step).reduce(f64::max)?;
     Some(format!(
         "The heavy quark reaches a m_q = {m_q:.2} at L/a = {l}, so cutoff effects beyond a² may \
          matter. The extrapolation moves ω by up to {:.1}% from the finest lattice.",
@@ -89,17 +92,17 @@ fn heavy_quarks(mass: &Calculation) -> Option<String> {
     ))
 }
 
-fn literature(mass: &Calculation, analysis: &Analysis) -> String {
+fn literature(calculation: &Calculation, analysis: &Analysis) -> String {
     let mut borrowed = Vec::new();
-    if mass.matching.origin == Origin::Literature {
+    if calculation.matching.origin == Origin::Literature {
         borrowed.push("ω(z)".to_owned());
     }
-    let printed = mass.steps.energies.iter().filter(|one| one.origin == Origin::Literature);
+    let printed = calculation.steps.energies.iter().filter(|one| one.origin == Origin::Literature);
     let printed: Vec<_> = printed.map(|coupling| coupling.at.to_string()).collect();
     if !printed.is_empty() {
         borrowed.push(format!("Σ_m at u = {}", printed.join(", ")));
     }
-    if mass.delta_e_origin() == Origin::Literature {
+    if calculation.delta_e_origin() == Origin::Literature {
         borrowed.push(
             if analysis.flavours == 0 {
                 "L0 ΔE, which in the paper has no continuum limit"
@@ -118,19 +121,20 @@ fn literature(mass: &Calculation, analysis: &Analysis) -> String {
     borrowed.push(format!("{couplings}, ∂ω/∂u, Λ and {factors} between κ and z"));
     let mut text =
         format!("Not measured here, but taken from the literature: {}.", borrowed.join("; "));
-    if mass.matching.origin.and(mass.steps.origin).and(mass.delta_e_origin()) != Origin::Literature
+    if calculation.matching.origin.and(calculation.steps.origin).and(calculation.delta_e_origin())
+        != Origin::Literature
     {
         text += " Tabulated β and κ, c_sw, c_A and the boundary coefficients c_t and c̃_t are taken as exact.";
     }
     text
 }
 
-fn static_approximation(mass: &Calculation) -> String {
-    if mass.first_order.is_some() {
+fn static_approximation(calculation: &Calculation) -> String {
+    if calculation.first_order.is_some() {
         return "Corrections of order 1/m² are left out. Their error is an estimate from the free theory.".into();
     }
     let text = "The b quark is static: corrections of order 1/m are left out.";
-    match (mass.ledger.get(R0_MB), mass.ledger.get(R0_MB_PS)) {
+    match (calculation.ledger.get(R0_MB), calculation.ledger.get(R0_MB_PS)) {
         (Ok(average), Ok(pseudoscalar)) => format!(
             "{text} Matching with Γ_PS alone, where they are larger, changes M_b by {:+.1}%.",
             100.0 * (pseudoscalar.value() / average.value() - 1.0)

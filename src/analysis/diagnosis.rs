@@ -7,11 +7,11 @@ mod tests;
 pub(super) use self::incidents::Sound;
 use self::incidents::{abandoned_trajectories, fallbacks, unchecked_reversibility};
 use crate::ensemble::Source;
-use crate::input::some;
 use crate::measurements::plaquette::PLAQUETTE;
-use crate::measurements::{Label, Measurements, Observable, Observations, Part};
+use crate::measurements::{Label, Observable, Observations};
 use crate::records::{Axis, Column, Key};
 use crate::stats::Autocorrelation;
+use crate::study::Study;
 
 /// In a chain of fewer autocorrelation times, the error of the error exceeds a quarter.
 const SHORT_CHAIN: f64 = 40.0;
@@ -27,7 +27,7 @@ pub(super) const WEIGHT: Key = Key::new("hmc/exp_minus_dH", Axis::Single);
 pub const ACCEPTANCE: Label = Label::new("acceptance");
 pub const EXP_MINUS_DH: Label = Label::new("exp_minus_dH");
 
-pub(super) fn warnings(found: &Observations, measurements: &Measurements) -> Vec<String> {
+pub(super) fn warnings(found: &Observations, study: &Study) -> Vec<String> {
     let failed = found.observables.iter().filter_map(|observable| {
         observable.outcome.as_ref().err().map(|reason| format!("{}: {reason}", observable.name))
     });
@@ -47,24 +47,11 @@ pub(super) fn warnings(found: &Observations, measurements: &Measurements) -> Vec
         unchecked_reversibility,
         irreversible,
     ];
-    let own = measurements.iter().flat_map(|measurement| measurement.warnings(found));
-    let partial = partly_measured(found, &measurements.parts());
+    let own = study.measurements.iter().flat_map(|measurement| measurement.warnings(found));
+    let partial = study
+        .partly_measured(found.data)
+        .map(|parts| format!("not all configurations have every measurement: {parts}"));
     failed.chain(partial).chain(checks.iter().filter_map(|check| check(found))).chain(own).collect()
-}
-
-/// The parts that were added later, and that some configurations still lack.
-fn partly_measured(found: &Observations, parts: &[Part]) -> Option<String> {
-    let describe = |part: &Part| {
-        let rows =
-            found.data.replicas.iter().flat_map(|it| (0..it.len()).map(move |row| (it, row)));
-        let due = rows.clone().filter(|&(_, row)| part.is_due(row + 1)).count();
-        let held = rows.filter(|&(replica, row)| part.is_in(replica, row)).count();
-        (held < due).then(|| format!("{} on {held} of {due}", part.name))
-    };
-    Some(format!(
-        "not all configurations have every measurement: {}",
-        some(parts.iter().filter_map(describe))?
-    ))
 }
 
 /// The names of the observables for which `holds`, if there are any.

@@ -36,11 +36,7 @@ impl<'a> EnsembleFindings<'a> {
                 found.add(label, found.mean(key, 0));
             }
         }
-        Self {
-            study,
-            warnings: diagnosis::warnings(&found, &study.measurements),
-            observations: found,
-        }
+        Self { study, warnings: diagnosis::warnings(&found, study), observations: found }
     }
 
     /// An observable by its name in the results.

@@ -62,8 +62,11 @@ impl<'a> Findings<'a> {
                 found.warnings.iter().map(|text| format!("{}: {text}", found.ensemble.name)),
             );
         }
-        warnings
-            .extend(self.calculation.iter().flat_map(|mass| mass.ledger.warnings.iter().cloned()));
+        warnings.extend(
+            self.calculation
+                .iter()
+                .flat_map(|calculation| calculation.ledger.warnings.iter().cloned()),
+        );
         warnings
     }
 }
@@ -76,9 +79,9 @@ pub fn paper() -> Calculation {
 /// r0 M_b, and what each ensemble's statistics add to its variance.
 pub fn mass_variances(run: &Run) -> Result<(f64, BTreeMap<String, f64>)> {
     let failed = |reason: &str| Error::Failed(format!("the error of M_b is unknown: {reason}"));
-    let mass =
+    let calculation =
         Findings::of(run).calculation.ok_or_else(|| failed("the input does not ask for M_b"))?;
-    let r0_mb = mass.ledger.get(R0_MB).map_err(|reason| failed(&reason))?;
+    let r0_mb = calculation.ledger.get(R0_MB).map_err(|reason| failed(&reason))?;
     let mut variances: BTreeMap<_, _> =
         run.ensembles.iter().map(|ensemble| (ensemble.name.clone(), 0.0)).collect();
     for share in r0_mb.budget().shares.into_iter().filter(|share| share.kind == Kind::MonteCarlo) {

@@ -39,13 +39,14 @@ impl Findings<'_> {
             "results": self.calculation.as_ref().map_or(json!({}), results),
             "warnings": self.warnings(),
         });
-        if let Some((mass, analysis)) =
+        if let Some((calculation, analysis)) =
             self.calculation.as_ref().zip(self.run.plan.analysis.as_ref())
         {
-            file["ingredients"] =
-                object(mass.ingredients().map(|(name, origin)| (name, json!(origin.name()))));
+            file["ingredients"] = object(
+                calculation.ingredients().map(|(name, origin)| (name, json!(origin.name()))),
+            );
             file["caveats"] = json!(self.caveats);
-            if let Some(first_order) = &mass.first_order {
+            if let Some(first_order) = &calculation.first_order {
                 file["parameters"] = first_order.parameters.iter().map(parameters).collect();
             }
             file["physical"] = json!(analysis.physical);
@@ -116,9 +117,9 @@ fn parameters(found: &Parameters) -> Value {
     })
 }
 
-fn results(mass: &Calculation) -> Value {
+fn results(calculation: &Calculation) -> Value {
     // The last to be computed are those that a reader looks for first.
-    object(mass.ledger.quantities.iter().rev().map(|found| (&found.name, quantity(found))))
+    object(calculation.ledger.quantities.iter().rev().map(|found| (&found.name, quantity(found))))
 }
 
 fn quantity(found: &Quantity) -> Value {

@@ -25,7 +25,7 @@ pub fn next_tuning(run: &Run) -> Result<Option<Tuning>> {
         log::info!("{}: the tuning {verb} at β = {}, κ = {}", line.name, bare.beta, bare.kappa);
     }
     // The masses are measured at the final β and κ.
-    if let Some(mass) = calculation.filter(|_| next == analysis.tuning) {
+    if let Some(calculation) = calculation.filter(|_| next == analysis.tuning) {
         for search in next.strange.iter_mut().filter(|search| search.result.is_none()) {
             strange::advance(search, &context).map_err(|why| failed(&search.lattice, why))?;
             let last = search.pilots[search.pilots.len() - 1].kappa;
@@ -34,7 +34,8 @@ pub fn next_tuning(run: &Run) -> Result<Option<Tuning>> {
         }
         for (factors, known) in next.masses.iter_mut().zip(&analysis.tuning.masses) {
             for (&name, value) in factors.values.iter_mut().filter(|(_, value)| value.is_none()) {
-                let measured = matching::measured_factor(known, name, &context, &mass.ledger);
+                let measured =
+                    matching::measured_factor(known, name, &context, &calculation.ledger);
                 *value = Some(
                     (1e4 * measured.map_err(|reason| failed(&known.lattice, reason))?.value())
                         .round()

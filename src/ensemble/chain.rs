@@ -26,9 +26,7 @@ pub struct Chain {
     pub overrelaxations: usize,
     #[serde(default)]
     pub precision: Precision,
-    /// Whether the input leaves that open, so that a run can go on with its own.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub any_precision: bool,
+
     #[serde(default)]
     pub keep: Option<Keep>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -36,7 +34,9 @@ pub struct Chain {
 }
 
 /// The heatbath's arithmetic. Each has its own random numbers, and so its own chain.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Precision {
     /// Sweeps in single precision, after which the links are SU(3) in double precision again.
@@ -55,11 +55,9 @@ pub struct Start {
 }
 
 impl Chain {
-    /// Takes over from the chain that it continues what the input leaves open.
+    /// A chain that has begun keeps its arithmetic, and the lengths of its replicas.
     pub fn continue_from(&mut self, before: &Self) {
-        if self.any_precision {
-            self.precision = before.precision;
-        }
+        self.precision = before.precision;
         // The default length of a replica depends on whether quarks are measured.
         if self.fill.min(before.fill) > 0 {
             self.fill = before.fill;

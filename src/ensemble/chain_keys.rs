@@ -40,7 +40,7 @@ pub struct UpdateKeys {
     /// Overrelaxation sweeps after the heatbath sweep of each update.
     #[schemars(range(max = 10_000))]
     pub overrelaxations: Option<usize>,
-    /// Of the heatbath. By default "single", unless the run was begun with "double".
+    /// With which a heatbath chain begins. By default "double". "single" is much faster.
     precision: Option<Precision>,
     pub keep: Option<Keep>,
     #[serde(flatten)]
@@ -123,12 +123,7 @@ impl ChainKeys {
             thermalisation,
             separation,
             overrelaxations: updates.overrelaxations.unwrap_or(sweeps),
-            precision: updates.precision.unwrap_or(if hmc.is_some() {
-                Precision::Double
-            } else {
-                Precision::Single
-            }),
-            any_precision: updates.precision.is_none() && hmc.is_none(),
+            precision: updates.precision.unwrap_or_default(),
             keep: updates.keep,
             hmc,
         })

@@ -9,7 +9,7 @@ mod hmc_keys;
 mod listing;
 mod updates;
 
-pub use chain::{Chain, Start};
+pub use chain::{Chain, Precision, Start};
 pub use chain_keys::{ChainKeys, Circumstances, MOST_MEASUREMENTS, UpdateKeys};
 pub use fields::{Ensemble, Source};
 pub use listing::{Listing, Tag};

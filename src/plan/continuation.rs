@@ -47,7 +47,7 @@ impl Plan {
         self.keep_chains(stored);
     }
 
-    /// Makes the chains that `stored` has too, where the input leaves that open.
+    /// Makes the chains that `stored` has too.
     pub fn keep_chains(&mut self, stored: &Self) {
         for (own, before) in self.beside(stored) {
             if let (Source::Chain(own), Some(before)) =

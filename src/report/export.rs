@@ -140,7 +140,11 @@ pub fn csv(findings: &Findings, out: &Path) -> Result<Vec<PathBuf>> {
         }
     }
     let mut results = Table::new(["result", "value", "error", "origin"]);
-    for found in findings.calculation.iter().flat_map(|mass| mass.ledger.quantities.iter().rev()) {
+    for found in findings
+        .calculation
+        .iter()
+        .flat_map(|calculation| calculation.ledger.quantities.iter().rev())
+    {
         let estimate = found.outcome.as_ref().ok();
         let (value, error) = (estimate.map(|it| it.value()), estimate.and_then(|it| it.error()));
         results.push([

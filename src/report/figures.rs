@@ -12,36 +12,41 @@ use crate::stats::Estimate;
 
 const PAPER: &str = "paper";
 
-pub fn of(mass: &Calculation, paper: &Calculation) -> Vec<Plot> {
+pub fn of(calculation: &Calculation, paper: &Calculation) -> Vec<Plot> {
     let mut plots: Vec<_> =
-        mass.steps.energies.iter().map(|one| lattice_steps(one, paper)).collect();
-    plots.extend([sigma_m(mass, paper), lattice_energies(mass, paper), omega(mass, paper)]);
-    plots.extend(solution(mass, paper));
-    if let Some(large) = &mass.large_volume {
+        calculation.steps.energies.iter().map(|one| lattice_steps(one, paper)).collect();
+    plots.extend([
+        sigma_m(calculation, paper),
+        lattice_energies(calculation, paper),
+        omega(calculation, paper),
+    ]);
+    plots.extend(solution(calculation, paper));
+    if let Some(large) = &calculation.large_volume {
         let plot = Plot::new("delta_E", "The continuum limit of ΔE", "(a/L_2)²", "L0 ΔE");
         let mut plot = by_action(plot, &large.delta_e);
         let printed = paper
             .ledger
             .get(DELTA_E)
             .ok()
-            .filter(|_| mass.inputs.couplings().len() == 2)
+            .filter(|_| calculation.inputs.couplings().len() == 2)
             .map(|printed| dot(3e-4, &printed));
         plot.add(Mark::Points, Ink::Paper, PAPER, printed);
         let rho = Plot::new("rho", "The continuum limit of ρ", "(a/L_2)²", "L_2^(3/2) M_stat / X");
         plots.extend([plot, by_action(rho, &large.rho)]);
     }
-    plots.extend(mass.steps.amplitudes.iter().map(|own| step("Sigma_X", "Σ_X", own)));
-    plots.extend(mass.sigma_x.iter().flat_map(|sigma_x| decay_factors(mass, sigma_x)));
-    plots.extend(mass.inputs.sigma.iter().map(|own| step("Sigma", "Σ", own)));
-    plots.extend(mass.inputs.sigma_p.iter().map(|own| step("Sigma_P", "Σ_P", own)));
-    for (channel, j) in mass.matching.higher.iter().zip(STATIC + 1..) {
+    plots.extend(calculation.steps.amplitudes.iter().map(|own| step("Sigma_X", "Σ_X", own)));
+    plots
+        .extend(calculation.sigma_x.iter().flat_map(|sigma_x| decay_factors(calculation, sigma_x)));
+    plots.extend(calculation.inputs.sigma.iter().map(|own| step("Sigma", "Σ", own)));
+    plots.extend(calculation.inputs.sigma_p.iter().map(|own| step("Sigma_P", "Σ_P", own)));
+    for (channel, j) in calculation.matching.higher.iter().zip(STATIC + 1..) {
         let title = format!("The continuum limit of Φ{j} in QCD");
         plots.push(by_mass(
             Plot::new(&format!("Phi{j}_QCD"), &title, "(a/L)²", &format!("Φ{j}")),
             &channel.limits,
         ));
     }
-    for (name, own) in mass.first_order.iter().flat_map(|it| &it.limits) {
+    for (name, own) in calculation.first_order.iter().flat_map(|it| &it.limits) {
         let axis =
             if own.limit.as_ref().is_some_and(|it| it.power == 1) { "a/L" } else { "(a/L)²" };
         let title = format!("The continuum limit of {name}");
@@ -56,18 +61,18 @@ fn step(file: &str, symbol: &str, own: &Extrapolation) -> Plot {
 }
 
 /// σ_X(u), and Φ^QCD(z) with the limits behind it.
-fn decay_factors(mass: &Calculation, sigma_x: &Outcome<Expansion>) -> Vec<Plot> {
+fn decay_factors(calculation: &Calculation, sigma_x: &Outcome<Expansion>) -> Vec<Plot> {
     let mut plot = Plot::new("sigma_X_of_u", "The step scaling of the current", "u", "σ_X(u)");
-    plot.add(Mark::Points, Ink::Own(0), "", continuum_values(&mass.steps.amplitudes));
+    plot.add(Mark::Points, Ink::Own(0), "", continuum_values(&calculation.steps.amplitudes));
     plot.add(Mark::Curve, Ink::Own(0), "", sigma_x.iter().flat_map(expansion));
     let mut plots = vec![plot];
 
-    let Some(channel) = &mass.matching.amplitude else { return plots };
+    let Some(channel) = &calculation.matching.amplitude else { return plots };
     let limits = Plot::new("Phi_limits", "The continuum limit of Φ", "(a/L)²", "Y_R(z, a/L)");
     let mut plot = Plot::new("Phi_of_z", "The current in the matching volume", "z = L0 M", "Φ(z)");
     plot.add(Mark::Points, Ink::Own(0), "", continuum_values(&channel.limits));
     plot.add(Mark::Curve, Ink::Own(0), "", channel.curve.iter().flat_map(expansion));
-    let at_z_b = mass.ledger.get(Z_B).ok().zip(mass.ledger.get(PHI_QCD).ok());
+    let at_z_b = calculation.ledger.get(Z_B).ok().zip(calculation.ledger.get(PHI_QCD).ok());
     plot.add(Mark::Points, Ink::Own(1), "at z_b", at_z_b.map(|(z, phi)| dot(z.value(), &phi)));
     plots.extend([by_mass(limits, &channel.limits), plot]);
     plots
@@ -137,10 +142,15 @@ fn lattice_steps(own: &Extrapolation, paper: &Calculation) -> Plot {
     plot
 }
 
-fn sigma_m(mass: &Calculation, paper: &Calculation) -> Plot {
+fn sigma_m(calculation: &Calculation, paper: &Calculation) -> Plot {
     let mut plot = Plot::new("sigma_m_of_u", "The continuum step scaling function", "u", "σ_m(u)");
-    plot.add(Mark::Points, Ink::Own(0), "this analysis", continuum_values(&mass.steps.energies));
-    plot.add(Mark::Curve, Ink::Own(0), "", mass.steps.sigma_m.iter().flat_map(expansion));
+    plot.add(
+        Mark::Points,
+        Ink::Own(0),
+        "this analysis",
+        continuum_values(&calculation.steps.energies),
+    );
+    plot.add(Mark::Curve, Ink::Own(0), "", calculation.steps.sigma_m.iter().flat_map(expansion));
     let aside = |(u, y, error): Dot| (u + 0.012, y, error);
     let printed = continuum_values(&paper.steps.energies).into_iter().map(aside);
     plot.add(Mark::Points, Ink::Paper, PAPER, printed);
@@ -162,9 +172,9 @@ fn by_mass(mut plot: Plot, all: &[Extrapolation]) -> Plot {
     plot
 }
 
-fn lattice_energies(mass: &Calculation, paper: &Calculation) -> Plot {
+fn lattice_energies(calculation: &Calculation, paper: &Calculation) -> Plot {
     let plot = Plot::new("Omega_limits", "The continuum limit of Ω", "(a/L)²", "Ω(z, a/L)");
-    let all = &mass.matching.spin_average.limits;
+    let all = &calculation.matching.spin_average.limits;
     let mut plot = by_mass(plot, all);
     if let Ok(omega) = &paper.matching.spin_average.curve {
         let valid = all.iter().filter(|own| (omega.range[0]..=omega.range[1]).contains(&own.at));
@@ -174,11 +184,11 @@ fn lattice_energies(mass: &Calculation, paper: &Calculation) -> Plot {
     plot
 }
 
-fn omega(mass: &Calculation, paper: &Calculation) -> Plot {
+fn omega(calculation: &Calculation, paper: &Calculation) -> Plot {
     let mut plot = Plot::new("omega_of_z", "The energy in the matching volume", "z = L0 M", "ω(z)");
     let channels = [
-        (Some(&mass.matching.spin_average), "spin average"),
-        (mass.matching.pseudoscalar.as_ref(), "Γ_PS alone"),
+        (Some(&calculation.matching.spin_average), "spin average"),
+        (calculation.matching.pseudoscalar.as_ref(), "Γ_PS alone"),
     ];
     for (index, (channel, label)) in channels.into_iter().enumerate() {
         let Some(channel) = channel else { continue };
@@ -191,11 +201,11 @@ fn omega(mass: &Calculation, paper: &Calculation) -> Plot {
 }
 
 /// z_b is where QCD's energy meets the one that the effective theory demands.
-fn solution(mass: &Calculation, paper: &Calculation) -> Option<Plot> {
+fn solution(calculation: &Calculation, paper: &Calculation) -> Option<Plot> {
     let mut plot = Plot::new("z_b", "The solution for z_b", "z = L0 M", "L0 Γ");
     let own = [Ink::Own(0), Ink::Own(1), Ink::Own(2)];
-    add_crossing(&mut plot, mass, own, ["ω(z) + Δu ∂ω/∂u", "ω_stat", "z_b"])?;
-    if mass.inputs.couplings().len() == paper.inputs.couplings().len() {
+    add_crossing(&mut plot, calculation, own, ["ω(z) + Δu ∂ω/∂u", "ω_stat", "z_b"])?;
+    if calculation.inputs.couplings().len() == paper.inputs.couplings().len() {
         add_crossing(&mut plot, paper, [Ink::Paper; 3], [PAPER, "", ""]);
     }
     Some(plot)
@@ -203,14 +213,14 @@ fn solution(mass: &Calculation, paper: &Calculation) -> Option<Plot> {
 
 fn add_crossing(
     plot: &mut Plot,
-    mass: &Calculation,
+    calculation: &Calculation,
     inks: [Ink; 3],
     labels: [&str; 3],
 ) -> Option<()> {
-    let omega = mass.matching.spin_average.curve.as_ref().ok()?;
+    let omega = calculation.matching.spin_average.curve.as_ref().ok()?;
     let (shift, target) =
-        (mass.ledger.get(COUPLING_SHIFT).ok()?, mass.ledger.get(OMEGA_STAT).ok()?);
-    let z_b = mass.ledger.get(Z_B).ok().map(|z_b| (z_b.value(), z_b.error().unwrap_or(0.0)));
+        (calculation.ledger.get(COUPLING_SHIFT).ok()?, calculation.ledger.get(OMEGA_STAT).ok()?);
+    let z_b = calculation.ledger.get(Z_B).ok().map(|z_b| (z_b.value(), z_b.error().unwrap_or(0.0)));
     let [low, high] = omega.range;
     let range = z_b.map_or(omega.range, |(z, _)| [low.min(0.97 * z), high.max(1.03 * z)]);
     let banded = |samples: Vec<Dot>| {

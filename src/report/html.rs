@@ -23,16 +23,16 @@ pub fn write(findings: &Findings, out: &Path) -> Result<PathBuf> {
     let title =
         if findings.calculation.is_some() { "The b-quark mass" } else { "Lattice measurements" };
     page.element("h1", title);
-    if let Some(mass) = &findings.calculation {
-        page.result(mass, &findings.caveats);
+    if let Some(calculation) = &findings.calculation {
+        page.result(calculation, &findings.caveats);
     }
     let warnings = findings.warnings();
     if !warnings.is_empty() {
         page.element("h2", "Warnings");
         page.list("warnings", &warnings);
     }
-    if let Some(mass) = &findings.calculation {
-        page.calculation(mass)?;
+    if let Some(calculation) = &findings.calculation {
+        page.calculation(calculation)?;
     }
     let plateaux = tables::plateaux(&findings.ensembles);
     if !plateaux.is_empty() {
@@ -107,12 +107,12 @@ impl Page {
         Ok(())
     }
 
-    fn result(&mut self, mass: &Calculation, caveats: &[String]) {
-        match mass.ledger.get(R0_MB) {
+    fn result(&mut self, calculation: &Calculation, caveats: &[String]) {
+        match calculation.ledger.get(R0_MB) {
             Ok(_) => {
-                let headline = tables::headline(mass);
+                let headline = tables::headline(calculation);
                 self.body += &format!("<div class=\"headline\">{}</div>\n", headline.html());
-                for budget in tables::budgets(mass) {
+                for budget in tables::budgets(calculation) {
                     self.body += &format!("<div class=\"budget\">{}</div>\n", budget.html());
                 }
             }
@@ -122,7 +122,7 @@ impl Page {
         self.list("caveats", caveats);
     }
 
-    fn calculation(&mut self, mass: &Calculation) -> Result<()> {
+    fn calculation(&mut self, calculation: &Calculation) -> Result<()> {
         let paper = analysis::paper();
         self.element("h2", "The calculation");
         self.element(
@@ -136,20 +136,20 @@ impl Page {
             "The points of a continuum limit are drawn as they are fitted: less their control \
              variate and their free-field cutoff effect, where those are used.",
         );
-        if mass.sigma_x.is_some() {
+        if calculation.sigma_x.is_some() {
             self.element(
                 "p",
                 "F_Bs √m_Bs = ρ Φ^HQET(L_2), where Φ^HQET(L_2) = Φ^QCD(L0) Π_k σ_X(u_k) at z_b, \
                  and ρ is in units of L_2.",
             );
         }
-        if mass.first_order.is_some() {
+        if calculation.first_order.is_some() {
             self.element("p", "The terms below are static. The 1/m parts of the five observables, Phi1_1m to Phi5_1m, are carried through the boxes 2^k L0 and extrapolated linearly in a.");
         }
-        self.body += &tables::terms(mass).html();
-        self.body += &tables::continuum(mass, &paper).html();
-        tables::parameters(mass).iter().for_each(|table| self.body += &table.html());
-        self.figures(&[], figures::of(mass, &paper))
+        self.body += &tables::terms(calculation).html();
+        self.body += &tables::continuum(calculation, &paper).html();
+        tables::parameters(calculation).iter().for_each(|table| self.body += &table.html());
+        self.figures(&[], figures::of(calculation, &paper))
     }
 
     fn ensemble(&mut self, found: &EnsembleFindings, unfolded: bool) -> Result<()> {

@@ -12,11 +12,11 @@ const MOST_WARNINGS: usize = 20;
 pub fn full(findings: &Findings) -> String {
     let mut blocks = measurements(findings);
     blocks.extend(usage(findings.run).map(|usage| usage + "\n"));
-    if let Some(mass) = &findings.calculation {
-        blocks.push(tables::continuum(mass, &analysis::paper()).text());
-        blocks.extend(tables::parameters(mass).iter().map(|table| table.text()));
-        blocks.push(tables::terms(mass).text());
-        blocks.extend(tables::budgets(mass).iter().map(|budget| budget.text()));
+    if let Some(calculation) = &findings.calculation {
+        blocks.push(tables::continuum(calculation, &analysis::paper()).text());
+        blocks.extend(tables::parameters(calculation).iter().map(|table| table.text()));
+        blocks.push(tables::terms(calculation).text());
+        blocks.extend(tables::budgets(calculation).iter().map(|budget| budget.text()));
         blocks.push(list("Not covered by the error", &findings.caveats));
     }
     let mut warnings = findings.warnings();
@@ -67,9 +67,9 @@ fn measurements(findings: &Findings) -> Vec<String> {
     blocks
 }
 
-fn result(mass: &Calculation) -> String {
-    match mass.ledger.get(R0_MB) {
-        Ok(_) => tables::headline(mass).text(),
+fn result(calculation: &Calculation) -> String {
+    match calculation.ledger.get(R0_MB) {
+        Ok(_) => tables::headline(calculation).text(),
         Err(reason) => list("There is no value of M_b", &[reason]),
     }
 }

@@ -91,18 +91,18 @@ fn labelled<'a>(
     table
 }
 
-pub fn headline(mass: &Calculation) -> Table {
-    labelled("result", &HEADLINE, |name| mass.ledger.find(name))
+pub fn headline(calculation: &Calculation) -> Table {
+    labelled("result", &HEADLINE, |name| calculation.ledger.find(name))
 }
 
 /// At order 1/m, their static parts.
-pub fn terms(mass: &Calculation) -> Table {
-    let ledger = &mass.ledger;
+pub fn terms(calculation: &Calculation) -> Table {
+    let ledger = &calculation.ledger;
     labelled("term", &TERMS, |name| ledger.find(&format!("{name}_static")).or(ledger.find(name)))
 }
 
 /// The continuum values of all measured functions, beside those from the paper's tables.
-pub fn continuum(mass: &Calculation, paper: &Calculation) -> Table {
+pub fn continuum(calculation: &Calculation, paper: &Calculation) -> Table {
     let mut table = Table::new(["continuum limit", "value", "origin", "paper", "L/a", "χ²/dof"]);
     let mut push = |label: String, found: &Quantity, paper: Option<Estimate>| {
         let resolutions: Vec<_> = found.resolutions.iter().map(usize::to_string).collect();
@@ -111,13 +111,13 @@ pub fn continuum(mass: &Calculation, paper: &Calculation) -> Table {
         let fit = [resolutions.join(", "), quality.unwrap_or_default()];
         table.push([label, value(found), origin(found.origin), paper].into_iter().chain(fit));
     };
-    for z in mass.matching.spin_average.limits.iter().map(|limit| limit.at) {
+    for z in calculation.matching.spin_average.limits.iter().map(|limit| limit.at) {
         let printed = paper.matching.spin_average.curve.as_ref().ok();
         let printed = printed.filter(|omega| (omega.range[0]..=omega.range[1]).contains(&z));
-        let Some(found) = mass.ledger.find(&format!("omega/z={z}")) else { continue };
+        let Some(found) = calculation.ledger.find(&format!("omega/z={z}")) else { continue };
         push(format!("ω({z})"), found, printed.map(|omega| omega.at(&Estimate::exact(z))));
     }
-    for found in &mass.ledger.quantities {
+    for found in &calculation.ledger.quantities {
         let Some(rest) = found.name.strip_prefix("sigma_m/u=") else { continue };
         let (u, action) = rest.split_once('/').unwrap_or((rest, ""));
         let label = format!("σ_m({u}) {action}").trim_end().into();
@@ -132,29 +132,31 @@ pub fn continuum(mass: &Calculation, paper: &Calculation) -> Table {
         ("sigma_P/", "σ_P "),
     ];
     for (name, label) in others {
-        for found in mass.ledger.quantities.iter().filter(|found| !found.resolutions.is_empty()) {
+        for found in
+            calculation.ledger.quantities.iter().filter(|found| !found.resolutions.is_empty())
+        {
             let Some(rest) = found.name.strip_prefix(name) else { continue };
             push(format!("{label}{}", rest.replace('/', " ")), found, None);
         }
     }
-    let first_order = mass.first_order.iter().flat_map(|it| &it.limits);
-    for found in first_order.filter_map(|(name, _)| mass.ledger.find(name)) {
+    let first_order = calculation.first_order.iter().flat_map(|it| &it.limits);
+    for found in first_order.filter_map(|(name, _)| calculation.ledger.find(name)) {
         push(found.name.replace('/', " "), found, None);
     }
     table
 }
 
 /// What the tuning found, and the parameters of the effective theory, as far as there are any.
-pub fn parameters(mass: &Calculation) -> Vec<Table> {
+pub fn parameters(calculation: &Calculation) -> Vec<Table> {
     let mut tuned = Table::new(["tuned at", "β", "κ_c"]);
-    for beta in &mass.ledger.quantities {
+    for beta in &calculation.ledger.quantities {
         let Some(at) = beta.name.strip_prefix("beta/") else { continue };
-        let kappa = mass.ledger.find(&format!("kappa_c/{at}")).map(value);
+        let kappa = calculation.ledger.find(&format!("kappa_c/{at}")).map(value);
         tuned.push([at.replace('/', " "), value(beta), kappa.unwrap_or_default()]);
     }
     let names = OBSERVABLES.map(|observable| observable.fixes.1);
     let mut matched = Table::new(["parameters at β", "static"].into_iter().chain(names));
-    for found in mass.first_order.iter().flat_map(|it| &it.parameters) {
+    for found in calculation.first_order.iter().flat_map(|it| &it.parameters) {
         let head = [found.beta.to_string(), found.action.name().into()];
         matched.push(head.into_iter().chain(found.values.iter().map(notation::estimate)));
     }
@@ -178,8 +180,8 @@ fn meaning(share: &Share) -> &'static str {
 }
 
 /// The errors of r0 M_b and F_Bs by source, as far as they exist.
-pub fn budgets(mass: &Calculation) -> Vec<Table> {
-    let of = |(name, title)| Some(budget(title, &mass.ledger.get(name).ok()?));
+pub fn budgets(calculation: &Calculation) -> Vec<Table> {
+    let of = |(name, title)| Some(budget(title, &calculation.ledger.get(name).ok()?));
     [(R0_MB, "error of r0 M_b"), (F_BS, "error of F_Bs / MeV")].into_iter().filter_map(of).collect()
 }
 

@@ -3,13 +3,14 @@
 //! It corrects the times that users see and that steer the schedule. Groups are chosen and
 //! measurements allocated by the model alone, so no result depends on it.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 use serde::Deserialize;
 use serde_json::json;
 
 use super::planner::Layout;
-use crate::ensemble::Updates;
+use crate::ensemble::{Precision, Updates};
 use crate::error::{Error, Result};
 use crate::gauge::GaugeField;
 use crate::input::Place;
@@ -27,19 +28,25 @@ const UPDATES: usize = 4;
 
 /// For each ensemble, the time of an update and of a measurement over the model's.
 pub fn calibrate(studies: &[Study], threads: usize) -> Result<Vec<[f64; 2]>> {
-    let size = |study: &Study| usize::from(study.ensemble.shape.volume() > 10usize.pow(4));
-    let is_needed = |which: usize| studies.iter().any(|study| size(study) == which);
-    let timed =
-        [0, 1].map(|which| is_needed(which).then(|| timed(EXTENTS[which], threads)).transpose());
-    let [small, large] = timed;
-    let factors = [small?, large?];
-    Ok(studies.iter().filter_map(|study| factors[size(study)]).collect())
+    let kind = |study: &Study| {
+        let is_large = study.ensemble.shape.volume() > 10usize.pow(4);
+        (
+            EXTENTS[usize::from(is_large)],
+            study.ensemble.chain().map(|it| it.precision).unwrap_or_default(),
+        )
+    };
+    let mut factors = BTreeMap::new();
+    for kind in BTreeSet::from_iter(studies.iter().map(kind)) {
+        factors.insert(kind, timed(kind, threads)?);
+    }
+    Ok(studies.iter().map(|study| factors[&kind(study)]).collect())
 }
 
-fn timed(l: usize, threads: usize) -> Result<[f64; 2]> {
+fn timed((l, precision): (usize, Precision), threads: usize) -> Result<[f64; 2]> {
     let keys = json!({
         "L": l, "beta": 7.0197, "kappa": 0.134639,
-        "solver": { "tolerance": 1e-4 }, "measure": { "static": ["HYP2"] },
+        "chain": { "precision": precision },
+    "solver": { "tolerance": 1e-4 }, "measure": { "static": ["HYP2"] },
     });
     let study = EnsembleKeys::deserialize(keys)
         .ok()

@@ -17,6 +17,13 @@ pub fn progress(run: &Run, folders: &[PathBuf]) -> String {
         lines.push(format!("{:width$}  {:>10}  {wanted:>10}", data.name, data.measurements()));
     }
     lines.push(String::new());
+    let mut can_be_added = false;
+    for (study, data) in run.plan.ensembles.iter().zip(&run.ensembles) {
+        if let Some(parts) = study.partly_measured(data) {
+            lines.push(format!("{} has {parts}.", data.name));
+            can_be_added |= study.ensemble.hmc().is_none();
+        }
+    }
 
     let folders = store::run_folders(folders).unwrap_or_default();
     let running: Vec<_> =
@@ -29,6 +36,7 @@ pub fn progress(run: &Run, folders: &[PathBuf]) -> String {
     }
     if running.is_empty() {
         let is_complete = run.plan.pending.is_empty()
+            && !can_be_added
             && run.ensembles.iter().all(|data| data.measurements() >= data.wanted);
         lines.push(match is_complete {
             true => "No job is running, and every measurement asked for is there.".into(),

@@ -5,8 +5,10 @@ use serde_json::{Value, json};
 
 use crate::ensemble::Ensemble;
 use crate::gauge::Background;
+use crate::input::some;
 use crate::measurements::quarks::Quarks;
-use crate::measurements::{Measurements, Role};
+use crate::measurements::{Measurements, Part, Role};
+use crate::records::{EnsembleData, Replica};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(into = "Value", try_from = "Value")]
@@ -31,6 +33,21 @@ pub struct ScanPoint {
 impl Study {
     pub fn name(&self) -> &String {
         &self.ensemble.name
+    }
+
+    /// The parts that some of its configurations still lack, such as `HYP2 on 40 of 100`.
+    pub fn partly_measured(&self, data: &EnsembleData) -> Option<String> {
+        let rows = || data.replicas.iter().flat_map(|it| (0..it.len()).map(move |row| (it, row)));
+        // Files have numbers of their own, and are due by their place in the list.
+        let number = |(replica, row): (&Replica, usize)| {
+            self.ensemble.chain().map_or(row + 1, |_| replica.configurations[row] as usize)
+        };
+        let describe = |part: &Part| {
+            let due = rows().filter(|&row| part.is_due(number(row))).count();
+            let held = rows().filter(|&(replica, row)| part.is_in(replica, row)).count();
+            (held < due).then(|| format!("{} on {held} of {due}", part.name))
+        };
+        some(self.measurements.parts().iter().filter_map(describe))
     }
 
     pub fn quarks(&self) -> Option<&Quarks> {

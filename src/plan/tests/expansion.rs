@@ -279,7 +279,7 @@ proptest! {
             separation: 1,
             overrelaxations: 0,
 precision: Default::default(),
-any_precision: false,
+
             keep: None,
             hmc: None,
         };
