@@ -1,24 +1,17 @@
 //! The Schur complement M = 1 + ρ − A⁻¹ K A⁻¹ K on the even sites. The shift ρ is zero but for
 //! Hasenbusch's heavier partners.
 
-use std::ops::{Add, Range};
-
-use bytemuck::Zeroable;
+use std::ops::Range;
 
 use super::clover::Clover;
-use super::field::sitewise;
 use super::halo::Halo;
 use super::hopping::{Neighbourhood, SiteLinks};
-use super::slices::{Times, Weights};
+use super::sweep::{Sums, sitewise, sweep};
+use super::units::{Times, Weights};
 use super::{BySlice, Dirac, Inverse, Mass, QuarkField};
 use crate::algebra::{Group, Row, SOURCES, SpinAlgebra, Spinors};
 use crate::lattice::{EVEN, Lattice, ODD, Parity};
-use crate::parallel::share;
 use crate::simd::{Packed, Spins, address, three, vectorized};
-
-/// The longest run of sites. So many of a few fields stay close to the core, and sums over so few
-/// lose nothing in single precision.
-pub const RUN: usize = 32;
 
 /// Adds to its sums from a run of sites that has just been computed, and is still in the cache.
 /// It is given their places, the operator's output there, and its input.
@@ -110,7 +103,7 @@ impl<'a, T: Packed<N>, const N: usize> EvenOdd<'a, T, N> {
     }
 
     /// output = M input. Returns this rank's sums.
-    pub fn apply<R: Zeroable + Add<Output = R> + Send>(
+    pub fn apply<R: Sums>(
         &mut self,
         output: &mut QuarkField<T, N>,
         input: &mut QuarkField<T, N>,
@@ -164,11 +157,11 @@ impl<T: Packed<N>, const N: usize> Hops<'_, T, N> {
         input: &mut QuarkField<T, N>,
         how: Output<T, N>,
     ) {
-        self.sweep::<u8>(parity, output, input, how, &|_, _, _, _| ());
+        self.sweep(parity, output, input, how, &|_, _, _, (): &mut ()| ());
     }
 
     /// Hops from `input` to the sites of `parity`.
-    fn sweep<R: Zeroable + Add<Output = R> + Send>(
+    fn sweep<R: Sums>(
         &mut self,
         parity: Parity,
         output: &mut QuarkField<T, N>,
@@ -179,25 +172,17 @@ impl<T: Packed<N>, const N: usize> Hops<'_, T, N> {
         let (board, output) = (self.lattice.board(), output.sites_mut());
         let (links, inverse) = (&self.links[parity][..], &self.inverse[parity][..]);
         let (times, weights) = (&self.times[parity][..], &self.weights[0].0[..]);
-        let mut total = R::zeroed();
+        let mut total = R::default();
         self.halo.overlap((self.lattice.group(), board), 1 - parity, input, |input, sites| {
             let neighbours = &board.neighbours[parity];
             let kernel = Kernel { links, inverse, times, weights, neighbours, input, how };
-            let work = |part: Range<usize>, [output]: [&mut [Spinors<T, N>]; 1]| {
-                let mut sums = R::zeroed();
-                for (run, first) in
-                    output.chunks_mut(RUN).zip((sites.start + part.start..).step_by(RUN))
-                {
-                    kernel.dispatch(first, run);
-                    if let Output::SubtractedFrom(_, minuend) = how {
-                        let places = first..first + run.len();
-                        inspect(places.clone(), run, &minuend[places], &mut sums);
-                    }
+            let sums = sweep([&mut *output], sites, &|places, [run], sums| {
+                kernel.dispatch(places.start, run);
+                if let Output::SubtractedFrom(_, minuend) = how {
+                    inspect(places.clone(), run, &minuend[places], sums);
                 }
-                sums
-            };
-            let sums = share([&mut output[sites.clone()]], sites.len(), &work, |a, b| a + b);
-            total = std::mem::replace(&mut total, R::zeroed()) + sums;
+            });
+            total = std::mem::take(&mut total).plus(sums);
         });
         total
     }

@@ -5,27 +5,11 @@ use std::sync::Arc;
 use bytemuck::{Zeroable, cast_ref};
 use num_complex::Complex;
 
+use super::sweep::sitewise;
 use crate::algebra::{PerSource, Row, SOURCES, Spinors, Su3, lane};
 use crate::lattice::{Checkerboard, EVEN, Geometry, ODD, Parity, Site, Sites, buffer};
 use crate::parallel::Group;
 use crate::simd::{Lanes, Packed, Vector, converted, three};
-
-/// Replaces each site of a field by a formula of its old value, its place and the sources' group.
-macro_rules! sitewise {
-    ($real:ident, $n:ident, $field:expr, |$old:pat_param, $place:ident, $group:pat_param| $new:expr) => {{
-        let work = |places: std::ops::Range<usize>, [sites]: [&mut [Spinors<$real, $n>]; 1]| {
-            $crate::simd::vectorized!(I => for (site, $place) in sites.iter_mut().zip(places) {
-                for group in $crate::algebra::Group::<<$real as Packed<$n>>::Spins<I>, $n>::all() {
-                    let ($old, $group) = (site.load(group), group);
-                    site.store(group, $new);
-                }
-            });
-        };
-        let length = $field.sites().len();
-        $crate::parallel::share([$field.sites_mut()], length, &work, |(), ()| ());
-    }};
-}
-pub(super) use sitewise;
 
 /// A field on the sites of one parity, followed by its ghosts.
 #[derive(Clone)]

@@ -9,17 +9,22 @@ mod field;
 mod force;
 mod halo;
 mod hopping;
+mod mass;
 mod operator;
+mod rescale;
 mod residual;
-mod slices;
+mod sweep;
 pub mod testing;
 #[cfg(test)]
 mod tests;
+mod units;
 
-pub use even_odd::{EvenOdd, Inspect, RUN};
+pub use even_odd::{EvenOdd, Inspect};
 pub use field::{Propagator, QuarkField, Source, SpinBlock};
 pub use force::QuarkForce;
 pub use hopping::SiteLinks;
-pub use operator::{Dirac, Inverse, Mass, Parameters, rounded};
+pub use mass::Mass;
+pub use operator::{Dirac, Inverse, Parameters, rounded};
 pub use residual::SliceNorms;
-pub use slices::BySlice;
+pub use sweep::{RUN, Sums, sweep};
+pub use units::BySlice;

@@ -1,17 +1,17 @@
 //! The operator on one gauge field, exact to double precision.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use serde::{Deserialize, Serialize};
 
+use super::Mass;
 use super::clover::{Clover, Pauli};
 use super::hopping::{Phases, SiteLinks};
-use super::slices::{Times, times};
+use super::sweep;
+use super::units::{Times, times};
 use crate::gauge::GaugeField;
 use crate::lattice::{Checkerboard, EVEN, Lattice, ODD, buffer, stencil};
-use crate::parallel::share;
 use crate::simd::{Real, converted, vectorized};
 
 /// What all quark masses share.
@@ -20,22 +20,6 @@ pub struct Parameters {
     pub theta: f64,
     pub csw: f64,
     pub ct_tilde: f64,
-}
-
-/// One quark: the operator e^(α x0) D e^(−α x0), with α the `tilt`.
-///
-/// With α near the quark's mass the solution is about as large on every time slice. The solver then
-/// need not find out how it falls, and the solution is a good guess for a nearby mass.
-#[derive(Clone, Copy)]
-pub struct Mass {
-    pub kappa: f64,
-    pub tilt: f64,
-}
-
-impl Mass {
-    pub fn diagonal(self) -> f64 {
-        0.5 / self.kappa
-    }
 }
 
 pub struct Dirac<'a> {
@@ -114,12 +98,11 @@ impl<'a> Dirac<'a> {
 /// The values of all sites in another precision.
 pub fn rounded<A: Real, B: Real, From: Pod + Sync, To: Pod + Send>(sites: &[From]) -> Vec<To> {
     let mut result = buffer(sites.len());
-    let work = |places: Range<usize>, [result]: [&mut [To]; 1]| {
+    sweep([&mut result], 0..sites.len(), &|places, [result], (): &mut ()| {
         let (from, to): (&[A], &mut [B]) = (cast_slice(&sites[places]), cast_slice_mut(result));
         vectorized!(_I => for (to, &from) in to.iter_mut().zip(from) {
             *to = B::splat(from.into());
         });
-    };
-    share([&mut result], sites.len(), &work, |(), ()| ());
+    });
     result
 }

@@ -8,11 +8,10 @@ use bytemuck::Zeroable;
 use super::clover::Clover;
 use super::halo::Halo;
 use super::hopping::{Neighbourhood, SiteLinks};
-use super::slices::{Weights, rows};
-use super::{BySlice, Dirac, Mass, Propagator, QuarkField, Source};
+use super::units::{Weights, rows};
+use super::{BySlice, Dirac, Mass, Propagator, QuarkField, Source, Sums, sweep};
 use crate::algebra::{Group, PerSource, Row, SOURCES, Spinors};
 use crate::lattice::{Checkerboard, EVEN, Geometry, Parity, RUN, Stencil};
-use crate::parallel::share;
 use crate::simd::{Packed, Spins, address, converted, three, vectorized};
 
 /// One source's norms for each x0, in the unit of that slice.
@@ -29,7 +28,18 @@ impl SliceNorms {
 }
 
 /// For each x0, the squares of the residual and of the solution.
-type Squares = Vec<[Row<f64>; 2]>;
+#[derive(Default)]
+struct Squares(Vec<[Row<f64>; 2]>);
+
+impl Sums for Squares {
+    fn plus(mut self, other: Self) -> Self {
+        self.0.resize(self.0.len().max(other.0.len()), Zeroable::zeroed());
+        for (sum, term) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
+            *sum = *sum + *term;
+        }
+        self
+    }
+}
 
 impl Dirac<'_> {
     /// Sets `residual` to source − D ψ, in `units`. Without a `solution`, ψ is zero.
@@ -47,7 +57,7 @@ impl Dirac<'_> {
             (self.phases.links(self.field.links()), Weights::uniform(mass, lattice));
         let scales =
             rows(&units.each_ref().map(|units| units.iter().map(|it| it.recip()).collect()));
-        let mut squares: Squares = vec![Zeroable::zeroed(); scales.len()];
+        let mut squares = Squares(vec![Zeroable::zeroed(); scales.len()]);
         for (parity, residual) in residual.iter_mut().enumerate() {
             let kernel = Residual {
                 geometry: lattice.geometry(),
@@ -62,26 +72,26 @@ impl Dirac<'_> {
                 scales: &scales,
             };
             let residual = residual.sites_mut();
-            let mut sweep = |psi: Option<[&[Spinors<f64>]; 2]>, sites: Range<usize>| {
-                let work = |part: Range<usize>, [residual]: [&mut [Spinors<T>]; 1]| {
-                    let first = sites.start + part.start;
-                    vectorized!(I => kernel.run::<<f64 as Packed<SOURCES>>::Spins<I>, T>(psi, first, residual))
-                };
-                let more = share([&mut residual[sites.clone()]], sites.len(), &work, added);
-                squares = added(std::mem::take(&mut squares), more);
+            let mut add = |psi: Option<[&[Spinors<f64>]; 2]>, sites: Range<usize>| {
+                let more = sweep([&mut *residual], sites, &|places, [run], squares| {
+                    vectorized!(I => {
+                        kernel.run::<<f64 as Packed<SOURCES>>::Spins<I>, T>(psi, places.start, run, squares)
+                    })
+                });
+                squares = std::mem::take(&mut squares).plus(more);
             };
             match solution.as_deref_mut() {
-                None => sweep(None, 0..board.sites[parity].len()),
+                None => add(None, 0..board.sites[parity].len()),
                 Some(Propagator { parts: [even, odd], .. }) => {
                     let (same, other) = if parity == EVEN { (even, odd) } else { (odd, even) };
                     halo.overlap((lattice.group(), board), 1 - parity, other, |other, sites| {
-                        sweep(Some([same.sites(), other]), sites);
+                        add(Some([same.sites(), other]), sites);
                     });
                 }
             }
         }
         let mut sums: Vec<_> =
-            squares.iter().map(|it| it.each_ref().map(Row::per_source)).collect();
+            squares.0.iter().map(|it| it.each_ref().map(Row::per_source)).collect();
         lattice.group().sum(sums.as_flattened_mut().as_flattened_mut());
         from_fn(|j| {
             let [residual, solution] =
@@ -89,13 +99,6 @@ impl Dirac<'_> {
             SliceNorms { residual, solution }
         })
     }
-}
-
-fn added(mut sums: Squares, terms: Squares) -> Squares {
-    for (sum, term) in sums.as_flattened_mut().iter_mut().zip(terms.as_flattened()) {
-        *sum = *sum + *term;
-    }
-    sums
 }
 
 /// The residual on the sites of one parity. It needs no stored copy of the links.
@@ -119,9 +122,10 @@ impl Residual<'_> {
         psi: Option<[&[Spinors<f64>]; 2]>,
         first: usize,
         residual: &mut [Spinors<T>],
-    ) -> Squares {
+        Squares(squares): &mut Squares,
+    ) {
         let (diagonal, mut links) = (S::splat(self.diagonal), [SiteLinks::zeroed(); RUN]);
-        let mut squares: Squares = vec![Zeroable::zeroed(); self.scales.len()];
+        squares.resize(self.scales.len(), Zeroable::zeroed());
         let sites = &self.board.sites[self.parity][..first + residual.len()];
         for (residual, place) in residual.iter_mut().zip(first..) {
             let time = self.times[place] as usize;
@@ -165,7 +169,6 @@ impl Residual<'_> {
             }
             *residual = converted::<f64, T, _, _>(&r);
         }
-        squares
     }
 }
 

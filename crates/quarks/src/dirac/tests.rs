@@ -72,7 +72,7 @@ fn the_even_odd_operator_has_the_right_adjoint() {
     let [mut a, mut b] = [1, 2].map(|seed| field(gauge.lattice(), |site| noise(seed, site)));
     let (a, b) = (&mut a.parts[EVEN], &mut b.parts[EVEN]);
     let (mut forth, mut back) = (a.zero_like(), a.zero_like());
-    operator.apply::<u8>(&mut forth, b, &|_, _, _, _| ());
+    operator.apply::<()>(&mut forth, b, &|_, _, _, _| ());
     operator.apply_adjoint(&mut back, a);
     let (forth, back) =
         (dot(a.sites().iter().zip(forth.sites())), dot(back.sites().iter().zip(b.sites())));

@@ -51,6 +51,10 @@ where
     }
 }
 
+/// Solves M x = r until each residual has fallen by its factor. Returns x and the iterations.
+pub type Method<'a, T, const N: usize> = dyn FnMut(&mut EvenOdd<T, N>, &mut QuarkField<T, N>, PerSource<f64, N>) -> (QuarkField<T, N>, usize)
+    + 'a;
+
 /// After how many iterations without gain a cycle ends.
 pub struct Patience {
     pub at_first: usize,

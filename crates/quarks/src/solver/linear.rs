@@ -1,12 +1,12 @@
 //! Linear algebra on quark fields, fused so that each field passes through memory once.
 
-use std::ops::{Add, Mul, Range};
+use std::ops::{Mul, Range};
 
 use bytemuck::Zeroable;
 use num_complex::{Complex, Complex64};
 
 use crate::algebra::{Group, PerSource, Row, SpinAlgebra, Spinors};
-use crate::dirac::QuarkField;
+use crate::dirac::{QuarkField, Sums};
 use crate::parallel;
 use crate::simd::{Packed, Spins, converted};
 
@@ -16,12 +16,20 @@ pub struct Products<const P: usize, const N: usize>([Row<f64, N>; P])
 where
     f64: Packed<N>;
 
-impl<const P: usize, const N: usize> Add for Products<P, N>
+impl<const P: usize, const N: usize> Default for Products<P, N>
 where
     f64: Packed<N>,
 {
-    type Output = Self;
-    fn add(self, other: Self) -> Self {
+    fn default() -> Self {
+        Self::zeroed()
+    }
+}
+
+impl<const P: usize, const N: usize> Sums for Products<P, N>
+where
+    f64: Packed<N>,
+{
+    fn plus(self, other: Self) -> Self {
         Self(std::array::from_fn(|i| self.0[i] + other.0[i]))
     }
 }
@@ -144,23 +152,16 @@ macro_rules! on_fields {
     ($real:ident, $group:expr, [$first:ident $(, $written:ident)*], [$($read:ident),*],
      [$($factor:ident),*] => $formula:expr) => {{
         $(let $factor = $crate::solver::linear::spread::<$real, _>($factor);)*
-        let length = $first.sites().len();
-        $crate::parallel::share(
+        let places = 0..$first.sites().len();
+        $crate::dirac::sweep(
             [$first.sites_mut() $(, $written.sites_mut())*],
-            length,
-            &|places, [$first $(, $written)*]| {
-                let mut products: $crate::solver::linear::Products<_, _> = bytemuck::Zeroable::zeroed();
-                for start in (0..places.len()).step_by($crate::dirac::RUN) {
-                    let end = places.len().min(start + $crate::dirac::RUN);
-                    let [$first $(, $written)*] = [&mut $first[start..end] $(, &mut $written[start..end])*];
-                    $(let $read = $read.on(places.start + start..places.start + end);)*
-                    $crate::solver::linear::on_sites!(
-                        $real, &mut products, [$first $(, $written)*], [$($read),*], [$($factor),*] => $formula
-                    );
-                }
-                products
+            places,
+            &|_places, [$first $(, $written)*], products: &mut $crate::solver::linear::Products<_, _>| {
+                $(let $read = $read.on(_places.clone());)*
+                $crate::solver::linear::on_sites!(
+                    $real, products, [$first $(, $written)*], [$($read),*], [$($factor),*] => $formula
+                );
             },
-            |a, b| a + b,
         )
         .total($group)
     }};

@@ -7,17 +7,19 @@
 mod accuracy;
 mod bicgstab;
 mod cg;
-mod correction;
 mod effort;
 mod krylov;
 mod linear;
+mod propagator;
 mod pseudofermion;
+mod refinement;
 mod settings;
+mod system;
 #[cfg(test)]
 mod tests;
 
 pub use bicgstab::bicgstab;
-pub use correction::Solver;
 pub use effort::Effort;
+pub use propagator::Solver;
 pub use pseudofermion::{LoneField, LoneSolver};
 pub use settings::{Algorithm, Settings};

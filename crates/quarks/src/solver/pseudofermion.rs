@@ -3,10 +3,12 @@
 //! Every solve starts from zero, so its result depends on the gauge field alone and molecular
 //! dynamics stays reversible at any tolerance.
 
+use bytemuck::Zeroable;
+
 use super::Effort;
 use super::bicgstab::bicgstab;
 use super::cg::cg;
-use super::correction::cycle_reduction;
+use super::refinement::{Standing, System, refine};
 use crate::dirac::{Dirac, EvenOdd, Mass, QuarkField, SiteLinks, rounded};
 use crate::error::{Error, Result};
 use crate::lattice::EVEN;
@@ -36,51 +38,82 @@ impl LoneSolver<'_> {
     pub fn apply(&mut self, shift: f64, input: &mut LoneField) -> LoneField {
         let mut output = input.zero_like();
         self.exact.set_shift(shift);
-        self.exact.apply::<u8>(&mut output, input, &|_, _, _, _| ());
+        self.exact.apply::<()>(&mut output, input, &|_, _, _, _| ());
         output
     }
 
     /// (M + `shift`)⁻¹ `source`, to a true relative residual of `tolerance`. If BiCGStab stalls in
     /// single precision, CG takes over in double.
     pub fn solve(&mut self, shift: f64, source: &LoneField, tolerance: f64) -> Result<LoneField> {
-        let (board, ranks) = (self.exact.lattice().board(), self.exact.lattice().group());
-        let norm = |field: &LoneField| field.squares(ranks)[0].sqrt();
-        let (mut solution, mut residual, mut size) =
-            (source.zero_like(), source.clone(), norm(source));
-        let (goal, mut has_stalled) = (tolerance * size, false);
         self.fast.set_shift(shift);
         self.exact.set_shift(shift);
-        while size.is_finite() {
-            if size <= goal {
-                return Ok(solution);
-            }
-            let mut next = solution.clone();
-            if has_stalled {
-                let reduction = [cycle_reduction::<f64>(goal / size)];
-                let (correction, iterations) =
-                    cg(&mut self.exact, &mut residual.clone(), reduction);
-                next.add_scaled([1.0], &correction);
-                self.effort.iterations += iterations;
-            } else {
-                let mut unit = QuarkField::zero(board, EVEN);
-                unit.add_scaled([size.recip()], &residual);
-                let reduction = [cycle_reduction::<f32>(goal / size)];
-                let (correction, iterations) = bicgstab(&mut self.fast, &mut unit, reduction);
-                next.add_scaled([size], &correction);
-                self.effort.iterations += iterations;
-            }
-            let mut left = source.clone();
-            left.add_scaled([-1.0], &self.apply(shift, &mut next));
-            match norm(&left) {
-                smaller if smaller < 0.5 * size => {
-                    (solution, residual, size) = (next, left, smaller)
-                }
-                _ if has_stalled => break,
-                _ => (has_stalled, self.effort.fallbacks) = (true, self.effort.fallbacks + 1),
-            }
+        let mut cycles = Cycles::new(self, source);
+        let mut outcome = refine::<f32, 1>(&mut cycles, tolerance);
+        cycles.solver.effort.iterations += outcome.iterations;
+        // No method mends a source that is not a number.
+        if outcome.residual > tolerance && cycles.size.is_finite() {
+            cycles.is_exact = true;
+            cycles.solution.take_if(|_| !outcome.is_a_start());
+            outcome = refine::<f64, 1>(&mut cycles, tolerance);
+            cycles.solver.effort += Effort { iterations: outcome.iterations, fallbacks: 1 };
+        }
+        if outcome.residual <= tolerance {
+            return Ok(cycles.solution.unwrap_or_else(|| source.zero_like()));
         }
         Err(Error::Failed(format!(
             "no solver reaches the tolerance {tolerance:.1e} for a pseudofermion"
         )))
+    }
+}
+
+/// (M + ρ) x = b, as the outer loop sees it.
+struct Cycles<'a, 's> {
+    solver: &'a mut LoneSolver<'s>,
+    /// Whether corrections come from CG in double precision.
+    is_exact: bool,
+    source: &'a LoneField,
+    size: f64,
+    /// None stands for zero.
+    solution: Option<LoneField>,
+    residual: LoneField,
+    norm: f64,
+}
+
+impl<'a, 's> Cycles<'a, 's> {
+    fn new(solver: &'a mut LoneSolver<'s>, source: &'a LoneField) -> Self {
+        let size = source.squares(solver.exact.lattice().group())[0].sqrt();
+        let residual = source.zero_like();
+        Self { solver, is_exact: false, source, size, solution: None, residual, norm: size }
+    }
+}
+
+impl System<1> for Cycles<'_, '_> {
+    fn judge(&mut self) -> [Standing; 1] {
+        let (exact, before) = (&mut self.solver.exact, self.norm);
+        // The residual is kept with the opposite sign, M x − b, which saves a field.
+        match &mut self.solution {
+            Some(x) => exact.apply(&mut self.residual, x, &|_, _, _, (): &mut ()| ()),
+            None => self.residual.sites_mut().fill(Zeroable::zeroed()),
+        }
+        self.residual.add_scaled([-1.0], self.source);
+        self.norm = self.residual.squares(exact.lattice().group())[0].sqrt();
+        let relative = if self.norm == 0.0 { 0.0 } else { self.norm / self.size };
+        let residual = if relative.is_nan() { f64::INFINITY } else { relative };
+        [Standing { residual, left: self.norm / before }]
+    }
+
+    fn correct(&mut self, reduction: [f64; 1]) -> usize {
+        let solution = self.solution.get_or_insert_with(|| self.source.zero_like());
+        if self.is_exact {
+            let (correction, iterations) =
+                cg(&mut self.solver.exact, &mut self.residual, reduction);
+            solution.add_scaled([-1.0], &correction);
+            return iterations;
+        }
+        let mut unit = QuarkField::zero(self.solver.fast.lattice().board(), EVEN);
+        unit.add_scaled([self.norm.recip()], &self.residual);
+        let (correction, iterations) = bicgstab(&mut self.solver.fast, &mut unit, reduction);
+        solution.add_scaled([-self.norm], &correction);
+        iterations
     }
 }

@@ -7,11 +7,10 @@ use std::sync::Arc;
 
 use bytemuck::Zeroable;
 
-use super::field::sitewise;
-use super::{Dirac, Mass, Propagator, QuarkField};
-use crate::algebra::{PerSource, Row, SOURCES, Spinors};
+use super::Mass;
+use crate::algebra::{PerSource, Row, SOURCES};
 use crate::lattice::Lattice;
-use crate::simd::{Packed, Vector, converted, three};
+use crate::simd::Packed;
 
 /// For each source, a number for each x0.
 pub type BySlice<const N: usize = SOURCES> = PerSource<Vec<f64>, N>;
@@ -27,37 +26,6 @@ pub(super) fn times(lattice: &Lattice) -> Times {
 /// For each x0, the numbers as factors of spinors.
 pub(super) fn rows<T: Packed<N>, const N: usize>(numbers: &BySlice<N>) -> Vec<Row<T, N>> {
     (0..numbers[0].len()).map(|time| Row::repeated(from_fn(|j| numbers[j][time]))).collect()
-}
-
-impl Dirac<'_> {
-    /// Multiplies each source on each slice by its factor.
-    pub fn rescale<T: Packed<SOURCES>>(&self, parts: &mut [QuarkField<T>; 2], factors: &BySlice) {
-        let factors = rows::<T, SOURCES>(factors);
-        for (part, times) in parts.iter_mut().zip(&*self.times) {
-            sitewise!(T, SOURCES, part, |old, place, group| {
-                let factor = factors[times[place] as usize].part(group);
-                three!(i => factor * old[i])
-            });
-        }
-    }
-
-    /// Adds a correction to `psi`. Its even and its odd part are given in `units`.
-    pub fn add_correction<T: Packed<SOURCES>>(
-        &self,
-        psi: &mut Propagator,
-        correction: [&QuarkField<T>; 2],
-        units: &BySlice,
-    ) {
-        let units = rows::<f64, SOURCES>(units);
-        for ((part, term), times) in psi.parts.iter_mut().zip(correction).zip(&*self.times) {
-            let term = term.sites();
-            sitewise!(f64, SOURCES, part, |old, place, group| {
-                let unit = units[times[place] as usize].part(group);
-                let term = converted::<T, f64, _, Spinors<f64>>(&term[place]).load(group);
-                three!(i => unit.mul_add(term[i], old[i]))
-            });
-        }
-    }
 }
 
 /// The weights of the temporal hops onto each slice. Their lanes alternate between the hop from
