@@ -40,13 +40,34 @@ fn a_heavy_quark_in_a_long_box_is_right_at_the_far_end() {
 fn a_kappa_beyond_the_critical_one_and_its_fallbacks_are_named() {
     // No table has κ_c for this c_sw, so only the run can tell.
     let ensemble = json!({
-        "name": "beyond", "L": 6, "beta": 6.7807, "kappa": 0.15, "coefficients": { "csw": 1.5 },
+        "name": "beyond", "L": 4, "beta": 6.7807, "kappa": 0.17, "coefficients": { "csw": 1.5 },
         "chain": { "measurements": 6, "thermalisation": 20, "replicas": 1 },
     });
     let results = Case::new(&json!({ "ensembles": [ensemble] })).run(0, 1);
     let warnings = results["warnings"].to_string();
-    for words in ["κ = 0.15 lies beyond κ_c", "fell back on CG", "of replica 0"] {
+    for words in ["κ = 0.17 lies beyond κ_c", "fell back on CG", "of replica 0"] {
         assert!(warnings.contains(words), "{warnings}");
     }
     assert!(!warnings.contains("exceptional"), "{warnings}");
+}
+
+/// A broken exchange would cost iterations alone, as the true residual has the last word.
+#[test]
+fn the_preconditioner_gains_as_much_on_any_grid() {
+    let chain = json!({ "measurements": 1, "thermalisation": 6, "replicas": 1 });
+    let iterations = |grid: [usize; 4], threads| {
+        let sf = json!({
+            "name": "sf", "L": 6, "beta": 6.7807, "kappa": 0.134994,
+            "chain": chain, "grid": grid, "solver": { "tolerance": 1e-5 },
+        });
+        let results = Case::new(&json!({ "ensembles": [sf] })).run(grid.iter().product(), threads);
+        results["ensembles"]["sf"]["iterations"][0].as_f64().unwrap()
+    };
+    // Plain BiCGStab takes about 30.
+    let alone = iterations([1, 1, 1, 1], 1);
+    assert!(alone <= 13.0, "{alone}");
+    for (grid, threads) in [([2, 1, 1, 1], 2), ([1, 1, 1, 2], 1), ([2, 1, 2, 1], 1)] {
+        let divided = iterations(grid, threads);
+        assert!((divided - alone).abs() <= 1.0, "{divided} on {grid:?}, and {alone} on one rank");
+    }
 }

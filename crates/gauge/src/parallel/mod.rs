@@ -4,6 +4,7 @@
 //! the library allows it, and the two take turns.
 
 mod abort;
+mod chunks;
 mod group;
 mod post;
 mod stopwatch;
@@ -14,6 +15,7 @@ mod world_node;
 #[cfg(test)]
 mod world_tests;
 
+pub use chunks::share_chunks;
 pub use group::{Channel, Group, Traffic};
 pub use stopwatch::Stopwatch;
 pub use threads::{share, start_one_thread, start_threads, thread_count};

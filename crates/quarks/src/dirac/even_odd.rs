@@ -69,8 +69,19 @@ impl<'a, T: Packed<N>, const N: usize> EvenOdd<'a, T, N> {
         self.hops.weights = Weights::new(self.mass, units).with_adjoint();
     }
 
+    /// Of the temporal hops onto each slice: from ahead in the positive chirality, and from behind
+    /// in the negative.
+    pub fn weights(&self) -> &[Row<T, N>] {
+        &self.hops.weights[0].0
+    }
+
     pub fn mass(&self) -> Mass {
         self.mass
+    }
+
+    /// The 1/(2κ) of the quark whose unshifted operator is, but for the clover term, a multiple of this.
+    pub fn effective_diagonal(&self) -> f64 {
+        self.mass.diagonal() * self.diagonal.sqrt()
     }
 
     pub fn set_shift(&mut self, shift: f64) {

@@ -24,6 +24,7 @@ pub struct Parameters {
 
 pub struct Dirac<'a> {
     pub(super) field: &'a GaugeField,
+    parameters: Parameters,
     pub(super) phases: Phases,
     /// A without the mass.
     pub(super) clover: [Vec<Clover<f64>>; 2],
@@ -34,7 +35,8 @@ pub struct Dirac<'a> {
 pub type Inverse<T> = Arc<[Vec<Clover<T>>; 2]>;
 
 impl<'a> Dirac<'a> {
-    pub fn new(field: &'a GaugeField, Parameters { theta, csw, ct_tilde }: Parameters) -> Self {
+    pub fn new(field: &'a GaugeField, parameters: Parameters) -> Self {
+        let Parameters { theta, csw, ct_tilde } = parameters;
         let (lattice, u, pauli) = (field.lattice(), field.links(), Pauli::new(csw));
         let shape = lattice.shape();
         let mut boundary_term = vec![0.0; shape.slices()];
@@ -48,7 +50,15 @@ impl<'a> Dirac<'a> {
             lattice.map_into(sites, &mut clover, term, |term| *term);
             clover
         });
-        Self { field, phases: Phases::new(shape, theta), clover, times: times(lattice) }
+        Self { field, parameters, phases: Phases::new(shape, theta), clover, times: times(lattice) }
+    }
+
+    pub fn field(&self) -> &'a GaugeField {
+        self.field
+    }
+
+    pub fn parameters(&self) -> Parameters {
+        self.parameters
     }
 
     pub fn lattice(&self) -> &'a Lattice {

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use super::krylov::{Operator, Patience, Progress};
 use super::linear::{Operand, on_fields, on_sites};
 use crate::algebra::PerSource;
-use crate::dirac::QuarkField;
+use crate::dirac::{EvenOdd, QuarkField};
 use crate::simd::Packed;
 
 /// CG is the last resort, and a restart would only slow it down.
@@ -13,7 +13,7 @@ const PATIENCE: Patience = Patience { at_first: 2000, later: 2000 };
 
 /// Solves M x = r until each residual has fallen by its `reduction`. Returns x and the iterations.
 pub fn cg<T: Packed<N>, const N: usize>(
-    operator: &mut impl Operator<T, N>,
+    operator: &mut EvenOdd<T, N>,
     r: &mut QuarkField<T, N>,
     reduction: PerSource<f64, N>,
 ) -> (QuarkField<T, N>, usize)
@@ -26,7 +26,7 @@ where
     let [squares, mut gradient] = on_fields!(T, group, [p], [r], [] => [(r, r), (*p, *p)]);
     let mut progress = Progress::new(squares, reduction, PATIENCE);
     while progress.continues() {
-        let [curvature] = operator.apply(&mut z, &mut p, &|_, z, _, products| {
+        let [curvature] = Operator::apply(operator, &mut z, &mut p, &|_, z, _, products| {
             on_sites!(T, products, [], [z], [] => [(z, z)]);
         });
         let alpha = progress.coefficient(|j| (gradient[j] / curvature[j]).into());

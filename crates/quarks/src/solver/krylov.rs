@@ -24,9 +24,6 @@ where
         input: &mut QuarkField<T, N>,
         inspect: &Inspect<T, N, Products<P, N>>,
     ) -> [PerSource<f64, N>; P];
-
-    /// output = M† input
-    fn apply_adjoint(&mut self, output: &mut QuarkField<T, N>, input: &QuarkField<T, N>);
 }
 
 impl<T: Packed<N>, const N: usize> Operator<T, N> for EvenOdd<'_, T, N>
@@ -44,10 +41,6 @@ where
         inspect: &Inspect<T, N, Products<P, N>>,
     ) -> [PerSource<f64, N>; P] {
         EvenOdd::apply(self, output, input, inspect).total(self.lattice().group())
-    }
-
-    fn apply_adjoint(&mut self, output: &mut QuarkField<T, N>, input: &QuarkField<T, N>) {
-        EvenOdd::apply_adjoint(self, output, input);
     }
 }
 

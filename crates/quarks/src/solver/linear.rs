@@ -87,31 +87,35 @@ pub fn evaluate<
 {
     let length = read.first().map_or_else(|| written[0].len(), |field| field.len());
     let mut rows = [Row::<S::Real, N>::zeroed(); P];
-    for group in Group::<S, N>::all() {
-        let (mut sums, mut parts) = ([S::zeroed(); P], [Factor::zeroed(); F]);
-        for (part, factor) in parts.iter_mut().zip(factors) {
-            *part = Factor(factor.re.part(group), factor.im.part(group));
-        }
-        for site in 0..length {
-            for colour in 0..3 {
-                let (mut outputs, mut inputs) = ([S::zeroed(); W], [S::zeroed(); R]);
-                for (output, field) in outputs.iter_mut().zip(&written) {
-                    *output = field[site].0[colour].part(group);
-                }
-                for (input, field) in inputs.iter_mut().zip(read) {
-                    *input = field[site].0[colour].part(group);
-                }
-                let pairs = formula(outputs.each_mut(), inputs, parts);
-                for (sum, (a, b)) in sums.iter_mut().zip(&pairs) {
-                    *sum = a.mul_add(*b, *sum);
-                }
-                for (output, field) in outputs.iter().zip(&mut written) {
-                    *field[site].0[colour].part_mut(group) = *output;
+    // Sums stay in registers over the whole run. Without them, memory is read in its own order.
+    let span = if P == 0 { 1 } else { length.max(1) };
+    for first in (0..length).step_by(span) {
+        for group in Group::<S, N>::all() {
+            let (mut sums, mut parts) = ([S::zeroed(); P], [Factor::zeroed(); F]);
+            for (part, factor) in parts.iter_mut().zip(factors) {
+                *part = Factor(factor.re.part(group), factor.im.part(group));
+            }
+            for site in first..first + span {
+                for colour in 0..3 {
+                    let (mut outputs, mut inputs) = ([S::zeroed(); W], [S::zeroed(); R]);
+                    for (output, field) in outputs.iter_mut().zip(&written) {
+                        *output = field[site].0[colour].part(group);
+                    }
+                    for (input, field) in inputs.iter_mut().zip(read) {
+                        *input = field[site].0[colour].part(group);
+                    }
+                    let pairs = formula(outputs.each_mut(), inputs, parts);
+                    for (sum, (a, b)) in sums.iter_mut().zip(&pairs) {
+                        *sum = a.mul_add(*b, *sum);
+                    }
+                    for (output, field) in outputs.iter().zip(&mut written) {
+                        *field[site].0[colour].part_mut(group) = *output;
+                    }
                 }
             }
-        }
-        for (row, sum) in rows.iter_mut().zip(&sums) {
-            *row.part_mut(group) = *sum;
+            for (row, sum) in rows.iter_mut().zip(&sums) {
+                *row.part_mut(group) = *sum;
+            }
         }
     }
     for (total, row) in products.0.iter_mut().zip(&rows) {

@@ -2,7 +2,7 @@
 //!
 //! [`Solver`] corrects a double-precision solution until its true residual is small enough on
 //! every time slice. Each correction is an even-odd solve in single precision by a Krylov method,
-//! which sees only an [`Operator`](krylov::Operator).
+//! which sees only an [`Operator`](krylov::Operator): for light quarks, one with a preconditioner.
 
 mod accuracy;
 mod bicgstab;
@@ -10,6 +10,7 @@ mod cg;
 mod effort;
 mod krylov;
 mod linear;
+mod preconditioner;
 mod propagator;
 mod pseudofermion;
 mod refinement;

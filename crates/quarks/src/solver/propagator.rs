@@ -4,9 +4,11 @@ use std::cell::{Cell, RefCell};
 
 use super::bicgstab::bicgstab;
 use super::cg::cg;
+use super::preconditioner::Choice;
 use super::refinement::Outcome;
 use super::system::Equation;
 use super::{Algorithm, Settings};
+use crate::algebra::SOURCES;
 use crate::dirac::{Dirac, EvenOdd, Inverse, Mass, Propagator, SiteLinks, Source};
 use crate::error::{Error, Result};
 
@@ -16,6 +18,7 @@ pub struct Solver<'a> {
     links: [Vec<SiteLinks<f32>>; 2],
     /// The last κ with its A⁻¹. To keep those of all masses would cost 336 bytes a site for each.
     inverse: RefCell<Option<(f64, Inverse<f32>)>>,
+    preconditioner: RefCell<Choice<SOURCES>>,
     settings: Settings,
     fallbacks: Cell<usize>,
 }
@@ -29,8 +32,8 @@ pub struct Solution {
 
 impl<'a> Solver<'a> {
     pub fn new(dirac: Dirac<'a>, settings: Settings) -> Self {
-        let (inverse, fallbacks) = Default::default();
-        Self { links: dirac.links(), dirac, inverse, settings, fallbacks }
+        let (inverse, preconditioner, fallbacks) = Default::default();
+        Self { preconditioner, links: dirac.links(), dirac, inverse, settings, fallbacks }
     }
 
     /// In how many solves so far CG had to take over.
@@ -46,14 +49,9 @@ impl<'a> Solver<'a> {
         source: &Source,
         guess: Option<Propagator>,
     ) -> Result<Solution> {
-        let (dirac, Settings { algorithm, tolerance }) = (&self.dirac, self.settings);
+        let (dirac, tolerance) = (&self.dirac, self.settings.tolerance);
         let mut equation = Equation::new(dirac, source, guess, tolerance);
-        let mut fast = EvenOdd::new(dirac, &self.links, self.inverse(mass), mass);
-        let first = equation.solve(&mut fast, &mut |operator, r, reduction| match algorithm {
-            Algorithm::Bicgstab => bicgstab(operator, r, reduction),
-            Algorithm::Cg => cg(operator, r, reduction),
-        });
-        drop(fast);
+        let first = self.in_single_precision(&mut equation, mass);
         if first.residual <= tolerance {
             let Outcome { iterations, residual } = first;
             return Ok(Solution { propagator: equation.solution, iterations, residual });
@@ -69,7 +67,7 @@ impl<'a> Solver<'a> {
         self.inverse.take();
         let links = dirac.links();
         let mut exact = EvenOdd::<f64>::new(dirac, &links, dirac.inverse(mass), mass);
-        let second = equation.solve(&mut exact, &mut |operator, r, goal| cg(operator, r, goal));
+        let second = equation.solve(&mut exact, &mut |m, r, goal| cg(m, r, goal));
         if second.residual <= tolerance {
             let (iterations, residual) = (first.iterations + second.iterations, second.residual);
             return Ok(Solution { propagator: equation.solution, iterations, residual });
@@ -78,6 +76,27 @@ impl<'a> Solver<'a> {
             "no solver reaches the tolerance {tolerance:.1e} for κ = {}: the residual stays at {:.1e}",
             mass.kappa, second.residual
         )))
+    }
+
+    /// The chosen method, with the preconditioner where that pays and for as long as it gains.
+    fn in_single_precision(&self, equation: &mut Equation, mass: Mass) -> Outcome {
+        let mut operator = EvenOdd::new(&self.dirac, &self.links, self.inverse(mass), mass);
+        if self.settings.algorithm == Algorithm::Cg {
+            return equation.solve(&mut operator, &mut |m, r, goal| cg(m, r, goal));
+        }
+        let (mut choice, mut lost) = (self.preconditioner.borrow_mut(), 0);
+        if let Some(free) = choice.for_quark(&self.dirac, &operator) {
+            let outcome =
+                equation.solve(&mut operator, &mut |m, r, goal| free.bicgstab(m, r, goal));
+            if outcome.residual <= self.settings.tolerance {
+                return outcome;
+            }
+            log::debug!("the preconditioner stalled for κ = {}", mass.kappa);
+            choice.give_up();
+            lost = outcome.iterations;
+        }
+        let outcome = equation.solve(&mut operator, &mut |m, r, goal| bicgstab(m, r, goal));
+        Outcome { iterations: lost + outcome.iterations, ..outcome }
     }
 
     fn inverse(&self, mass: Mass) -> Inverse<f32> {

@@ -8,6 +8,7 @@ use bytemuck::Zeroable;
 use super::Effort;
 use super::bicgstab::bicgstab;
 use super::cg::cg;
+use super::preconditioner::Choice;
 use super::refinement::{Standing, System, refine};
 use crate::dirac::{Dirac, EvenOdd, Mass, QuarkField, SiteLinks, rounded};
 use crate::error::{Error, Result};
@@ -19,6 +20,8 @@ pub type LoneField = QuarkField<f64, 1>;
 pub struct LoneSolver<'a> {
     pub exact: EvenOdd<'a, f64, 1>,
     fast: EvenOdd<'a, f32, 1>,
+    dirac: &'a Dirac<'a>,
+    preconditioner: Choice<1>,
     /// Of all solves so far.
     pub effort: Effort,
 }
@@ -31,7 +34,8 @@ impl LoneSolver<'_> {
         let exact = EvenOdd::new(dirac, &links, dirac.inverse(mass), mass);
         let inverse = exact.inverse().each_ref().map(|sites| rounded::<f64, f32, _, _>(sites));
         let fast = EvenOdd::new(dirac, &short, inverse.into(), mass);
-        work(&mut LoneSolver { exact, fast, effort: Effort::default() })
+        let (preconditioner, effort) = Default::default();
+        work(&mut LoneSolver { exact, fast, dirac, preconditioner, effort })
     }
 
     /// (M + `shift`) `input`
@@ -43,22 +47,27 @@ impl LoneSolver<'_> {
     }
 
     /// (M + `shift`)⁻¹ `source`, to a true relative residual of `tolerance`. If BiCGStab stalls in
-    /// single precision, CG takes over in double.
+    /// single precision, with the preconditioner and then without, CG takes over in double.
     pub fn solve(&mut self, shift: f64, source: &LoneField, tolerance: f64) -> Result<LoneField> {
         self.fast.set_shift(shift);
         self.exact.set_shift(shift);
+        let is_preconditioned = self.preconditioner.for_quark(self.dirac, &self.fast).is_some();
         let mut cycles = Cycles::new(self, source);
-        let mut outcome = refine::<f32, 1>(&mut cycles, tolerance);
-        cycles.solver.effort.iterations += outcome.iterations;
         // No method mends a source that is not a number.
-        if outcome.residual > tolerance && cycles.size.is_finite() {
-            cycles.is_exact = true;
+        let attempts = if cycles.size.is_finite() { 2 + usize::from(is_preconditioned) } else { 0 };
+        for remaining in (0..attempts).rev() {
+            cycles.is_exact = remaining == 0;
+            let outcome = match cycles.is_exact {
+                true => refine::<f64, 1>(&mut cycles, tolerance),
+                false => refine::<f32, 1>(&mut cycles, tolerance),
+            };
+            let fallbacks = usize::from(cycles.is_exact);
+            cycles.solver.effort += Effort { iterations: outcome.iterations, fallbacks };
+            if outcome.residual <= tolerance {
+                return Ok(cycles.solution.unwrap_or_else(|| source.zero_like()));
+            }
             cycles.solution.take_if(|_| !outcome.is_a_start());
-            outcome = refine::<f64, 1>(&mut cycles, tolerance);
-            cycles.solver.effort += Effort { iterations: outcome.iterations, fallbacks: 1 };
-        }
-        if outcome.residual <= tolerance {
-            return Ok(cycles.solution.unwrap_or_else(|| source.zero_like()));
+            cycles.solver.preconditioner.give_up();
         }
         Err(Error::Failed(format!(
             "no solver reaches the tolerance {tolerance:.1e} for a pseudofermion"
@@ -112,7 +121,11 @@ impl System<1> for Cycles<'_, '_> {
         }
         let mut unit = QuarkField::zero(self.solver.fast.lattice().board(), EVEN);
         unit.add_scaled([self.norm.recip()], &self.residual);
-        let (correction, iterations) = bicgstab(&mut self.solver.fast, &mut unit, reduction);
+        let LoneSolver { fast, dirac, preconditioner, .. } = self.solver;
+        let (correction, iterations) = match preconditioner.for_quark(dirac, fast) {
+            Some(free) => free.bicgstab(fast, &mut unit, reduction),
+            None => bicgstab(fast, &mut unit, reduction),
+        };
         solution.add_scaled([-self.norm], &correction);
         iterations
     }
