@@ -52,6 +52,8 @@ fn vector_paths() -> Vec<&'static str> {
         paths.push("avx2");
         paths.extend(is_x86_feature_detected!("avx512vl").then_some("avx512"));
     }
+    #[cfg(target_arch = "aarch64")]
+    paths.push("neon");
     paths
 }
 

@@ -6,7 +6,7 @@
 
 use super::traffic::{iteration_traffic, sweep_traffic};
 use crate::algebra::SOURCES;
-use crate::ensemble::{Ensemble, Source};
+use crate::ensemble::{Ensemble, Precision, Source};
 use crate::hmc::Term;
 use crate::lattice::Grid;
 use crate::measurements::quarks::{digits, massless_iterations};
@@ -15,8 +15,10 @@ use crate::parallel::Traffic;
 use crate::plan::Network;
 use crate::study::Study;
 
-const HEATBATH: Rate = Rate([1.33, 2.0]);
-const OVERRELAXATION: Rate = Rate([0.31, 0.8]);
+/// A heatbath and an overrelaxation sweep.
+const DOUBLE: [Rate; 2] = [Rate([1.33, 2.0]), Rate([0.31, 0.8])];
+/// Scaled by their speed relative to those with AVX2.
+const SINGLE: [Rate; 2] = [Rate([0.24, 0.43]), Rate([0.135, 0.26])];
 /// One BiCGStab iteration for the six sources.
 const ITERATION: Rate = Rate([0.24, 0.4]);
 /// The gauge force with the drift after it.
@@ -50,7 +52,9 @@ impl Model<'_> {
         let traffic = sweep_traffic(self.ensemble().shape, self.grid);
         let sweep = |rate| self.with_messages(self.arithmetic(rate), traffic, 8.0);
         let Some(settings) = &chain.hmc else {
-            return sweep(HEATBATH) + chain.overrelaxations as f64 * sweep(OVERRELAXATION);
+            let [heatbath, overrelaxation] =
+                if chain.precision == Precision::Single { SINGLE } else { DOUBLE };
+            return sweep(heatbath) + chain.overrelaxations as f64 * sweep(overrelaxation);
         };
         // At a fixed acceptance the forces for each unit of time grow about like √L.
         let outer = settings.levels[0].integrator.stages() as f64;
