@@ -4,7 +4,9 @@ use super::names::Pair;
 use super::periodic::static_key;
 use super::settings::Quarks;
 use crate::correlators::{Periodic, StaticAction, TwoPoint};
-use crate::measurements::contract::{Prices, Rate};
+use crate::ensemble::Ensemble;
+use crate::gauge::Background;
+use crate::measurements::contract::{LightQuark, Prices, Rate};
 use crate::measurements::part::Demand;
 use crate::solver::Algorithm;
 
@@ -17,38 +19,57 @@ const SMEARING: Rate = Rate([2.0, 2.6]);
 /// One term of a Gaussian smearing, and the static quark of one action and smearing.
 const GAUSSIAN_TERM: Rate = Rate([0.1, 0.17]);
 const STATIC_LINE: Rate = Rate([0.6, 1.0]);
-/// A heavy quark's iterations over the light one's.
-const HEAVY: f64 = 0.3;
+
+/// The time of solves, in units of a BiCGStab iteration without the preconditioner.
+struct Solves {
+    set_up: f64,
+    /// For each digit: a massless quark in a box, and a strange quark in a large volume.
+    massless: f64,
+    strange: f64,
+    /// A heavy quark's over the light one's.
+    heavy: f64,
+}
+
+impl Solves {
+    fn of(Ensemble { shape, background, .. }: &Ensemble, light: LightQuark) -> Self {
+        // A strange quark in a volume of 1.4 fm gains a digit in 1.25 L iterations, whatever T.
+        let (l, method) =
+            (shape.l() as f64, if light.solver.algorithm == Algorithm::Cg { 3.0 } else { 1.0 });
+        let (massless, strange) = (method * massless_iterations(shape.t), method * 1.25 * l);
+        if method > 1.0 || l < 6.0 || 0.5 / light.kappa > 4.25 || *background != Background::Zero {
+            return Self { set_up: 0.0, massless, strange, heavy: 0.3 };
+        }
+        // An iteration with the preconditioner costs 1.5.
+        Self { set_up: 2.5, massless: 1.5 * (1.3 + 0.09 * l), strange: 0.45 * strange, heavy: 0.6 }
+    }
+}
 
 pub fn seconds(quarks: &Quarks, prices: &dyn Prices, demand: &Demand) -> f64 {
-    let (shape, solver) = (prices.ensemble().shape, quarks.light.solver);
-    let per_digit = prices.iteration() * if solver.algorithm == Algorithm::Cg { 3.0 } else { 1.0 };
+    let (solves, iteration) = (Solves::of(prices.ensemble(), quarks.light), prices.iteration());
+    let set_up = prices.sweep(OPERATOR) + solves.set_up * iteration;
     let smearing = |action| f64::from(action != StaticAction::Eh) * prices.sweep(SMEARING);
-    let (digits, mass) = (digits(solver.tolerance), prices.sweep(MASS));
+    let (digits, mass) = (digits(quarks.light.solver.tolerance), prices.sweep(MASS));
     if let Some(settings @ TwoPoint { sources, smearings }) = &quarks.two_point {
-        // A strange quark in a volume of 1.4 fm gains a digit in 1.25 L iterations, whatever T.
         // The far slices take about one digit more.
-        let solve = (digits + 1.0) * 1.25 * shape.l() as f64 * per_digit + mass;
+        let solve = (digits + 1.0) * solves.strange * iteration + mass;
         let terms = 3.0 * (*smearings.last().unwrap_or(&0) as f64).sqrt();
         let rounds = (sources / 2) as f64;
         let lines = rounds * smearings.len().max(1) as f64 * prices.sweep(STATIC_LINE);
-        let light = prices.sweep(OPERATOR) + rounds * (solve + terms * prices.sweep(GAUSSIAN_TERM));
+        let light = set_up + rounds * (solve + terms * prices.sweep(GAUSSIAN_TERM));
         let statics = quarks.choices.static_actions.iter();
         let statics =
             statics.map(|&it| (demand.share(static_key(settings, it)), smearing(it) + lines));
         return total(light, statics.chain([(demand.share(Periodic::Pseudoscalar), 0.0)]));
     }
-    let (walls, solve) = (
-        1.0 + f64::from(quarks.choices.both_boundaries),
-        digits * massless_iterations(shape.t) * per_digit,
-    );
+    let (walls, solve) =
+        (1.0 + f64::from(quarks.choices.both_boundaries), digits * solves.massless * iteration);
     let partner = |pair| match pair {
         Pair::Light => 0.0,
         Pair::Static(action) => smearing(action) + walls * prices.sweep(STATIC_ACTION),
-        Pair::Heavy(_) => walls * (HEAVY * solve + mass),
-        _ => 2.0 * walls * (HEAVY * solve + mass),
+        Pair::Heavy(_) => walls * (solves.heavy * solve + mass),
+        _ => 2.0 * walls * (solves.heavy * solve + mass),
     };
-    let light = prices.sweep(OPERATOR) + walls * (solve + mass);
+    let light = set_up + walls * (solve + mass);
     let at = |theta| {
         total(light, quarks.pairs().map(|pair| (demand.share(pair.key(theta)), partner(pair))))
     };
