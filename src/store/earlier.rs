@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use super::data::Run;
 use super::merge::{check_compatible, merge};
 use super::packed;
-use super::read::{earlier_copy, shares};
-use super::share::Share;
+use super::piece::Piece;
+use super::read::{earlier_copy, pieces};
 use crate::campaign::Known;
 use crate::error::{Error, Result};
 use crate::input::normal_form;
@@ -19,7 +19,7 @@ use crate::records::{EnsembleData, Replica};
 use crate::study::Study;
 
 pub struct Earlier {
-    shares: Vec<Share>,
+    pieces: Vec<Piece>,
     /// `None` if the input names none.
     run: Option<Run>,
 }
@@ -28,9 +28,9 @@ impl Earlier {
     /// Whatever is wrong with them is bad input.
     pub fn of(paths: &[PathBuf]) -> Result<Self> {
         let read = || {
-            let shares = shares(paths, true)?;
-            let run = (!shares.is_empty()).then(|| merge(&shares)).transpose()?;
-            Ok(Self { shares, run })
+            let pieces = pieces(paths, true)?;
+            let run = (!pieces.is_empty()).then(|| merge(&pieces)).transpose()?;
+            Ok(Self { pieces, run })
         };
         read().map_err(refusal)
     }
@@ -44,7 +44,7 @@ impl Earlier {
     pub fn count(&self, plan: &mut Plan) -> Result<()> {
         let Some(run) = &self.run else { return Ok(()) };
         plan.keep_released_masses(&run.plan);
-        let others = self.shares.iter().map(|it| (&it.manifest.plan, it.path.as_path()));
+        let others = self.pieces.iter().map(|it| (&it.manifest.plan, it.path.as_path()));
         check_compatible(others.chain([(&*plan, Path::new("the input"))])).map_err(refusal)?;
         for study in plan.ensembles.iter().filter(|it| it.ensemble.chain().is_some()) {
             let theirs = run.plan.ensembles.iter().zip(&run.ensembles);
@@ -58,19 +58,19 @@ impl Earlier {
     /// With their seed, a plan makes their fields again, and so can add measurements to them.
     pub fn repeat_chains(&self, plan: &mut Plan) {
         let seed = plan.seed;
-        let same = self.shares.iter().map(|it| &it.manifest.plan).filter(|it| it.seed == seed);
+        let same = self.pieces.iter().map(|it| &it.manifest.plan).filter(|it| it.seed == seed);
         same.for_each(|earlier| plan.keep_chains(earlier));
     }
 
     /// Whether some of them were made with this seed.
     pub fn have_seed(&self, seed: u64) -> bool {
-        self.shares.iter().any(|share| share.manifest.plan.seed == seed)
+        self.pieces.iter().any(|piece| piece.manifest.plan.seed == seed)
     }
 
     pub fn copy_to(&self, root: &Path) -> Result<()> {
         let path = earlier_copy(root);
         match &self.run {
-            Some(run) => packed::write(&path, &run.plan, &self.shares),
+            Some(run) => packed::write(&path, &run.plan, &self.pieces),
             None if path.exists() => fs::remove_file(&path).map_err(|why| Error::file(&path, why)),
             None => Ok(()),
         }

@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 use super::data::Run;
 use super::files::hex;
 use super::identity::other_physics;
-use super::share::{Kind, Share};
+use super::piece::{Kind, Piece};
 use super::union::Union;
 use crate::error::{Error, Result};
 use crate::input::normal_form;
@@ -18,29 +18,29 @@ use crate::plan::Plan;
 use crate::records::{EnsembleData, Replica};
 use crate::study::Study;
 
-pub(super) fn merge(shares: &[Share]) -> Result<Run> {
-    check_compatible(shares.iter().map(|share| (&share.manifest.plan, share.path.as_path())))?;
-    let (plan, mut warnings) = common_plan(shares)?;
-    // The shares that have given a replica, and the ensembles that a pair of shares has in common.
+pub(super) fn merge(pieces: &[Piece]) -> Result<Run> {
+    check_compatible(pieces.iter().map(|piece| (&piece.manifest.plan, piece.path.as_path())))?;
+    let (plan, mut warnings) = common_plan(pieces)?;
+    // The pieces that have given a replica, and the ensembles that a pair of pieces has in common.
     let (mut used, mut repeated) = (BTreeSet::new(), BTreeMap::<_, BTreeSet<&str>>::new());
     let mut ensembles = Vec::new();
     for study in &plan.ensembles {
         let name = study.name().as_str();
-        let mut union = Union::of(shares, study)?;
+        let mut union = Union::of(pieces, study)?;
         for &pair in &union.repeated {
             repeated.entry(pair).or_default().insert(name);
         }
         used.append(&mut union.used);
         warnings.extend(union.warnings.iter().map(|warning| format!("{name}: {warning}")));
-        ensembles.push(gather(name, union, shares)?);
+        ensembles.push(gather(name, union, pieces)?);
     }
     let is_copy = |n: &usize| !used.contains(n) && repeated.keys().any(|pair| pair[1] == *n);
-    let distinct = || (0..shares.len()).filter(|n| !is_copy(n)).map(|n| &shares[n]);
-    let jobs = distinct().flat_map(|share| share.jobs.clone()).collect();
-    let own = distinct().filter(|share| share.kind != Kind::Earlier);
-    let decisions = own.flat_map(|share| share.manifest.decisions.clone()).collect();
+    let distinct = || (0..pieces.len()).filter(|n| !is_copy(n)).map(|n| &pieces[n]);
+    let jobs = distinct().flat_map(|piece| piece.jobs.clone()).collect();
+    let own = distinct().filter(|piece| piece.kind != Kind::Earlier);
+    let decisions = own.flat_map(|piece| piece.manifest.decisions.clone()).collect();
     for (pair, names) in repeated {
-        let [longer, other] = pair.map(|n| &shares[n]);
+        let [longer, other] = pair.map(|n| &pieces[n]);
         if longer.kind != Kind::Earlier && other.kind != Kind::Earlier {
             warnings.push(format!(
                 "{} and {} hold the same fields of {}: they count once",
@@ -105,16 +105,16 @@ fn refusal(subject: &str, Change { key, old, new }: Change, paths: [&Path; 2]) -
 }
 
 /// The plan with the most ensembles, the last of equals, and all that the others add to it.
-fn common_plan(shares: &[Share]) -> Result<(Plan, Vec<String>)> {
-    let mut ranked: Vec<_> = shares.iter().collect();
+fn common_plan(pieces: &[Piece]) -> Result<(Plan, Vec<String>)> {
+    let mut ranked: Vec<_> = pieces.iter().collect();
     ranked.sort_by_key(|it| (it.kind != Kind::Earlier, it.manifest.plan.ensembles.len()));
     let leader = ranked.pop().ok_or(Error::Input("no run was given".into()))?;
     let (mut plan, mut overruled) = (leader.manifest.plan.clone(), BTreeSet::new());
-    for share in ranked.into_iter().rev() {
-        if plan.chooses_otherwise(&share.manifest.plan) && share.kind != Kind::Earlier {
-            overruled.insert(share.path.display().to_string());
+    for piece in ranked.into_iter().rev() {
+        if plan.chooses_otherwise(&piece.manifest.plan) && piece.kind != Kind::Earlier {
+            overruled.insert(piece.path.display().to_string());
         }
-        plan.absorb(&share.manifest.plan);
+        plan.absorb(&piece.manifest.plan);
     }
     let warning = (!overruled.is_empty()).then(|| {
         let others = Vec::from_iter(overruled).join(", ");
@@ -123,7 +123,7 @@ fn common_plan(shares: &[Share]) -> Result<(Plan, Vec<String>)> {
     Ok((plan, warning.into_iter().collect()))
 }
 
-fn gather(name: &str, union: Union, shares: &[Share]) -> Result<EnsembleData> {
+fn gather(name: &str, union: Union, pieces: &[Piece]) -> Result<EnsembleData> {
     let Union { mut replicas, seconds, checksums, copies, .. } = union;
     replicas.sort_by_key(|it| (it.seed, it.index));
     let mut data = EnsembleData { name: name.into(), seconds, ..EnsembleData::default() };
@@ -138,18 +138,18 @@ fn gather(name: &str, union: Union, shares: &[Share]) -> Result<EnsembleData> {
         .map_err(|reason| Error::Failed(format!("ensemble `{name}`: {reason}")))?;
     let known: Option<String> = checksums.into_values().collect();
     data.gauge_checksum = known.filter(|all| !all.is_empty()).map(|all| hex(&Sha256::digest(all)));
-    data.wanted = wanted(&data, shares).saturating_sub(copies);
+    data.wanted = wanted(&data, pieces).saturating_sub(copies);
     Ok(data)
 }
 
 /// The most that an input asked for, or more if several folders are still being filled.
-fn wanted(data: &EnsembleData, shares: &[Share]) -> usize {
+fn wanted(data: &EnsembleData, pieces: &[Piece]) -> usize {
     let (mut most, mut lacking) = (0, BTreeMap::<u64, usize>::new());
-    for share in shares.iter().filter(|share| share.kind != Kind::Earlier) {
-        let Some(Study { ensemble, .. }) = share.study(&data.name) else { continue };
-        let (manifest, seed) = (&share.manifest, share.manifest.plan.seed);
+    for piece in pieces.iter().filter(|piece| piece.kind != Kind::Earlier) {
+        let Some(Study { ensemble, .. }) = piece.study(&data.name) else { continue };
+        let (manifest, seed) = (&piece.manifest, piece.manifest.plan.seed);
         most = most.max(manifest.wanted_in_all(ensemble));
-        if share.kind == Kind::Folder && ensemble.chain().is_some() {
+        if piece.kind == Kind::Folder && ensemble.chain().is_some() {
             let held = data.replicas.iter().filter(|it| it.seed == seed).map(Replica::len).sum();
             let own = lacking.entry(seed).or_default();
             *own = manifest.wanted(ensemble).saturating_sub(held).max(*own);

@@ -19,10 +19,10 @@ mod owner;
 mod pack;
 mod packed;
 
+mod piece;
 mod read;
 mod sealed;
 mod segment;
-mod share;
 mod survey;
 #[cfg(test)]
 pub mod tests;

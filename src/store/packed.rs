@@ -8,25 +8,25 @@ use serde_json::json;
 
 use super::files::file_name;
 use super::manifest::Manifest;
+use super::piece::{Kind, Piece};
 use super::sealed::{self, DAMAGED, Draft, Fault};
 use super::segment::{Segment, Storage};
-use super::share::{Kind, Share};
 use crate::error::{Error, Result};
 use crate::plan::Plan;
 use crate::study::Study;
 
-/// `plan` is that of all shares together.
-pub(super) fn write(path: &Path, plan: &Plan, shares: &[Share]) -> Result<()> {
+/// `plan` is that of all pieces together.
+pub(super) fn write(path: &Path, plan: &Plan, pieces: &[Piece]) -> Result<()> {
     let draft = Draft::with_input(path, &json!(portable(plan)).to_string())?;
     draft.write(|file| {
         let runs = file.create_group("runs")?;
-        let mut numbered = shares.iter().enumerate();
-        numbered.try_for_each(|(n, share)| encode(share, &runs.create_group(&format!("{n:04}"))?))
+        let mut numbered = pieces.iter().enumerate();
+        numbered.try_for_each(|(n, piece)| encode(piece, &runs.create_group(&format!("{n:04}"))?))
     })?;
     draft.seal()?.commit()
 }
 
-pub(super) fn read(path: &Path, kind: Kind) -> Result<Vec<Share>> {
+pub(super) fn read(path: &Path, kind: Kind) -> Result<Vec<Piece>> {
     let foreign = |why: &str| Error::Input(format!("{}: not a packed run: {why}", path.display()));
     let file = sealed::open_any(path).map_err(|fault| match fault {
         Fault::Other(error) => error,
@@ -34,10 +34,10 @@ pub(super) fn read(path: &Path, kind: Kind) -> Result<Vec<Share>> {
         Fault::Damaged => foreign("`lhqet pack` did not write it, or its start is damaged"),
     })?;
     let runs = file.group("runs").map_err(|_| foreign("name the run folder that holds it"))?;
-    let shares = || -> hdf5::Result<Vec<Share>> {
+    let pieces = || -> hdf5::Result<Vec<Piece>> {
         runs.member_names()?.iter().map(|name| decode(&runs.group(name)?, path, kind)).collect()
     };
-    shares().map_err(|reason| Error::file(path, sealed::plain(&reason)))
+    pieces().map_err(|reason| Error::file(path, sealed::plain(&reason)))
 }
 
 /// Where the earlier data lay means nothing on another machine.
@@ -47,12 +47,12 @@ fn portable(plan: &Plan) -> Plan {
     plan
 }
 
-fn encode(share: &Share, run: &hdf5::Group) -> hdf5::Result<()> {
-    let mut manifest = share.manifest.clone();
+fn encode(piece: &Piece, run: &hdf5::Group) -> hdf5::Result<()> {
+    let mut manifest = piece.manifest.clone();
     manifest.plan = portable(&manifest.plan);
     sealed::set_text(run, "run", &json!(manifest).to_string())?;
-    sealed::set_text(run, "jobs", &json!(share.jobs).to_string())?;
-    for (name, replicas) in share.replicas.iter().filter(|(_, all)| !all.is_empty()) {
+    sealed::set_text(run, "jobs", &json!(piece.jobs).to_string())?;
+    for (name, replicas) in piece.replicas.iter().filter(|(_, all)| !all.is_empty()) {
         let ensemble = run.create_group(&file_name(name))?;
         for replica in replicas {
             let group = ensemble.create_group(&format!("replica-{:04}", replica.data.index))?;
@@ -62,7 +62,7 @@ fn encode(share: &Share, run: &hdf5::Group) -> hdf5::Result<()> {
     Ok(())
 }
 
-fn decode(run: &hdf5::Group, path: &Path, kind: Kind) -> hdf5::Result<Share> {
+fn decode(run: &hdf5::Group, path: &Path, kind: Kind) -> hdf5::Result<Piece> {
     let (manifest, mut replicas): (Manifest, _) = (parsed(run, "run")?, BTreeMap::new());
     for name in manifest.plan.ensembles.iter().map(Study::name) {
         if !run.link_exists(&file_name(name)) {
@@ -79,7 +79,7 @@ fn decode(run: &hdf5::Group, path: &Path, kind: Kind) -> hdf5::Result<Share> {
         let all = ensemble.member_names()?.iter().map(replica).collect::<hdf5::Result<_>>()?;
         replicas.insert(name.clone(), all);
     }
-    Ok(Share { path: path.into(), kind, manifest, jobs: parsed(run, "jobs")?, replicas })
+    Ok(Piece { path: path.into(), kind, manifest, jobs: parsed(run, "jobs")?, replicas })
 }
 
 fn parsed<T: DeserializeOwned>(group: &hdf5::Group, name: &str) -> hdf5::Result<T> {

@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use super::data::Run;
 use super::manifest::Manifest;
 use super::merge::merge;
-use super::share::{Kind, Share};
+use super::piece::{Kind, Piece};
 use super::{packed, sealed};
 use crate::error::{Error, Result};
 
 /// Reads run folders, packed files and folders of either as one run.
 pub fn read(paths: &[PathBuf]) -> Result<Run> {
-    merge(&shares(paths, true)?)
+    merge(&pieces(paths, true)?)
 }
 
 /// The run folders among `paths`. One that holds shards stands for all of them.
@@ -22,21 +22,21 @@ pub fn run_folders(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
 }
 
 /// What each run has measured itself, and if asked the data that the folders' inputs named.
-pub(super) fn shares(paths: &[PathBuf], with_earlier: bool) -> Result<Vec<Share>> {
-    let mut shares = Vec::new();
+pub(super) fn pieces(paths: &[PathBuf], with_earlier: bool) -> Result<Vec<Piece>> {
+    let mut pieces = Vec::new();
     for path in sources(paths)? {
         match is_run(&path) {
-            true => shares.push(Share::of_folder(&path)?),
-            false => shares.extend(packed::read(&path, Kind::Packed)?),
+            true => pieces.push(Piece::of_folder(&path)?),
+            false => pieces.extend(packed::read(&path, Kind::Packed)?),
         }
     }
-    let folders = shares.iter().filter(|share| with_earlier && share.kind == Kind::Folder);
-    let copies: Vec<_> = folders.map(|share| earlier_copy(&share.path)).collect();
+    let folders = pieces.iter().filter(|piece| with_earlier && piece.kind == Kind::Folder);
+    let copies: Vec<_> = folders.map(|piece| earlier_copy(&piece.path)).collect();
     for copy in copies.iter().filter(|copy| copy.exists()) {
-        shares.extend(packed::read(copy, Kind::Earlier)?);
+        pieces.extend(packed::read(copy, Kind::Earlier)?);
     }
-    Share::spell_alike(&mut shares);
-    Ok(shares)
+    Piece::spell_alike(&mut pieces);
+    Ok(pieces)
 }
 
 /// A run folder's copy of the data that its input names.

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::piece::Piece;
 use super::segment::Segment;
-use super::share::Share;
 use crate::ensemble::files::{Census, ReadField};
 use crate::ensemble::{Ensemble, Source, Tag};
 use crate::error::{Error, Result};
@@ -20,16 +20,16 @@ const SINGLE_PRECISION: f64 = 1e-8;
 
 type Outcome<T> = std::result::Result<T, String>;
 
-/// Shares are known by their positions.
+/// Pieces are known by their positions.
 #[derive(Default)]
 pub(super) struct Union {
     pub replicas: Vec<Replica>,
     pub seconds: Seconds,
-    /// Of the last field of each stored replica, by its seed, its index and its share.
+    /// Of the last field of each stored replica, by its seed, its index and its piece.
     pub checksums: BTreeMap<(u64, usize, usize), Option<String>>,
-    /// The shares that have given a field.
+    /// The pieces that have given a field.
     pub used: BTreeSet<usize>,
-    /// Pairs of shares with a field in common, which is taken from the first.
+    /// Pairs of pieces with a field in common, which is taken from the first.
     pub repeated: BTreeSet<[usize; 2]>,
     /// The files that repeat a field of their own list.
     pub copies: usize,
@@ -39,7 +39,7 @@ pub(super) struct Union {
 /// A stored replica.
 #[derive(Clone, Copy)]
 struct Candidate<'a> {
-    share: usize,
+    piece: usize,
     ensemble: &'a Ensemble,
     segment: &'a Segment,
     /// To the keys of the common plan.
@@ -47,12 +47,12 @@ struct Candidate<'a> {
 }
 
 impl Union {
-    pub fn of(shares: &[Share], common: &Study) -> Result<Self> {
+    pub fn of(pieces: &[Piece], common: &Study) -> Result<Self> {
         let (name, parts) = (common.name(), common.measurements.parts());
         let failed = |reason| Error::Failed(format!("ensemble `{name}`: {reason}"));
         let mut holders = Vec::new();
         for (number, study) in
-            shares.iter().enumerate().filter_map(|(n, it)| Some((n, it.study(name)?)))
+            pieces.iter().enumerate().filter_map(|(n, it)| Some((n, it.study(name)?)))
         {
             let translation =
                 Translation::between(&study.measurements.parts(), &parts, Likeness::Physical);
@@ -65,9 +65,9 @@ impl Union {
         // Of two that are equally long, the one with more measurements leads.
         holders.sort_by_key(|it| Reverse(it.1.measurements.parts().len()));
         let mut all = Vec::new();
-        for &(share, Study { ensemble, .. }, ref translation) in &holders {
-            let candidate = |segment| Candidate { share, ensemble, segment, translation };
-            all.extend(shares[share].replicas_of(name).iter().map(candidate));
+        for &(piece, Study { ensemble, .. }, ref translation) in &holders {
+            let candidate = |segment| Candidate { piece, ensemble, segment, translation };
+            all.extend(pieces[piece].replicas_of(name).iter().map(candidate));
         }
         all.sort_by_key(|it| Reverse(it.segment.data.len()));
         let (chains, lists): (Vec<_>, Vec<_>) =
@@ -82,7 +82,7 @@ impl Union {
     fn completed(&mut self, chain: &Candidate, all: &[Candidate]) -> Outcome<Replica> {
         let mut replica = chain.data()?;
         let is_copy = |it: &&Candidate| {
-            it.share != chain.share && it.random_numbers() == chain.random_numbers()
+            it.piece != chain.piece && it.random_numbers() == chain.random_numbers()
         };
         for copy in all.iter().filter(is_copy) {
             let (data, mut is_news) = (copy.data()?, false);
@@ -94,8 +94,8 @@ impl Union {
                     is_news = true;
                 }
             }
-            self.used.extend(is_news.then_some(copy.share));
-            self.repeated.insert([chain.share, copy.share]);
+            self.used.extend(is_news.then_some(copy.piece));
+            self.repeated.insert([chain.piece, copy.piece]);
         }
         Ok(replica)
     }
@@ -169,19 +169,19 @@ impl Union {
         let lacks_some =
             lists.iter().flat_map(|it| &it.segment.origins).any(|it| it.signature.is_none());
         let by_plaquette = Plaquettes::of(chains.iter().chain(lists.iter().filter(|_| lacks_some)));
-        let rank = |share| lists.iter().position(|it| it.share == share);
+        let rank = |piece| lists.iter().position(|it| it.piece == piece);
         // By a field's first row, so that all its copies go with the one that is recognised.
         let mut holders = BTreeMap::new();
         for (&(list, row, tag), &first) in rows.iter().zip(&original) {
             let plaquette = lists[list].plaquette(row);
-            let exact = by_plaquette.parts_with(plaquette).find(|&share| rank(share) < Some(list));
+            let exact = by_plaquette.parts_with(plaquette).find(|&piece| rank(piece) < Some(list));
             let rounded = || chains.iter().find(|it| it.has_rounded(tag, plaquette));
-            holders.extend(exact.or_else(|| Some(rounded()?.share)).map(|share| (first, share)));
+            holders.extend(exact.or_else(|| Some(rounded()?.piece)).map(|piece| (first, piece)));
         }
         let mut new = Vec::new();
         for (&row, &first) in rows.iter().zip(&original) {
-            let holder = holders.get(&first).copied().unwrap_or(lists[rows[first].0].share);
-            match lists[row.0].share {
+            let holder = holders.get(&first).copied().unwrap_or(lists[rows[first].0].piece);
+            match lists[row.0].piece {
                 own if own == holder => new.push(row),
                 own => self.repeated.extend([[holder, own]]),
             }
@@ -191,7 +191,7 @@ impl Union {
 
     fn book(&mut self, from: &Candidate, row: usize) {
         self.seconds += from.segment.seconds.get(row).copied().unwrap_or_default();
-        self.used.insert(from.share);
+        self.used.insert(from.piece);
         self.checksums.entry(from.key()).or_insert_with(|| from.segment.gauge_checksum.clone());
     }
 }
@@ -203,12 +203,12 @@ fn is_same(a: f64, b: f64) -> bool {
     (a - b).abs() <= SAME_PLAQUETTE
 }
 
-/// Ascending, each with its share.
+/// Ascending, each with its piece.
 struct Plaquettes(Vec<(f64, usize)>);
 
 impl Plaquettes {
     fn of<'a>(candidates: impl Iterator<Item = &'a Candidate<'a>>) -> Self {
-        let of = |it: &'a Candidate| it.segment.plaquettes().iter().map(|&value| (value, it.share));
+        let of = |it: &'a Candidate| it.segment.plaquettes().iter().map(|&value| (value, it.piece));
         let mut all: Vec<_> = candidates.flat_map(of).collect();
         all.sort_by(|a, b| a.0.total_cmp(&b.0));
         Self(all)
@@ -227,7 +227,7 @@ impl Candidate<'_> {
     }
 
     fn key(&self) -> (u64, usize, usize) {
-        (self.segment.data.seed, self.segment.data.index, self.share)
+        (self.segment.data.seed, self.segment.data.index, self.piece)
     }
 
     /// Chains with the same random numbers are never independent, however they were updated.
@@ -264,7 +264,7 @@ impl Candidate<'_> {
             let listed = self.ensemble.listing.as_ref().and_then(|it| it.tags.get(row).cloned());
             listed.unwrap_or_else(|| Tag {
                 name: paths.get(row).map(|path| path.display().to_string()).unwrap_or_default(),
-                series: self.share.to_string(),
+                series: self.piece.to_string(),
                 replica: None,
                 number: Some(row as u64 + 1),
                 may_repeat: self.ensemble.action.sea.is_some(),

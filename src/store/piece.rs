@@ -20,7 +20,7 @@ pub(super) enum Kind {
     Earlier,
 }
 
-pub(super) struct Share {
+pub(super) struct Piece {
     pub path: PathBuf,
     pub kind: Kind,
     pub manifest: Manifest,
@@ -30,7 +30,7 @@ pub(super) struct Share {
     pub replicas: BTreeMap<String, Vec<Segment>>,
 }
 
-impl Share {
+impl Piece {
     /// A job may be writing to the folder.
     pub fn of_folder(root: &Path) -> Result<Self> {
         let manifest = Manifest::read(root)?.ok_or_else(|| Error::file(root, "has no run.json"))?;
@@ -44,12 +44,12 @@ impl Share {
         Ok(Self { path: root.into(), kind: Kind::Folder, manifest, jobs: jobs(root)?, replicas })
     }
 
-    /// Gives each ensemble the name that it has in the first share, whatever its Unicode form here.
-    pub fn spell_alike(shares: &mut [Self]) {
-        for later in 1..shares.len() {
-            let (before, share) = shares.split_at_mut(later);
+    /// Gives each ensemble the name that it has in the first piece, whatever its Unicode form here.
+    pub fn spell_alike(pieces: &mut [Self]) {
+        for later in 1..pieces.len() {
+            let (before, piece) = pieces.split_at_mut(later);
             let known = before.iter().flat_map(|it| it.replicas.keys()).filter(|it| !it.is_ascii());
-            let Self { manifest, replicas, .. } = &mut share[0];
+            let Self { manifest, replicas, .. } = &mut piece[0];
             let former: Vec<_> =
                 manifest.plan.ensembles.iter().map(|it| it.name().clone()).collect();
             manifest.plan.spell_like(known.filter(|name| !replicas.contains_key(*name)));
