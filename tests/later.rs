@@ -260,7 +260,11 @@ fn order_one_over_m_is_measured_on_the_fields_of_the_static_run() {
         assert!(fixed["ensembles"].get(name).is_some() != (ensemble["role"] == "flat"), "{name}");
         assert!(ensemble["correlators"].get("fA/theta2").is_some() || name == "large_L8", "{name}");
     }
-    assert!(first["results"]["eta3/L=6/EH"]["value"].is_f64());
+    let boxes = &read_json(&case.output().join("run.json"))["plan"]["analysis"]["two_theta"];
+    assert_eq!(
+        [&boxes[0]["main"], &boxes[0]["full"], &boxes[0]["half"]],
+        ["match_L12", "match_L12", "match_L12_1m_half"]
+    );
 }
 
 /// A copy of a stored folder, with a changed input.
