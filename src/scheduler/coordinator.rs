@@ -52,10 +52,16 @@ pub fn coordinate(
     let Round { world, plan, layouts, .. } = setting;
     let work_of =
         |strand: &Strand| (strand.ensemble, strand.work(&plan.ensembles[strand.ensemble].ensemble));
+    let mut schedule = Schedule::new(layouts, strands.iter().map(work_of), world.size());
+    if schedule.horizon().min(tally.seconds_to_limit().unwrap_or(f64::INFINITY))
+        > WORTHWHILE_SECONDS
+    {
+        schedule.pace.expected = calibrate(&plan.ensembles, thread_count())?;
+    }
     let mut coordinator = Coordinator {
         setting,
         tally,
-        schedule: Schedule::new(layouts, strands.iter().map(work_of), world.size()),
+        schedule,
         progress: Progress::new(plan, &strands, measured),
         strands,
         groups: BTreeMap::new(),
@@ -65,10 +71,6 @@ pub fn coordinate(
         stop: None,
         reviewed: None,
     };
-    let left = coordinator.tally.seconds_to_limit().unwrap_or(f64::INFINITY);
-    if coordinator.schedule.horizon().min(left) > WORTHWHILE_SECONDS {
-        coordinator.schedule.pace.expected = calibrate(&plan.ensembles, thread_count())?;
-    }
     coordinator.poll()?;
     let idle = coordinator.schedule.idle_ranks();
     if idle > 0 && coordinator.stop.is_none() {
