@@ -1,6 +1,6 @@
 use super::*;
 use crate::gauge::testing::{rough_field, sf};
-use crate::gauge::{Background, GaugeAction, Plaquettes};
+use crate::gauge::{Background, GaugeAction, Plaquettes, SingleHeatbath};
 use crate::lattice::{Boundary, Shape};
 
 #[test]
@@ -41,24 +41,32 @@ fn overrelaxation_moves_the_links_and_conserves_the_weighted_action() {
 }
 
 #[test]
-fn the_plaquette_follows_the_strong_and_the_weak_coupling_series() {
+fn both_chains_follow_the_strong_and_the_weak_coupling_series() {
     let lattice = Lattice::solo(Shape::cubic(6, 4, Boundary::Periodic));
     let strong = |beta: f64| beta / 18.0 + beta * beta / 216.0;
     // Equipartition among 3 × 8 modes a site, which share six plaquettes.
     let weak = |beta: f64| 1.0 - 2.0 / beta;
     for (beta, expected, tolerance) in [(1.0, strong(1.0), 2e-3), (200.0, weak(200.0), 1.2e-4)] {
-        let mut field = GaugeField::classical(&lattice, Background::Zero);
-        let (chain, streams) = (
-            Heatbath { action: GaugeAction::wilson(beta, 1.0), overrelaxations: 1 },
-            Streams::new(1, "", 0),
-        );
-        let step = |index| {
-            chain.update(&mut field, &streams, index);
-            Plaquettes::of(&field).mean()
-        };
-        let history: Vec<f64> = (0..130).map(step).collect();
-        let mean = history[30..].iter().sum::<f64>() / 100.0;
-        assert!((mean - expected).abs() < tolerance, "β = {beta}: {mean} for {expected}");
+        let (action, streams) = (GaugeAction::wilson(beta, 1.0), Streams::new(1, "", 0));
+        for is_single in [false, true] {
+            let mut field = GaugeField::classical(&lattice, Background::Zero);
+            let step = |index| {
+                match is_single {
+                    true => SingleHeatbath { action, overrelaxations: 1 }
+                        .update(&mut field, &streams, index),
+                    false => {
+                        Heatbath { action, overrelaxations: 1 }.update(&mut field, &streams, index)
+                    }
+                }
+                Plaquettes::of(&field).mean()
+            };
+            let history: Vec<f64> = (0..130).map(step).collect();
+            let mean = history[30..].iter().sum::<f64>() / 100.0;
+            assert!(
+                (mean - expected).abs() < tolerance,
+                "β = {beta}, single {is_single}: {mean} for {expected}"
+            );
+        }
     }
 }
 

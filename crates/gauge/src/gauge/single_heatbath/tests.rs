@@ -86,24 +86,6 @@ fn overrelaxation_is_that_of_double_precision_and_conserves_the_weighted_action(
 }
 
 #[test]
-fn the_plaquette_follows_the_strong_and_the_weak_coupling_series() {
-    let lattice = Lattice::solo(Shape::cubic(6, 4, Boundary::Periodic));
-    let strong = |beta: f64| beta / 18.0 + beta * beta / 216.0;
-    // Equipartition among 3 × 8 modes a site, which share six plaquettes.
-    let weak = |beta: f64| 1.0 - 2.0 / beta;
-    for (beta, expected, tolerance) in [(1.0, strong(1.0), 2e-3), (200.0, weak(200.0), 1.2e-4)] {
-        let mut field = GaugeField::classical(&lattice, Background::Zero);
-        let step = |index| {
-            chain(beta, 1.0, 1).update(&mut field, &Streams::new(1, "", 0), index);
-            Plaquettes::of(&field).mean()
-        };
-        let history: Vec<f64> = (0..130).map(step).collect();
-        let (mean, _) = estimate(&history[30..]);
-        assert!((mean - expected).abs() < tolerance, "β = {beta}: {mean} for {expected}");
-    }
-}
-
-#[test]
 fn both_chains_give_the_same_plaquettes_in_a_background_field() {
     let (lattice, action) = (Lattice::solo(sf(4, 3)), GaugeAction::wilson(6.5, 0.8));
     let streams = Streams::new(1, "", 0);
