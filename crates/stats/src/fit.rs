@@ -52,8 +52,7 @@ pub fn fit(design: &[Vec<f64>], data: &[Estimate], weights: Weights) -> Result<F
     if !data.iter().all(Estimate::is_finite) || !design.iter().all(|x| x.is_finite()) {
         return Err("a point of the fit is not finite".into());
     }
-    let covariance = covariance(data).filter(|c| c.diagonal().iter().all(|v| v.is_normal()));
-    let priors = prior_covariance(data);
+    let (covariance, priors) = noise_and_priors(data);
     let whitening = match &covariance {
         Some(covariance) => whitening(covariance, &priors, weights),
         None => DMatrix::identity(points, points),
@@ -67,6 +66,20 @@ pub fn fit(design: &[Vec<f64>], data: &[Estimate], weights: Weights) -> Result<F
         quality(&(inverse_errors(&covariance) * residual_of_data), &(covariance + priors), data)
     });
     Ok(Fit { parameters: (0..unknowns).map(combine).collect(), quality })
+}
+
+/// A datum that is nothing but a prior of its own bounds a parameter, and counts as noise.
+fn noise_and_priors(data: &[Estimate]) -> (Option<DMatrix<f64>>, DMatrix<f64>) {
+    let mut priors = prior_covariance(data);
+    let noise = covariance(data).map(|mut noise| {
+        for i in 0..data.len() {
+            if noise[(i, i)] == 0.0 && priors.row(i).abs().sum() == priors[(i, i)] {
+                noise[(i, i)] = std::mem::take(&mut priors[(i, i)]);
+            }
+        }
+        noise
+    });
+    (noise.filter(|it| it.diagonal().iter().all(|variance| variance.is_normal())), priors)
 }
 
 fn inverse_errors(covariance: &DMatrix<f64>) -> DMatrix<f64> {

@@ -175,3 +175,15 @@ fn chi2_tails_match_the_tables() {
         assert_close(chi2_tail(chi2, dof), 0.05, 1e-4);
     }
 }
+
+#[test]
+fn a_prior_among_the_data_bounds_its_parameter() {
+    // a + b = 1.0(3), and b = 0.0(4).
+    let data = [Estimate::quoted("sum", 1.0, 0.3), Estimate::prior("b", 0.4)];
+    let design = [vec![1.0, 1.0], vec![0.0, 1.0]];
+    let found = fit(&design, &data, Weights::Correlated).unwrap().parameters;
+    assert_close(found[0].error().unwrap(), 0.5, 1e-12);
+    // With a = 0 the two are averaged by their variances.
+    let found = fit(&[vec![1.0], vec![1.0]], &data, Weights::Correlated).unwrap().parameters;
+    assert_close(found[0].value(), 0.64, 1e-12);
+}
