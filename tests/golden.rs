@@ -74,6 +74,33 @@ fn the_reference_inputs_run_as_they_are() {
 }
 
 #[test]
+fn a_point_source_gives_the_reference_norms() {
+    let (mut ensembles, mut expected) = (Vec::new(), Vec::new());
+    for case in CASES {
+        let norms = read_json(&data(case, "expected.json"))["point_propagator_norm"].take();
+        for (label, values) in norms.as_object().unwrap() {
+            let mut ensemble = read_json(&data(case, "input.json"))["ensembles"][0].take();
+            let point = Value::from_iter(label.chars().filter_map(|digit| digit.to_digit(10)));
+            ensemble["name"] = json!(format!("e{}", ensembles.len()));
+            ensemble["configurations"] = json!([data(case, "cnfg")]);
+            ensemble["measure"] = json!({ "point": point });
+            ensembles.push(ensemble);
+            expected.push(json!({ "point_PP": values }));
+        }
+    }
+    assert!(expected.len() >= CASES.len());
+    let input = json!({ "ensembles": ensembles, "run": { "ranks_per_group": 2 } });
+    let results = Case::new(&input).run(2, 1);
+    for (index, expected) in expected.iter().enumerate() {
+        assert_correlators_agree(
+            &results["ensembles"][format!("e{index}")]["correlators"],
+            expected,
+            1e-9,
+        );
+    }
+}
+
+#[test]
 fn every_vector_path_gives_one_markov_chain() {
     let chain = json!({ "measurements": 2, "thermalisation": 5, "separation": 1 });
     let input =

@@ -8,7 +8,10 @@ use serde_json::{Value, json};
 fn input(measurements: usize) -> Value {
     let mut ensemble = small_ensemble("p", measurements, 1);
     (ensemble["boundary"], ensemble["T"]) = (json!("periodic"), json!(8));
-    ensemble["measure"] = json!({ "static": ["EH", "HYP2"], "smearings": [1, 3], "sources": 4 });
+    ensemble["measure"] = json!({
+        "static": ["EH", "HYP2"], "smearings": [1, 3], "sources": 4,
+        "heavy": { "kappa": [0.11, 0.09] }, "point": [7, 3, 0, 2],
+    });
     json!({ "ensembles": [ensemble] })
 }
 
@@ -17,6 +20,8 @@ fn assert_same(found: &Value, expected: &Value) {
     assert_same_ensembles(found, expected);
     let [found, expected] = [found, expected].map(|it| &it["ensembles"]["p"]["correlators"]);
     assert!(expected["C_stat/HYP2/2/1"][0].as_f64().unwrap() > 0.0);
+    assert!(expected["C_v/heavy1/2/1"][0].as_f64().unwrap() > 0.0);
+    assert_eq!(expected["point_PP/heavy1"].as_array().unwrap().len(), 8);
     assert_correlators_agree(found, expected, 1e-9);
 }
 
@@ -24,7 +29,9 @@ fn assert_same(found: &Value, expected: &Value) {
 fn a_lattice_split_in_time_and_space_gives_the_correlators_of_one_rank() {
     let mut input = input(2);
     let expected = Case::new(&input).run(0, 1);
-    assert!(expected["ensembles"]["p"]["observables"]["E_stat/HYP2"]["value"].is_f64());
+    for name in ["E_stat/HYP2", "E_ps/heavy0", "splitting/heavy1", "M_ps/heavy1"] {
+        assert!(expected["ensembles"]["p"]["observables"][name]["value"].is_f64(), "{name}");
+    }
     for grid in [[2, 1, 1, 1], [3, 1, 1, 1], [1, 2, 1, 1], [1, 1, 1, 2], [2, 1, 2, 1]] {
         input["ensembles"][0]["grid"] = json!(grid);
         let (case, name) = (Case::new(&input), grid.map(|ranks| ranks.to_string()).join("×"));
@@ -59,4 +66,16 @@ fn an_extended_run_draws_the_same_sources_and_other_settings_are_refused() {
         case.set_input(&changed);
         case.start(0, 1).wait().expect_status(2).expect_message(&format!("`measure.{key}`"));
     }
+}
+
+#[test]
+fn heavy_quarks_and_a_point_can_be_added_to_finished_fields() {
+    let mut first = input(2);
+    let measure = first["ensembles"][0]["measure"].as_object_mut().unwrap();
+    measure.remove("point");
+    measure["heavy"] = json!({ "kappa": [0.09] });
+    let case = Case::new(&first);
+    case.run(0, 1);
+    case.set_input(&input(2));
+    assert_same(&case.run(2, 1), &Case::new(&input(2)).run(0, 1));
 }

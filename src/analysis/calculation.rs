@@ -4,6 +4,7 @@ use super::channels::Channel;
 use super::context::Context;
 use super::first_order::FirstOrder;
 use super::inputs::{Inputs, Ladder, quote};
+use super::interpolation::{Interpolation, Static};
 use super::large_volume::LargeVolume;
 use super::ledger::{Ledger, Origin};
 use super::matching::Matching;
@@ -16,7 +17,7 @@ use super::{decay, tuning};
 use crate::campaign::Order;
 use crate::hqet::Outcome;
 use crate::hqet::expansion::Expansion;
-use crate::hqet::quark_mass::{coupling_shift, omega_static, solve};
+use crate::hqet::quark_mass::{coupling_shift, omega_static};
 use crate::hqet::step_scaling::{REACH, step_sum};
 use crate::measurements::quarks::Observed;
 use crate::stats::Estimate;
@@ -33,6 +34,7 @@ pub struct Calculation {
     pub large_volume: Option<LargeVolume>,
     pub sigma_x: Option<Outcome<Expansion>>,
     pub first_order: Option<FirstOrder>,
+    pub interpolation: Option<Interpolation>,
 }
 
 impl Calculation {
@@ -49,13 +51,19 @@ impl Calculation {
         let sigma_x = large_volume
             .as_ref()
             .map(|_| decay::assemble(context, &matching, &steps, &inputs, &mut ledger));
+        let interpolation = context.analysis.interpolates.then(|| {
+            let large_volume = large_volume.as_ref().zip(sigma_x.as_ref());
+            let chain =
+                Static { inputs: &inputs, matching: &matching, steps: &steps, large_volume };
+            Interpolation::of(context, chain, &mut ledger)
+        });
         let first_order = (context.analysis.order == Order::First)
             .then(|| FirstOrder::of(context, &matching, &inputs, &mut ledger));
         for window in &context.analysis.settings.fits.plateaux {
             ledger.check("analysis.fits.plateaux", context.find(&window.ensemble)).ok();
         }
         check_light_masses(context, &mut ledger);
-        Self { ledger, inputs, matching, steps, large_volume, sigma_x, first_order }
+        Self { ledger, inputs, matching, steps, large_volume, sigma_x, first_order, interpolation }
     }
 
     /// The terms of the basic equation, each with where it came from.
@@ -109,15 +117,8 @@ fn assemble(
 
     let origin = origin.and(matching.origin);
     let z_b_from = |name: &str, channel: &Channel, ledger: &mut Ledger| {
-        let (omega, target) = (target.clone().and(channel.curve.clone())?, target.clone()?);
-        let z = ledger.check(name, solve(&omega, &shift.clone()?, &target))?;
-        let [low, high] = omega.range;
-        if !(low..=high).contains(&z.value()) {
-            let z = z.value();
-            let text = format!("{name}: z = {z:.2} lies outside the range {low} to {high} of ω(z)");
-            ledger.warnings.push(text + ", which is extrapolated");
-        }
-        Ok(z * &matching.z_scale)
+        let target = target.clone()?;
+        matching.mass_at((name, channel), [&shift.clone()?, &target], ledger)
     };
     let z_b: Outcome<_> = z_b_from(Z_B, &matching.spin_average, ledger);
     ledger.enter(Z_B, origin, z_b.clone());

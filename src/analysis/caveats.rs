@@ -40,6 +40,11 @@ pub fn caveats(calculation: &Calculation, analysis: &Analysis) -> Vec<String> {
         heavy_quarks(calculation),
         Some(literature(calculation, analysis)),
         Some(static_approximation(calculation)),
+        calculation.interpolation.as_ref().map(|_| {
+            "The interpolated results hold to all orders in 1/m, as far as each bracket is a series in y \
+             with coefficients of natural size. The splitting's logarithm of the mass is not fitted."
+                .into()
+        }),
         Some(match analysis.flavours {
             0 => format!(
                 "There are no sea quarks. This quenched theory has no unique scale, and {exact} taken as exact."
@@ -133,10 +138,13 @@ fn static_approximation(calculation: &Calculation) -> String {
     if calculation.first_order.is_some() {
         return "Corrections of order 1/m² are left out. Their error is an estimate from the free theory.".into();
     }
-    let text = "The b quark is static: corrections of order 1/m are left out.";
+    let text = match calculation.interpolation {
+        Some(_) => "Except in the interpolated results, the b quark is static.",
+        None => "The b quark is static: corrections of order 1/m are left out.",
+    };
     match (calculation.ledger.get(R0_MB), calculation.ledger.get(R0_MB_PS)) {
         (Ok(average), Ok(pseudoscalar)) => format!(
-            "{text} Matching with Γ_PS alone, where they are larger, changes M_b by {:+.1}%.",
+            "{text} Matching with Γ_PS alone, where 1/m terms are larger, changes M_b by {:+.1}%.",
             100.0 * (pseudoscalar.value() / average.value() - 1.0)
         ),
         _ => text.into(),

@@ -31,8 +31,17 @@ pub struct Channel {
 pub(super) struct HeavyQuarks<'a> {
     pub lattice: &'a MatchingLattice,
     pub samples: Samples<'a>,
-    /// The nominal z, the true one, and a m_q.
-    pub masses: Vec<(f64, Estimate, f64)>,
+    pub masses: Vec<HeavyMass>,
+}
+
+pub(super) struct HeavyMass {
+    /// Among the ensemble's heavy quarks.
+    pub index: usize,
+    pub nominal: f64,
+    /// The true one.
+    pub z: Estimate,
+    /// a m_q
+    pub m_q: f64,
 }
 
 /// How a channel is measured.
@@ -66,6 +75,16 @@ impl<'a> Channels<'a> {
 
     /// Ω, and L Γ_PS.
     pub fn energies(&self, per_coupling: f64, ledger: &mut Ledger) -> [Channel; 2] {
+        self.energy_definitions(per_coupling).map(|definition| self.channel(definition, ledger))
+    }
+
+    /// Ω alone.
+    pub fn spin_average(&self, per_coupling: f64, ledger: &mut Ledger) -> Channel {
+        let [average, _] = self.energy_definitions(per_coupling);
+        self.channel(average, ledger)
+    }
+
+    fn energy_definitions(&self, per_coupling: f64) -> [Definition<'static>; 2] {
         let subtraction = self.context.controls.energy.of(Boxes::Matching);
         let average = Definition {
             name: "omega",
@@ -83,7 +102,7 @@ impl<'a> Channels<'a> {
             recipe: average.recipe.clone(),
             ..average
         };
-        [average, pseudoscalar].map(|definition| self.channel(definition, ledger))
+        [average, pseudoscalar]
     }
 
     /// Φ^QCD
@@ -140,18 +159,18 @@ impl<'a> Channels<'a> {
     fn values(&self, quarks: &HeavyQuarks, definition: &Definition) -> MassScan {
         let l = quarks.samples.extent();
         let retuned = self.context.retuned(&quarks.lattice.line, definition.slopes);
-        let mass = |(index, &(nominal, ref z, m_q)): (usize, &(f64, Estimate, f64))| {
+        let mass = |&HeavyMass { index, nominal, ref z, m_q }: &HeavyMass| {
             let value = (definition.measured)(quarks, index, m_q).ok()? + &retuned;
             let effect = |per_z| cutoff_effect(definition.free, l, &(nominal * per_z));
             let effect = self.free_mass_per_z.as_ref().map(effect).transpose().ok()?;
             Some((nominal, z.clone(), definition.recipe.subtraction.take(&value, effect.as_ref())))
         };
-        MassScan { l, masses: quarks.masses.iter().enumerate().filter_map(mass).collect() }
+        MassScan { l, masses: quarks.masses.iter().filter_map(mass).collect() }
     }
 
     pub fn bare_masses(&self) -> Vec<(usize, f64)> {
         let fitted = self.lattices.iter().filter(|it| it.samples.extent() >= self.min_l);
-        fitted.flat_map(|it| it.masses.iter().map(|mass| (it.samples.extent(), mass.2))).collect()
+        fitted.flat_map(|it| it.masses.iter().map(|mass| (it.samples.extent(), mass.m_q))).collect()
     }
 }
 

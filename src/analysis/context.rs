@@ -51,7 +51,7 @@ impl<'a> Context<'a> {
         let both = self.analysis.two_theta.iter().find(|it| it.main == name);
         let two_theta =
             both.and_then(|it| Some([&**self.find(&it.full).ok()?, self.find(&it.half).ok()?]));
-        Ok(Samples { quarks, main, two_theta })
+        Ok(Samples { two_theta, ..Samples::of(quarks, main) })
     }
 
     /// What to add to a quantity on a lattice whose ḡ² and L m are not quite the nominal ones,

@@ -24,11 +24,7 @@ pub(super) fn assemble(
     let sigma_x = AMPLITUDE.function(&steps.amplitudes, None, inputs.couplings(), ledger);
     let missing = || "it needs `campaign.matching`".to_owned();
     let channel = ledger.check(PHI_QCD, matching.amplitude.as_ref().ok_or_else(missing));
-    let phi_qcd = channel.and_then(|channel| {
-        // The lattices know z without the errors that they share.
-        let z = ledger.get(Z_B)? / &matching.z_scale;
-        Ok(channel.curve.clone()?.at(&z) * &matching.z_a_error)
-    });
+    let phi_qcd = channel.and_then(|channel| matching.amplitude_at(channel, &ledger.get(Z_B)?));
     ledger.enter(PHI_QCD, Origin::Mixed, phi_qcd.clone());
 
     let phi_hqet = phi_qcd.and_then(|phi_qcd| {
@@ -64,7 +60,7 @@ pub(super) fn assemble(
 ///
 /// Its derivative is not measured. A doubling multiplies Φ by σ_X(u_0) and takes ḡ²(L0/2) to u_0,
 /// which gives its size.
-fn mistuning(sigma_x: &Expansion, simulated: f64, ladder: &Ladder) -> Estimate {
+pub(super) fn mistuning(sigma_x: &Expansion, simulated: f64, ladder: &Ladder) -> Estimate {
     let Some(u0) = ladder.couplings.first() else { return Estimate::exact(0.0) };
     let wanted = ladder.half.value();
     let slope = (sigma_x.at(u0).value() - 1.0) / (u0.value() - wanted);

@@ -76,20 +76,21 @@ pub fn paper() -> Calculation {
     Calculation::of(Context::new(&Analysis::paper(), &[], &Truncation::new()))
 }
 
-/// r0 M_b, and what each ensemble's statistics add to its variance.
-pub fn mass_variances(run: &Run) -> Result<(f64, BTreeMap<String, f64>)> {
-    let failed = |reason: &str| Error::Failed(format!("the error of M_b is unknown: {reason}"));
+/// The size of a result, and what each ensemble's statistics add to its variance.
+pub fn variances(run: &Run, name: &str) -> Result<(f64, BTreeMap<String, f64>)> {
+    let label = if name == R0_MB { "M_b" } else { name };
+    let failed = |reason: &str| Error::Failed(format!("the error of {label} is unknown: {reason}"));
     let calculation =
         Findings::of(run).calculation.ok_or_else(|| failed("the input does not ask for M_b"))?;
-    let r0_mb = calculation.ledger.get(R0_MB).map_err(|reason| failed(&reason))?;
+    let result = calculation.ledger.get(name).map_err(|reason| failed(&reason))?;
     let mut variances: BTreeMap<_, _> =
         run.ensembles.iter().map(|ensemble| (ensemble.name.clone(), 0.0)).collect();
-    for share in r0_mb.budget().shares.into_iter().filter(|share| share.kind == Kind::MonteCarlo) {
+    for share in result.budget().shares.into_iter().filter(|share| share.kind == Kind::MonteCarlo) {
         let too_short = || failed(&format!("{} has too few measurements", share.name));
         let error = share.error.ok_or_else(too_short)?;
         variances.insert(share.name, error * error);
     }
-    Ok((r0_mb.value(), variances))
+    Ok((result.value().abs(), variances))
 }
 
 /// Drops the first `count` measurements of every replica, as further thermalisation.

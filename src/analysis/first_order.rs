@@ -21,7 +21,7 @@ use crate::hqet::parameter::Parameter;
 use crate::hqet::response::Response;
 use crate::hqet::scheme::{OBSERVABLES, STATIC};
 use crate::hqet::series::{PerParameter, Series};
-use crate::hqet::step_scaling::REACH;
+
 use crate::measurements::quarks::Samples;
 use crate::stats::Estimate;
 
@@ -202,12 +202,7 @@ impl<'a> Chain<'a, '_> {
 
     /// That nearest to `u`. The 1/m parts are not interpolated in u.
     fn simulated_coupling(&self, u: f64) -> Outcome<f64> {
-        let pairs = &self.context.analysis.steps;
-        let nearest =
-            pairs.iter().map(|pair| pair.u).min_by(|a, b| (a - u).abs().total_cmp(&(b - u).abs()));
-        nearest
-            .filter(|it| (it / u - 1.0).abs() < REACH)
-            .ok_or(format!("no step is simulated near u = {u:.3}"))
+        self.context.analysis.step_near(u).ok_or(format!("no step is simulated near u = {u:.3}"))
     }
 
     fn step_lattices(&mut self, u: f64) -> Outcome<Vec<(StaticBox<'a>, StaticBox<'a>)>> {

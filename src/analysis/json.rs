@@ -67,7 +67,7 @@ fn ensemble(found: &EnsembleFindings) -> Value {
     let mut entry = json!({
         "beta": found.ensemble.beta(),
         "kappa": found.study.quarks().map(|quarks| quarks.light.kappa),
-    "role": found.study.role,
+        "role": found.study.role,
         "measurements": found.data.measurements(),
         "replicas": found.data.replicas.iter().map(|replica| replica.len()).collect::<Vec<_>>(),
         "seeds": found.data.replicas.iter().map(|replica| replica.seed).collect::<Vec<_>>(),

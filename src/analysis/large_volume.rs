@@ -1,5 +1,7 @@
 //! From the box L_2 to a large volume: L0 ΔE and ρ, and the checks on their lattices.
 
+use std::collections::BTreeMap;
+
 use super::context::Context;
 use super::inputs::Inputs;
 use super::ledger::{Ledger, Origin};
@@ -28,6 +30,8 @@ pub struct LargeVolume {
     /// Its origin is the literature if the plan has a single resolution.
     pub delta_e: Extrapolation,
     pub rho: Extrapolation,
+    /// By L_K/a, what mistuning adds to L_K ΔE and to ln ρ.
+    pub(super) corrections: BTreeMap<usize, [Estimate; 2]>,
 }
 
 impl LargeVolume {
@@ -35,7 +39,7 @@ impl LargeVolume {
     pub(super) fn of(context: &Context, inputs: &Inputs, ledger: &mut Ledger) -> Option<Self> {
         let (analysis, truncation) = (context.analysis, context.truncation);
         analysis.large_volume.first()?;
-        let (mut energies, mut ratios) = (Vec::new(), Vec::new());
+        let (mut energies, mut ratios, mut corrections) = (Vec::new(), Vec::new(), BTreeMap::new());
         let doublings = 2f64.powi(analysis.steps() as i32);
         for lattices in &analysis.large_volume {
             let search = analysis.tuning.strange(&lattices.periodic);
@@ -59,17 +63,19 @@ impl LargeVolume {
             };
             let [per_energy, per_element] = SLOPES;
             let too_heavy = per_energy * analysis.largest_box().unwrap_or(0.0) * &excess;
+            let of_energy = correction(MASS.slopes) - too_heavy;
+            let of_amplitude = correction(AMPLITUDE.slopes) - per_element * &excess;
             energies.extend(ledger.enter_actions(DELTA_E, Origin::Measured, l, large, |action| {
                 let step = step(action, ENERGY, l as f64 * large.meson(action, false)?.mass())?;
-                Ok((step + correction(MASS.slopes) - &too_heavy) / doublings)
+                Ok((step + &of_energy) / doublings)
             }));
             let b_a_stat = truncation.b_a_stat(lattices.b_a_stat, small.beta());
             ratios.extend(ledger.enter_actions(RHO, Origin::Measured, l, large, |action| {
                 let m_q = subtracted_mass(large.quarks.light.kappa, small.quarks.light.kappa);
                 let step = step(action, CURRENT, large.meson(action, false)?.ln_decay_constant())?;
-                let step = step + correction(AMPLITUDE.slopes) - per_element * &excess;
-                Ok(volume_ratio(l, &step, &b_a_stat, m_q))
+                Ok(volume_ratio(l, &(step + &of_amplitude), &b_a_stat, m_q))
             }));
+            corrections.insert(l, [of_energy, of_amplitude]);
             if let Some(r0) = analysis.largest_box().map(|size| l as f64 / size) {
                 check_extent(large.main, r0, ledger);
                 // Tuning pilots are longer in time, and know the mass better.
@@ -93,7 +99,7 @@ impl LargeVolume {
             _ => limit(DELTA_E, energies, in_l0, -1.0 / doublings * energy.of(Boxes::Last)),
         };
         let of_inverse = (-1.0 * current.of(Boxes::Last)).of_logarithm();
-        Some(Self { delta_e, rho: limit(RHO, ratios, Natural::RELATIVE, of_inverse) })
+        Some(Self { delta_e, rho: limit(RHO, ratios, Natural::RELATIVE, of_inverse), corrections })
     }
 }
 

@@ -1,6 +1,6 @@
 //! ω(z), from a plan's matching lattices or from a printed fit, and Φ^QCD(z).
 
-use super::channels::{Channel, Channels, HeavyQuarks};
+use super::channels::{Channel, Channels, HeavyMass, HeavyQuarks};
 use super::context::Context;
 use super::inputs::quote;
 use super::ledger::{Ledger, Origin};
@@ -11,9 +11,13 @@ use crate::coefficients::Coefficient;
 use crate::hqet::Outcome;
 use crate::hqet::expansion::Expansion;
 use crate::hqet::matching::{POWERS, subtracted_mass};
+use crate::hqet::quark_mass::solve;
 use crate::hqet::scheme::{OBSERVABLES, STATIC};
 use crate::measurements::quarks::Observed;
 use crate::stats::Estimate;
+
+/// The rough ∂ω/∂u of the charm quark, which sizes the error of mistuning.
+const CHARM_SLOPE: f64 = 0.3;
 
 pub struct Matching {
     pub origin: Origin,
@@ -30,6 +34,8 @@ pub struct Matching {
     pub amplitude: Option<Channel>,
     /// Φ3 and those after it, at order 1/m.
     pub higher: Vec<Channel>,
+    /// Ω and Φ^QCD around the charm quark, if its masses are planned.
+    pub charm: Option<[Channel; 2]>,
     /// ∂ω/∂u
     pub slope: Outcome<Estimate>,
     /// Each heavy quark's L/a and a m_q.
@@ -57,11 +63,14 @@ impl Matching {
             let quarks = HeavyQuarks::of(lattice, context, &b_m_error, ledger);
             ledger.check("omega", quarks).ok()
         };
-        let measured =
-            Channels::new(context, analysis.matching.iter().filter_map(quarks).collect());
+        let mut lattices: Vec<_> = analysis.matching.iter().filter_map(quarks).collect();
+        let lighter = lattices.iter_mut().filter_map(HeavyQuarks::split_off_charm).collect();
+        let (measured, lighter) =
+            (Channels::new(context, lattices), Channels::new(context, lighter));
         let z_a_error = Estimate::quoted("Z_A", 1.0, errors.z_a);
         let [spin_average, pseudoscalar] =
             measured.energies(slope.as_ref().map_or(1.0, Estimate::value), ledger);
+        let has_charm = analysis.matching.iter().any(|lattice| !lattice.charm.is_empty());
         let higher = if analysis.order == Order::First { STATIC..OBSERVABLES.len() } else { 0..0 };
         Self {
             origin: Origin::Measured,
@@ -72,9 +81,34 @@ impl Matching {
             pseudoscalar: Some(pseudoscalar),
             amplitude: (!analysis.large_volume.is_empty()).then(|| measured.amplitude(ledger)),
             higher: higher.map(|j| measured.higher(j, ledger)).collect(),
+            charm: has_charm
+                .then(|| [lighter.spin_average(CHARM_SLOPE, ledger), lighter.amplitude(ledger)]),
             slope,
             bare_masses: measured.bare_masses(),
         }
+    }
+
+    /// Φ^QCD of a channel at the true z.
+    pub(super) fn amplitude_at(&self, channel: &Channel, z: &Estimate) -> Outcome<Estimate> {
+        // The lattices know z without the errors that they share.
+        Ok(channel.curve.clone()?.at(&(z / &self.z_scale)) * &self.z_a_error)
+    }
+
+    /// The true z at which a channel's ω, moved by `shift`, has the value `target`.
+    pub(super) fn mass_at(
+        &self,
+        (name, channel): (&str, &Channel),
+        [shift, target]: [&Estimate; 2],
+        ledger: &mut Ledger,
+    ) -> Outcome<Estimate> {
+        let omega = channel.curve.as_ref().map_err(String::clone)?;
+        let (z, [low, high]) = (ledger.check(name, solve(omega, shift, target))?, omega.range);
+        if !(low..=high).contains(&z.value()) {
+            let z = z.value();
+            let text = format!("{name}: z = {z:.2} lies outside the range {low} to {high} of ω(z)");
+            ledger.warnings.push(text + ", which is extrapolated");
+        }
+        Ok(z * &self.z_scale)
     }
 
     fn printed(analysis: &Analysis, z_scale: Estimate, slope: Outcome<Estimate>) -> Self {
@@ -102,6 +136,7 @@ impl Matching {
             spin_average: channel(table.as_ref().map(|it| it.spin_average)),
             pseudoscalar: table.as_ref().and_then(|it| it.pseudoscalar).map(|it| channel(Some(it))),
             higher: Vec::new(),
+            charm: None,
             slope,
             bare_masses: Vec::new(),
         }
@@ -154,16 +189,22 @@ impl<'a> HeavyQuarks<'a> {
         let (b_m, used) = pair(Coefficient::Bm, (lattice.b_m + b_m_error, lattice.b_m))?;
         let quarks = samples.quarks;
         let mass = |index: usize| {
-            let z = quarks.heavy[index].z?;
+            let nominal = quarks.heavy[index].z?;
             let m_q = subtracted_mass(*quarks.heavy_kappas.get(index)?, quarks.light.kappa);
-            Some((
-                z,
-                z * quarks.z_correction(samples.main.ensemble, index) * &scale * (1.0 + &b_m * m_q)
-                    / (1.0 + used * m_q),
-                m_q,
-            ))
+            let z = nominal
+                * quarks.z_correction(samples.main.ensemble, index)
+                * &scale
+                * (1.0 + &b_m * m_q)
+                / (1.0 + used * m_q);
+            Some(HeavyMass { index, nominal, z, m_q })
         };
         let masses = (0..quarks.heavy.len()).map(mass).collect::<Option<_>>();
         Ok(Self { lattice, samples, masses: masses.ok_or("a heavy quark has no z")? })
+    }
+
+    fn split_off_charm(&mut self) -> Option<Self> {
+        let charm = &self.lattice.charm;
+        let masses: Vec<_> = self.masses.extract_if(.., |it| charm.contains(&it.nominal)).collect();
+        (!masses.is_empty()).then_some(Self { masses, ..*self })
     }
 }

@@ -14,6 +14,7 @@ mod ensemble;
 mod findings;
 mod first_order;
 mod inputs;
+mod interpolation;
 mod json;
 mod large_volume;
 mod ledger;
@@ -21,6 +22,7 @@ mod limits;
 mod matching;
 mod names;
 mod rounds;
+
 mod scan;
 mod steps;
 mod strange;
@@ -34,8 +36,9 @@ mod tuning;
 pub use calculation::Calculation;
 pub use diagnosis::{ACCEPTANCE, EXP_MINUS_DH};
 pub use ensemble::EnsembleFindings;
-pub use findings::{Findings, discard, mass_variances, paper};
+pub use findings::{Findings, discard, paper, variances};
 pub use inputs::R0_ERROR;
+pub use interpolation::{Bracket, Interpolation};
 pub use ledger::{Origin, Quantity};
 pub use limits::Extrapolation;
 pub use names::{

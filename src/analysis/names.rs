@@ -1,10 +1,9 @@
 //! The names of the results that one part of the analysis enters and another reads.
 
-pub const R0_MB: &str = "r0_Mb";
+pub use crate::campaign::aim::{F_BS, MB, MSBAR, R0_MB, SPLITTING};
+
 /// The same from matching with Γ_PS alone.
 pub const R0_MB_PS: &str = "r0_Mb_ps";
-pub const MB: &str = "Mb_GeV";
-pub const MSBAR: &str = "mb_msbar_GeV";
 pub const Z_B: &str = "z_b";
 pub const L0_MB: &str = "L0_mB";
 pub const OMEGA_STAT: &str = "omega_stat";
@@ -16,7 +15,5 @@ pub const PHI_QCD: &str = "Phi_QCD";
 pub const PHI_HQET: &str = "Phi_HQET";
 pub const R0_F_SQRT_M: &str = "r0_F_sqrt_m";
 pub const R0_PHI_RGI: &str = "r0_Phi_RGI";
-pub const F_BS: &str = "F_Bs_MeV";
-pub const SPLITTING: &str = "hyperfine_MeV";
 /// M/m̄ at L0.
 pub const H_L0: &str = "h";

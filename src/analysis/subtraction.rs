@@ -79,6 +79,11 @@ impl Subtraction {
         self.take(limit, self.common.as_ref())
     }
 
+    /// The whole of it from one value on the lattice `l`.
+    pub fn taken_from(&self, l: usize, value: &Estimate) -> Estimate {
+        self.complete(&self.take(value, self.by_resolution.get(&l)))
+    }
+
     pub fn apply(&self, points: &[LatticeValue]) -> Vec<LatticeValue> {
         let taken = |it: &LatticeValue| self.take(&it.value, self.by_resolution.get(&it.l));
         points.iter().map(|point| LatticeValue { value: taken(point), ..point.clone() }).collect()

@@ -2,6 +2,7 @@
 
 pub mod current;
 pub mod first_order;
+pub mod heavy;
 pub mod rough;
 
 use serde_json::{Value, json};

@@ -1,6 +1,7 @@
 mod decay;
 mod estimators;
 mod first_order;
+mod interpolation;
 mod real_chains;
 
 use serde_json::{Value, json};
@@ -86,7 +87,7 @@ fn the_papers_tables_give_the_papers_results() {
 fn a_campaign_recovers_a_known_mass_with_honest_errors() {
     let plan = plan(&campaign(60));
     let pull = |seed| {
-        let (r0_mb, variances) = mass_variances(&synthetic::run(plan.clone(), seed)).unwrap();
+        let (r0_mb, variances) = variances(&synthetic::run(plan.clone(), seed), R0_MB).unwrap();
         assert_eq!(variances.values().filter(|&&variance| variance > 0.0).count(), 10);
         (r0_mb - synthetic::r0_mb(0.46)) / variances.values().sum::<f64>().sqrt()
     };
@@ -186,7 +187,7 @@ fn a_failed_logarithm_is_named_and_costs_only_what_needs_it() {
     assert!(file["results"]["r0_Mb"]["failure"].as_str().unwrap().starts_with("sigma_m(u)"));
     assert!(file["results"]["omega/z=6"]["error"].is_f64());
     assert!(file["results"]["sigma_m/u=2.4484"]["error"].is_f64());
-    assert!(mass_variances(&run).is_err());
+    assert!(variances(&run, R0_MB).is_err());
 }
 
 #[test]

@@ -106,6 +106,7 @@ pub fn measurement(table: &mut Table, field: &GaugeField) -> Result<()> {
         heavy_kappas: [2.8, 3.4, 4.0].map(heavy).to_vec(),
         heavy: vec![Heavy { z: None }; 3],
         two_point: None,
+        point: None,
         improvement: Improvement::default(),
     };
     let action = Action { gauge: CHAIN.action, sea: None };

@@ -3,7 +3,7 @@
 use super::roles::{Analysis, Order};
 use crate::coefficients::tables::{LARGEST_BOX, STEPS};
 use crate::hqet::coupling::doublings;
-use crate::hqet::step_scaling::REACH;
+
 use crate::input::{Checked, Place};
 use crate::stats::Estimate;
 
@@ -66,9 +66,8 @@ impl Analysis {
             key.require(fits(size, STEPS[2].0, (high, last)), reason)?;
         }
         for &(_, u, _) in rungs.iter().filter(|it| it.2 == "u" && self.order == Order::First) {
-            let is_simulated = self.steps.iter().any(|pair| (pair.u / u - 1.0).abs() < REACH);
             let reason = format_args!("order 1/m needs a step within 5% of u = {u}");
-            top.key("campaign.steps").require(is_simulated, reason)?;
+            top.key("campaign.steps").require(self.step_near(u).is_some(), reason)?;
         }
         Ok(())
     }

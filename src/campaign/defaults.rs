@@ -3,6 +3,7 @@
 use super::literature::Quoted;
 use super::roles::Analysis;
 use crate::coefficients::tables::LARGEST_BOX;
+use crate::hqet::step_scaling::REACH;
 
 /// The paper's ḡ² at L_2/2, L_2/4 and L_2/8.
 const LADDER: [Quoted; 3] = [quoted(3.48, 0.05), quoted(2.455, 0.028), quoted(1.918, 0.020)];
@@ -67,6 +68,28 @@ impl Analysis {
         let end =
             self.largest_box().map_or("an unknown length".into(), |end| format!("{end:.3} r0"));
         Err(format!("it starts from L = {LARGEST_BOX} r0, but the steps end at {end}"))
+    }
+
+    /// The simulated coupling that can stand for one of the chain.
+    pub fn step_near(&self, u: f64) -> Option<f64> {
+        let near = self.steps.iter().map(|pair| pair.u).filter(|it| (it / u - 1.0).abs() < REACH);
+        near.min_by(|a, b| (a - u).abs().total_cmp(&(b - u).abs()))
+    }
+
+    /// What the interpolation lacks, if it is asked for.
+    pub fn interpolation_gap(&self) -> Option<String> {
+        let resolutions =
+            |u| self.steps.iter().filter(|pair| Some(pair.u) == self.step_near(u)).count();
+        let couplings = self.settings.literature.u.iter().flatten().map(|u| u.value);
+        let steps = couplings
+            .filter(|&u| resolutions(u) < 2)
+            .map(|u| format!("two L/a of a step near u = {u}"));
+        let others =
+            [(self.matching.len(), "the matching"), (self.large_volume.len(), "the large volume")];
+        let others =
+            others.into_iter().filter(|it| it.0 < 2).map(|it| format!("two L/a of {}", it.1));
+        let gaps: Vec<_> = steps.chain(others).collect();
+        (self.interpolates && !gaps.is_empty()).then(|| format!("it needs {}", gaps.join(" and ")))
     }
 
     /// Names the keys without which there will be no M_b.

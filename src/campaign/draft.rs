@@ -11,6 +11,7 @@ use crate::ensemble::defaults;
 use crate::hqet::theory::THETAS;
 use crate::input::{Checked, Place};
 use crate::measurements::Role;
+use crate::measurements::quarks::HeavyKeys;
 use crate::study::{EnsembleKeys, Study};
 
 /// T = L/2 gets this many times the measurements: it costs a quarter, and its spin term is noisy.
@@ -73,13 +74,17 @@ impl Draft<'_> {
     }
 
     /// Adds a box. Order 1/m measures the second θ on its fields, and adds a lattice with T = L/2.
+    /// Any `heavy` quarks replace those of the `plain` keys on the box's own fields.
     pub fn add_box(
         &mut self,
-        mut keys: EnsembleKeys,
+        plain: EnsembleKeys,
+        heavy: Option<HeavyKeys>,
         measurements_1m: Option<usize>,
         wait: Wait,
         place: &Place,
     ) -> Checked {
+        let mut keys = plain.clone();
+        keys.measure.quarks.heavy = heavy.or(keys.measure.quarks.heavy);
         if self.analysis.order == Order::Static || measurements_1m == Some(0) {
             return self.add(&keys, wait, place);
         }
@@ -96,10 +101,10 @@ impl Draft<'_> {
             keys.chain.iter_mut().for_each(|chain| chain.measurements = Some(count));
             keys
         };
-        let flat = with_both(&keys, &names.half, FLAT_BOX * count);
+        let flat = with_both(&plain, &names.half, FLAT_BOX * count);
         if self.known.apart.contains(&names.main) {
             self.add(&keys, wait, place)?;
-            keys = with_both(&keys, &names.full, count);
+            keys = with_both(&plain, &names.full, count);
         } else {
             names.full.clone_from(&names.main);
             keys = with_both(&keys, &names.main, own.max(count));

@@ -22,6 +22,9 @@ pub struct CampaignKeys {
     flavours: Option<usize>,
     /// The order in 1/m. By default "static".
     order: Option<Order>,
+    /// Also run the chain with relativistic heavy quarks, and interpolate between them and the
+    /// static one.
+    interpolation: Option<bool>,
     matching: Option<MatchingKeys>,
     /// Σ_m. Several blocks give the couplings different resolutions or statistics.
     steps: Option<OneOrList<StepKeys>>,
@@ -45,6 +48,7 @@ impl CampaignKeys {
     pub fn describe(&self, analysis: &mut Analysis, place: &Place) -> Checked {
         analysis.flavours = checked_flavours(self.flavours, place)?;
         analysis.order = self.order.unwrap_or_default();
+        analysis.interpolates = self.interpolation.unwrap_or(false);
         analysis.measures_sigma =
             blocks(&self.steps, place.clone()).iter().any(|(block, _)| block.measures_sigma());
         let is_whole =

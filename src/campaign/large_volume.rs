@@ -5,6 +5,7 @@ use serde::Deserialize;
 
 use super::block::{ACTIONS, BarePoint, BlockKeys, Count, Counts, with_static};
 use super::draft::{Draft, Wait};
+use super::heavy::{IN_LARGE_VOLUME, heavy_quarks};
 use super::roles::LargeLattices;
 use super::strange::Request;
 use super::tuning::Goal;
@@ -52,6 +53,9 @@ pub struct LargeKeys {
     /// In a long Schrödinger functional box that checks the periodic lattice. By default none.
     #[serde(rename = "measurements_long")]
     long_measurements: Counts<Count>,
+    /// With "interpolation": the heavy quarks' a m_q. By default 0.25 and 0.4.
+    #[schemars(length(min = 1, max = 16), inner(range(min = 0.01, max = 1)), extend("uniqueItems" = true))]
+    am_q: Option<Vec<f64>>,
     #[serde(flatten)]
     block: BlockKeys,
 }
@@ -73,7 +77,15 @@ impl LargeKeys {
         // Every action costs little here, and the paper's values are for EH.
         let all = with_static(ACTIONS.into());
         let keys = block.keys(&small, resolution, &point, small_count, all);
-        draft.add_box(keys, block.measurements_1m(i, place)?, point.wait(), place)?;
+        let masses = draft.heavy_masses(&self.am_q, IN_LARGE_VOLUME, &place.key("am_q"))?;
+        let heavy = heavy_quarks(&masses, point.bare.kappa);
+        draft.add_box(
+            keys,
+            heavy.clone(),
+            block.measurements_1m(i, place)?,
+            point.wait(),
+            place,
+        )?;
 
         let [l, t] = self.extents(resolution, &place.key("size"))?;
         let static_actions = self.static_actions.clone().unwrap_or(ACTIONS.into());
@@ -102,7 +114,7 @@ impl LargeKeys {
                 None => wait = Wait::Masses,
             }
         }
-        keys.kappa = Some(strange);
+        (keys.kappa, keys.measure.quarks.heavy) = (Some(strange), heavy);
         draft.add(&keys, wait, place)?;
         let mut long = None;
         if let count @ Some(_) =
@@ -116,16 +128,15 @@ impl LargeKeys {
                 Wave((squared.round() as usize).min(Wave::LARGEST.0));
             draft.add(&keys, wait, place)?;
         }
-        let b_a_stat = point
-            .coefficients
-            .at(point.bare.beta, point.flavours, place.key("coefficients"))
-            .b_a_stat()?;
+        let at = point.coefficients.at(point.bare.beta, point.flavours, place.key("coefficients"));
+        let (b_a_stat, b_a) = (at.b_a_stat()?, masses.first().map(|_| at.b_a()).transpose()?);
         let (u, line) = (self.u, point.line);
         draft.analysis.large_volume.push(LargeLattices {
             small,
             periodic,
             long,
             b_a_stat,
+            b_a,
             u,
             line,
         });

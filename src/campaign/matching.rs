@@ -5,6 +5,7 @@ use serde::Deserialize;
 
 use super::block::{BarePoint, BlockKeys};
 use super::draft::{Draft, Wait};
+use super::heavy::CHARM;
 use super::roles::MatchingLattice;
 use super::tuning::{Goal, MassFactors};
 use crate::coefficients::Coefficient;
@@ -30,6 +31,10 @@ pub struct MatchingKeys {
     #[schemars(length(min = 1, max = 32), inner(range(min = 0.1, max = 100)))]
     #[schemars(extend("uniqueItems" = true))]
     z: Option<Vec<f64>>,
+    /// With "interpolation": those around the charm quark, on the two coarsest lattices. By default
+    /// 1.3 and 1.7, doubled in the same way. An empty list leaves the charm quark out.
+    #[schemars(length(max = 8), inner(range(min = 0.1, max = 100)), extend("uniqueItems" = true))]
+    z_charm: Option<Vec<f64>>,
     #[serde(flatten)]
     block: BlockKeys,
 }
@@ -40,9 +45,15 @@ impl MatchingKeys {
         let tabulated = [STEPS[2].0, STEPS[0].0, MATCHING_COUPLING].get(steps).copied();
         let u = self.u.or(tabulated.filter(|_| draft.analysis.flavours == 0));
         let u = u.ok_or_else(|| place.key("u").problem("no default holds here: give ḡ²(L0/2)"))?;
-        let z = self.z.clone().unwrap_or(MASSES.map(|z| z * 2f64.powi(2 - steps as i32)).into());
-        let measure =
-            Keys { heavy: Some(HeavyKeys { z: Some(z), kappa: None }), ..Keys::default() };
+        let scaled = |z: f64| z * 2f64.powi(2 - steps as i32);
+        let z = self.z.clone().unwrap_or(MASSES.map(scaled).into());
+        let at_charm = place.key("z_charm");
+        let charm = draft.heavy_masses(&self.z_charm, &CHARM.map(scaled), &at_charm)?;
+        at_charm.require(charm.len() != 1, "give at least two masses, or none")?;
+        let is_lighter = charm.iter().all(|charm| z.iter().all(|z| charm < z));
+        at_charm.require(is_lighter, "its masses must lie below all those of \"z\"")?;
+        let by_z = |z: Vec<f64>| Some(HeavyKeys { z: Some(z), kappa: None });
+        let measure = Keys { heavy: by_z(z.clone()), ..Keys::default() };
         for (i, &l) in block.resolutions.iter().enumerate() {
             let reason =
                 format_args!("the coupling is that of L/2, so give a multiple of 4 from 8 on");
@@ -53,7 +64,15 @@ impl MatchingKeys {
             );
             let wait = self.add_factors(draft, &name, (l, u), &mut point, place)?;
             let keys = block.keys(&name, l, &point, block.measurements(i, place)?, measure.clone());
-            draft.add_box(keys, block.measurements_1m(i, place)?, wait, place)?;
+            let is_coarse = block.resolutions.iter().filter(|&&other| other < l).count() < 2;
+            let charm = if is_coarse { charm.clone() } else { Vec::new() };
+            draft.add_box(
+                keys,
+                by_z([&z[..], &charm].concat()),
+                block.measurements_1m(i, place)?,
+                wait,
+                place,
+            )?;
             let at =
                 point.coefficients.at(point.bare.beta, point.flavours, place.key("coefficients"));
             let (b_m, axial) = (at.b_m()?, Some([at.z_a()?, at.b_a()?]));
@@ -62,6 +81,7 @@ impl MatchingKeys {
                 u,
                 b_m,
                 axial,
+                charm,
                 line: point.line,
             });
         }

@@ -1,9 +1,11 @@
 //! The physics of a campaign: which ensembles the method needs, each with its role, and their tuning.
 
+pub mod aim;
 mod block;
 mod consistency;
 mod defaults;
 mod draft;
+mod heavy;
 mod keys;
 mod known;
 mod large_volume;

@@ -30,6 +30,7 @@ impl Physical {
         within("physical.m_B_GeV", self.m_b_gev, 1.0..=100.0)?;
         let lighter = 0.8 * self.m_b_gev..=self.m_b_gev;
         within("physical.m_Bs_GeV", self.pseudoscalar_mass(), lighter)?;
+        within("physical.m_Ds_GeV", self.charmed_mass(), 1.0..=100.0)?;
         within("physical.r0_fm", self.r0_fm, 0.1..=2.0)?;
         within("physical.r0_fm_error", self.r0_fm_error, 0.0..=0.5)
     }
@@ -47,6 +48,9 @@ impl Fits {
     fn check(&self) -> Checked {
         if let Some(degree) = self.sigma_m_degree {
             within("analysis.fits.sigma_m_degree", degree as f64, 0.0..=4.0)?;
+        }
+        if let Some(cut) = self.am_q_max {
+            within("analysis.fits.am_q_max", cut, 0.01..=1.0)?;
         }
         for (i, window) in self.plateaux.iter().enumerate() {
             let path = |key: &str| format!("analysis.fits.plateaux[{i}].{key}");

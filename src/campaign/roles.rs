@@ -22,6 +22,9 @@ pub struct Analysis {
     pub two_theta: Vec<TwoTheta>,
     pub flavours: usize,
     pub order: Order,
+    /// Whether the boxes and the large volumes have relativistic heavy quarks.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub interpolates: bool,
     /// Whether a pair of lattices measures the coupling.
     pub measures_sigma: bool,
     pub tuning: Tuning,
@@ -82,6 +85,9 @@ pub struct MatchingLattice {
     /// Z_A and b_A, which plans stored without a large volume may lack.
     #[serde(default)]
     pub axial: Option<[f64; 2]>,
+    /// Those of its z that enclose the charm quark, and have no part in the b quark's ω(z).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub charm: Vec<f64>,
     /// The line that gave β and κ, if they were tuned.
     #[serde(default)]
     pub line: Option<String>,
@@ -97,6 +103,9 @@ pub struct LargeLattices {
     /// A long Schrödinger functional box that checks it.
     pub long: Option<String>,
     pub b_a_stat: f64,
+    /// Given if they have heavy quarks.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub b_a: Option<f64>,
     /// ḡ² in the box, unless that is the tabulated one.
     #[serde(default)]
     pub u: Option<f64>,

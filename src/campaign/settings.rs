@@ -19,6 +19,9 @@ pub struct Physical {
     /// 0.036 less, which is 3/4 of the measured splitting.
     #[serde(rename = "m_Bs_GeV", skip_serializing_if = "Option::is_none")]
     pub m_bs_gev: Option<f64>,
+    /// The mass of the pseudoscalar D_s meson, for the charm quark. By default 1.968.
+    #[serde(rename = "m_Ds_GeV", skip_serializing_if = "Option::is_none")]
+    pub m_ds_gev: Option<f64>,
     /// The Sommer scale.
     pub r0_fm: f64,
     /// Its error. With 0, the default, r0 defines the fermi.
@@ -27,7 +30,7 @@ pub struct Physical {
 
 impl Default for Physical {
     fn default() -> Self {
-        Self { m_b_gev: 5.40, m_bs_gev: None, r0_fm: 0.5, r0_fm_error: 0.0 }
+        Self { m_b_gev: 5.40, m_bs_gev: None, m_ds_gev: None, r0_fm: 0.5, r0_fm_error: 0.0 }
     }
 }
 
@@ -35,6 +38,11 @@ impl Physical {
     /// m_Bs in GeV.
     pub fn pseudoscalar_mass(&self) -> f64 {
         self.m_bs_gev.unwrap_or(self.m_b_gev - 0.036)
+    }
+
+    /// m_Ds in GeV.
+    pub fn charmed_mass(&self) -> f64 {
+        self.m_ds_gev.unwrap_or(1.968)
     }
 }
 
@@ -73,6 +81,9 @@ pub struct Fits {
     pub control_variates: Option<bool>,
     /// Remove the cutoff effects that heavy quarks have on unit links. By default true.
     pub free_field: Option<bool>,
+    /// The largest a m_q in the interpolation. By default all are used.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub am_q_max: Option<f64>,
 }
 
 /// The time slices of one ensemble's plateaux, both ends included.

@@ -5,6 +5,7 @@ use serde::Deserialize;
 
 use super::block::{ACTIONS, BlockKeys, Count, CountOrNone, Counts, with_static};
 use super::draft::Draft;
+use super::heavy::{IN_STEPS, heavy_quarks};
 use super::roles::StepPair;
 use super::tuning::Goal;
 use crate::coefficients::tables::STEPS;
@@ -31,6 +32,9 @@ pub struct StepKeys {
     /// Of the coupling on the doubled lattices, for σ(u). By default it is not measured.
     #[serde(rename = "measurements_coupling")]
     coupling: Counts<Count>,
+    /// With "interpolation": the heavy quarks' a m_q. By default 0.1, 0.25 and 0.4.
+    #[schemars(length(min = 1, max = 16), inner(range(min = 0.01, max = 1)), extend("uniqueItems" = true))]
+    am_q: Option<Vec<f64>>,
     #[serde(flatten)]
     block: BlockKeys,
 }
@@ -61,10 +65,13 @@ impl StepKeys {
         let point = draft.point(block, Goal { u, coupling_l: l, l }, place)?;
         let static_actions = self.static_actions.clone().unwrap_or(ACTIONS.into());
         let measure = with_static(static_actions);
+        let masses = draft.heavy_masses(&self.am_q, IN_STEPS, &place.key("am_q"))?;
+        let heavy = heavy_quarks(&masses, point.bare.kappa);
 
         let (count, count_1m) = (block.measurements(i, place)?, block.measurements_1m(i, place)?);
         draft.add_box(
             block.keys(&small, l, &point, count, measure.clone()),
+            heavy.clone(),
             count_1m,
             point.wait(),
             place,
@@ -75,6 +82,7 @@ impl StepKeys {
             block.count(&self.doubled_1m, i, place.key("measurements_1m_2L"))?.or(count_1m);
         draft.add_box(
             block.keys(&doubled, 2 * l, &point, count, measure),
+            heavy,
             count_1m,
             point.wait(),
             place,

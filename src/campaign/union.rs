@@ -15,6 +15,10 @@ pub fn extend_by<T: Clone>(own: &mut Vec<T>, more: &[T], key: impl Fn(&T) -> &St
 impl Analysis {
     /// Adds the lattices that only `theirs` has, in their roles.
     pub fn absorb(&mut self, theirs: &Self) {
+        for lattice in self.matching.iter_mut().filter(|it| it.charm.is_empty()) {
+            let same = theirs.matching.iter().find(|it| it.ensemble == lattice.ensemble);
+            lattice.charm = same.map(|it| it.charm.clone()).unwrap_or_default();
+        }
         extend_by(&mut self.matching, &theirs.matching, |it| &it.ensemble);
         for pair in &mut self.steps {
             let same = theirs.steps.iter().find(|it| it.small == pair.small);
@@ -24,10 +28,12 @@ impl Analysis {
         for lattices in &mut self.large_volume {
             let same = theirs.large_volume.iter().find(|it| it.periodic == lattices.periodic);
             lattices.long = lattices.long.take().or(same.and_then(|it| it.long.clone()));
+            lattices.b_a = lattices.b_a.or(same.and_then(|it| it.b_a));
         }
         extend_by(&mut self.large_volume, &theirs.large_volume, |it| &it.periodic);
         extend_by(&mut self.two_theta, &theirs.two_theta, |it| &it.main);
         self.tuning.absorb(&theirs.tuning);
+        self.interpolates |= theirs.interpolates;
         if theirs.order == Order::First {
             self.order = Order::First;
         }

@@ -18,6 +18,7 @@ const FILES: &[(&str, &str)] = shipped![
     "input/paper.json",
     "input/one-over-m.json",
     "input/one-over-m-cluster.json",
+    "input/interpolation-cluster.json",
     "input/matching-2L0.json",
     "input/two-flavours.json",
     "input/scan.json",

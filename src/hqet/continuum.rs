@@ -11,7 +11,7 @@ use crate::stats::{Estimate, Quality, Weights, fit};
 /// L times the scale of the cutoff effects of massless quarks in a box.
 pub const MASSLESS: f64 = 1.5;
 /// On the coarsest lattice, the next power is expected to be up to this share of the first.
-const CONVERGENCE: f64 = 0.5;
+pub const CONVERGENCE: f64 = 0.5;
 
 /// A quantity at one resolution.
 #[derive(Clone, Debug)]
@@ -92,7 +92,7 @@ pub fn with_next_power(
 }
 
 /// The size of a value that is not its noise.
-fn resolved(value: &Estimate) -> f64 {
+pub fn resolved(value: &Estimate) -> f64 {
     (value.value().powi(2) - value.statistical_error().unwrap_or(0.0).powi(2)).max(0.0).sqrt()
 }
 

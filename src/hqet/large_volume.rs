@@ -158,6 +158,18 @@ impl Meson {
     }
 }
 
+/// The last t of a relativistic meson's correlator `c` at which the meson that runs backwards
+/// around the lattice is suppressed by e⁻⁴, besides its small overlap with P+.
+pub fn forward_slices(extent: usize, c: impl Fn(usize) -> Outcome<Estimate>) -> Outcome<usize> {
+    if extent < 6 {
+        return Err(format!("T = {extent} leaves no two slices for a mass"));
+    }
+    let mass = (c(extent / 4)?.value() / c(extent / 4 + 1)?.value()).ln();
+    let margin = (mass > 0.0).then(|| (2.0 / mass).ceil() as usize);
+    let margin = margin.ok_or("the correlator does not fall: the signal is lost")?;
+    Ok((extent / 2).saturating_sub(margin.max(1)).max(2))
+}
+
 /// The m for which a periodic correlator is locally cosh m (t − T/2), for t = 2..T/2.
 pub fn periodic_masses(c: &Correlator) -> InTime<Estimate> {
     in_time(2..c.extent() / 2 + 1, |t| {

@@ -7,10 +7,12 @@
 //! | Section 5.1, the b-quark mass | [`observables`], [`matching`], [`step_scaling`], [`large_volume`], [`quark_mass`] and [`running`], in this order |
 //! | Section 5.2, the decay constant | [`decay`] |
 //! | Beyond it, for smaller errors | [`variates`] and [`free`] |
+//! | Beyond it, to all orders in 1/m | The [`brackets`] of relativistic quarks, their [`interpolation`] and the [`recursion`] |
 //! | Its input from earlier work | [`coupling`], [`renormalisation`], [`tuning`] and [`strange`] |
 //!
 //! What the data do not allow is an `Err` with the reason. The caller names the quantity.
 
+pub mod brackets;
 pub mod continuum;
 pub mod correlator;
 pub mod coupling;
@@ -18,11 +20,13 @@ pub mod decay;
 pub mod expansion;
 pub mod free;
 pub mod free_quark;
+pub mod interpolation;
 pub mod large_volume;
 pub mod matching;
 pub mod observables;
 pub mod parameter;
 pub mod quark_mass;
+pub mod recursion;
 pub mod renormalisation;
 pub mod response;
 pub mod running;

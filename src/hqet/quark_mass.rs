@@ -22,6 +22,12 @@ pub fn coupling_shift(wanted: &Estimate, simulated: f64, domega_du: &Estimate) -
     (wanted - simulated) * domega_du
 }
 
+/// ∂ω/∂u at this share of the b quark's z, over its value there. It starts from dG/du.
+pub fn lighter_slope(share: f64, domega_du: f64) -> f64 {
+    const MASSLESS: f64 = 0.12;
+    share + (1.0 - share) * MASSLESS / domega_du
+}
+
 /// The z at which ω(z) + shift = ω_stat, at most a factor of two outside ω's range.
 pub fn solve(omega: &Expansion, shift: &Estimate, omega_static: &Estimate) -> Outcome<Estimate> {
     let mismatch = |z: &Estimate| omega.at(z) + shift - omega_static;

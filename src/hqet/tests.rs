@@ -1,5 +1,6 @@
 mod classical;
 mod free;
+mod interpolation;
 
 use std::collections::BTreeMap;
 

@@ -24,21 +24,23 @@ pub fn take(
     (field, action, noise): (&GaugeField, Action, &Streams),
     is_wanted: impl Fn(usize, &Part) -> bool,
 ) -> Result<Taken> {
-    let (start, parts) =
-        (Instant::now(), Vec::from_iter(measurements.iter().flat_map(|it| it.parts())));
-    let wanted = parts.iter().enumerate().filter(|(position, part)| is_wanted(*position, part));
+    let (start, lists) = (Instant::now(), Vec::from_iter(measurements.iter().map(|it| it.parts())));
+    let wanted =
+        lists.iter().flatten().enumerate().filter(|(position, part)| is_wanted(*position, part));
     let demand = Demand::of(wanted.map(|(_, part)| (part, 1.0)));
     // A shared list has its full length, whichever of its entries are measured.
     let mut record = Record::new();
-    for key in parts.iter().flat_map(|part| &part.keys).filter(|key| key.least_width() > 0) {
+    for key in
+        lists.iter().flatten().flat_map(|part| &part.keys).filter(|key| key.least_width() > 0)
+    {
         let list = record.entry(key.name().into()).or_default();
         list.resize(list.len().max(key.least_width()), MISSING);
     }
     let solving = Duration::ZERO;
     let mut configuration =
         Configuration { field, action, noise, fallbacks: 0, demand, record, solving };
-    for measurement in measurements {
-        if configuration.demand.largest(&measurement.parts()) > 0.0 {
+    for (measurement, parts) in measurements.iter().zip(&lists) {
+        if configuration.demand.largest(parts) > 0.0 {
             measurement.measure(&mut configuration)?;
         }
     }

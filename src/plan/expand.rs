@@ -7,10 +7,13 @@ use serde_json::Value;
 
 use super::keys::{InputKeys, RunKeys, schema};
 use super::resolved::{Plan, RunSettings, Target};
+use crate::campaign::aim::R0_MB;
 use crate::campaign::{Analysis, Known};
 use crate::ensemble::Source;
 use crate::ensemble::files::MOST_FILES;
-use crate::input::{Checked, MOST_ENSEMBLES, Place, Variant, settle, too_many, validate, variants};
+use crate::input::{
+    Checked, MOST_ENSEMBLES, Place, Variant, alternatives, settle, too_many, validate, variants,
+};
 use crate::study::{EnsembleKeys, ScanPoint, Study};
 
 const LONGEST_NAME: usize = 120;
@@ -69,7 +72,11 @@ pub fn expand(input: &Value, folder: &Path, known: &Known) -> Checked<Plan> {
         seed: keys.seed.unwrap_or(1),
         ensembles,
         pending,
-        run: keys.run.resolve(keys.campaign.is_some(), folder, &top.key("run"))?,
+        run: keys.run.resolve(
+            keys.campaign.is_some().then_some(&analysis),
+            folder,
+            &top.key("run"),
+        )?,
         analysis: wants_mass.then_some(analysis),
     })
 }
@@ -141,7 +148,12 @@ impl RunKeys {
         self.earlier.iter().enumerate().map(locate).collect()
     }
 
-    fn resolve(&self, has_campaign: bool, folder: &Path, place: &Place) -> Checked<RunSettings> {
+    fn resolve(
+        &self,
+        campaign: Option<&Analysis>,
+        folder: &Path,
+        place: &Place,
+    ) -> Checked<RunSettings> {
         let earlier = self.earlier(folder, place)?;
         let place = place.key("target");
         let goals = self.target.as_ref().map(|goal| (goal.relative_error, goal.core_hours));
@@ -154,7 +166,14 @@ impl RunKeys {
             }
         };
         let reason = "measurements are placed where they help M_b, so it needs a \"campaign\"";
-        place.require(has_campaign || target.is_none(), reason)?;
+        place.require(campaign.is_some() || target.is_none(), reason)?;
+        let aim =
+            self.target.as_ref().and_then(|goal| goal.result.clone()).filter(|it| it != R0_MB);
+        if let Some((aim, results)) = aim.as_deref().zip(campaign.map(Analysis::final_results)) {
+            let known = alternatives(results.iter().map(|name| format!("{name:?}")));
+            let reason = format_args!("this campaign gives no {aim:?}: choose {known}");
+            place.key("result").require(results.contains(&aim), reason)?;
+        }
         Ok(RunSettings {
             checkpoint_seconds: (self.checkpoint_seconds)
                 .unwrap_or(RunSettings::default().checkpoint_seconds),
@@ -162,6 +181,7 @@ impl RunKeys {
             memory_gib: self.memory_gib,
             network: self.network.unwrap_or_default(),
             target,
+            aim,
             earlier,
             counted: Default::default(),
         })

@@ -66,7 +66,9 @@ pub struct RunKeys {
 #[derive(Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct TargetKeys {
-    /// The statistical error of M_b, as a share of it.
+    /// The result whose error counts, such as "F_Bs_MeV_interpolated". By default "r0_Mb".
+    pub result: Option<String>,
+    /// Its statistical error, as a share of it.
     #[schemars(range(min = 1e-5, max = 1))]
     pub relative_error: Option<f64>,
     /// The modelled cost of the whole run.

@@ -23,6 +23,17 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// What a user should know before the work: results that are asked for and will be missing.
+    pub fn forewarnings(&self) -> Vec<String> {
+        let Some(analysis) = &self.analysis else { return Vec::new() };
+        let gap = analysis.interpolation_gap().filter(|_| self.run.earlier.is_empty());
+        let reasons = [("M_b", analysis.shortfall()), ("interpolated result", gap)];
+        reasons
+            .into_iter()
+            .filter_map(|(what, why)| Some(format!("will be no {what}, as {}", why?)))
+            .collect()
+    }
+
     /// Reads a plan of any release.
     pub fn upgraded<'de, D: serde::Deserializer<'de>>(stored: D) -> Result<Self, D::Error> {
         let mut plan = Self::deserialize(stored)?;
@@ -45,6 +56,9 @@ pub struct RunSettings {
     pub memory_gib: Option<f64>,
     /// With a target, the measurements of each chain are the pilot.
     pub target: Option<Target>,
+    /// The result that the target is for, unless that is r0 M_b.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub aim: Option<String>,
     pub network: Network,
     /// Other runs, whose measurements count towards the statistics.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -81,6 +95,7 @@ impl Default for RunSettings {
             ranks_per_group: None,
             memory_gib: None,
             target: None,
+            aim: None,
             network: Network::default(),
             earlier: Vec::new(),
             counted: BTreeMap::new(),
@@ -91,7 +106,7 @@ impl Default for RunSettings {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Target {
-    /// The statistical error of M_b, as a share of it.
+    /// The statistical error of the result, as a share of it.
     RelativeError(f64),
     CoreHours(f64),
 }

@@ -27,6 +27,8 @@ pub enum Axis {
     Single,
     /// The time slices from 1 on.
     Time,
+    /// The time slices from 0 on.
+    AllTimes,
     Labels(&'static [&'static str]),
     /// One entry of a list that several keys share.
     Entry(usize),
@@ -61,6 +63,7 @@ impl Axis {
     pub fn label(self, entry: usize) -> String {
         match self {
             Self::Labels(labels) if entry < labels.len() => labels[entry].into(),
+            Self::AllTimes => entry.to_string(),
             _ => (entry + 1).to_string(),
         }
     }

@@ -79,7 +79,7 @@ fn decay_factors(calculation: &Calculation, sigma_x: &Outcome<Expansion>) -> Vec
 }
 
 /// A function between two ends, with its error band.
-fn curve([low, high]: [f64; 2], f: impl Fn(&Estimate) -> Estimate) -> Vec<Dot> {
+pub fn curve([low, high]: [f64; 2], f: impl Fn(&Estimate) -> Estimate) -> Vec<Dot> {
     const PIECES: u32 = 24;
     let xs = (0..=PIECES).map(|i| low + (high - low) * f64::from(i) / f64::from(PIECES));
     xs.map(|x| dot(x, &f(&Estimate::exact(x)))).collect()

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::table::escape;
-use super::{diagnostics, figures, summary, tables};
+use super::{diagnostics, figures, interpolation, summary, tables};
 use crate::analysis::{self, Calculation, EnsembleFindings, Findings, R0_MB};
 use crate::error::{Error, Result};
 use crate::plot::Plot;
@@ -112,6 +112,9 @@ impl Page {
             Ok(_) => {
                 let headline = tables::headline(calculation);
                 self.body += &format!("<div class=\"headline\">{}</div>\n", headline.html());
+                if let Some(methods) = interpolation::methods(calculation) {
+                    self.body += &format!("<div class=\"headline\">{}</div>\n", methods.html());
+                }
                 for budget in tables::budgets(calculation) {
                     self.body += &format!("<div class=\"budget\">{}</div>\n", budget.html());
                 }
@@ -149,7 +152,20 @@ impl Page {
         self.body += &tables::terms(calculation).html();
         self.body += &tables::continuum(calculation, &paper).html();
         tables::parameters(calculation).iter().for_each(|table| self.body += &table.html());
-        self.figures(&[], figures::of(calculation, &paper))
+        self.figures(&[], figures::of(calculation, &paper))?;
+        let Some(found) = calculation.interpolation.as_ref().filter(|it| !it.brackets.is_empty())
+        else {
+            return Ok(());
+        };
+        self.element("h2", "The interpolation");
+        self.element(
+            "p",
+            "Each bracket is what a meson gains from one box to the next, against y of the smaller box. \
+             A point is the bracket's excess over that of the static quark on the same lattice, added to \
+             the static value in the continuum. The band is the joint fit at a = 0.",
+        );
+        self.body += &interpolation::brackets(found).html();
+        self.figures(&[], interpolation::plots(found))
     }
 
     fn ensemble(&mut self, found: &EnsembleFindings, unfolded: bool) -> Result<()> {

@@ -8,6 +8,7 @@ mod diagnostics;
 mod export;
 mod figures;
 mod html;
+mod interpolation;
 mod notation;
 mod output;
 mod summary;

@@ -1,6 +1,6 @@
 //! The results as plain text. The mass comes last, where a terminal leaves it in view.
 
-use super::tables;
+use super::{interpolation, tables};
 use crate::analysis::{self, Calculation, Findings, R0_MB};
 use crate::store::Run;
 
@@ -16,6 +16,8 @@ pub fn full(findings: &Findings) -> String {
         blocks.push(tables::continuum(calculation, &analysis::paper()).text());
         blocks.extend(tables::parameters(calculation).iter().map(|table| table.text()));
         blocks.push(tables::terms(calculation).text());
+        let brackets = calculation.interpolation.as_ref().map(interpolation::brackets);
+        blocks.extend(brackets.filter(|it| !it.is_empty()).map(|it| it.text()));
         blocks.extend(tables::budgets(calculation).iter().map(|budget| budget.text()));
         blocks.push(list("Not covered by the error", &findings.caveats));
     }
@@ -69,7 +71,10 @@ fn measurements(findings: &Findings) -> Vec<String> {
 
 fn result(calculation: &Calculation) -> String {
     match calculation.ledger.get(R0_MB) {
-        Ok(_) => tables::headline(calculation).text(),
+        Ok(_) => {
+            let methods = interpolation::methods(calculation).map(|it| format!("\n{}", it.text()));
+            tables::headline(calculation).text() + &methods.unwrap_or_default()
+        }
         Err(reason) => list("There is no value of M_b", &[reason]),
     }
 }

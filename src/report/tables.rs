@@ -7,6 +7,7 @@ use crate::analysis::{
     MSBAR, OMEGA_STAT, Origin, PHI_HQET, PHI_QCD, Quantity, R0_ERROR, R0_F_SQRT_M, R0_MB, R0_MB_PS,
     R0_PHI_RGI, RHO, SPLITTING, STEP_SUM, Scan, Z_B,
 };
+use crate::campaign::aim::INTERPOLATED;
 use crate::hqet::scheme::OBSERVABLES;
 use crate::measurements::Observable;
 use crate::measurements::plaquette::PLAQUETTE;
@@ -182,7 +183,14 @@ fn meaning(share: &Share) -> &'static str {
 /// The errors of r0 M_b and F_Bs by source, as far as they exist.
 pub fn budgets(calculation: &Calculation) -> Vec<Table> {
     let of = |(name, title)| Some(budget(title, &calculation.ledger.get(name).ok()?));
-    [(R0_MB, "error of r0 M_b"), (F_BS, "error of F_Bs / MeV")].into_iter().filter_map(of).collect()
+    let [r0_mb, _, _, f_bs, _] = INTERPOLATED;
+    let all = [
+        (R0_MB, "error of r0 M_b"),
+        (F_BS, "error of F_Bs / MeV"),
+        (r0_mb, "error of r0 M_b, interpolated"),
+        (f_bs, "error of F_Bs / MeV, interpolated"),
+    ];
+    all.into_iter().filter_map(of).collect()
 }
 
 fn budget(title: &str, result: &Estimate) -> Table {

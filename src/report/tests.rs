@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::output::{finish, so_far};
 use super::{export, summary};
-use crate::analysis::synthetic::{campaign, current, plan, run};
+use crate::analysis::synthetic::{campaign, current, heavy, plan, run};
 use crate::analysis::{self, Findings};
 
 const HOSTILE: &str = "=../<script>alert('x\")</script>|&,";
@@ -126,4 +126,23 @@ fn the_paper_is_compared_at_fixed_r0() {
     };
     let (exact, varied): (Vec<_>, Vec<_>) = (text(0.0), text(0.01));
     assert!(varied[0] != exact[0] && varied[1..] == exact, "{varied:?} against {exact:?}");
+}
+
+#[test]
+fn the_interpolation_shows_each_bracket_and_the_methods_side_by_side() {
+    let (run, out) = (heavy::run(&plan(&heavy::campaign()), 1).0, tempfile::tempdir().unwrap());
+    finish(&run, out.path()).unwrap();
+    let page = fs::read_to_string(out.path().join("report.html")).unwrap();
+    for name in ["energy_k0", "energy_k2", "amplitude_k1", "amplitude_k2"] {
+        let svg =
+            fs::read_to_string(out.path().join(format!("plots/interpolation_{name}.svg"))).unwrap();
+        assert!(["static", "b quark", "continuum", "L/a = 8"].iter().all(|it| svg.contains(it)));
+        assert!(page.contains(&svg), "{name}");
+    }
+    let findings = Findings::of(&run);
+    let (ledger, text) = (&findings.calculation.as_ref().unwrap().ledger, summary::full(&findings));
+    let both = ["F_Bs_MeV", "F_Bs_MeV_interpolated"]
+        .map(|it| super::notation::estimate(&ledger.get(it).unwrap()));
+    assert!(text.lines().any(|line| both.iter().all(|it| line.contains(it))), "{text}");
+    assert!(text.contains("F_Ds / MeV") && text.contains("error of r0 M_b, interpolated"));
 }

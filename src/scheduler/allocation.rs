@@ -1,13 +1,13 @@
-//! Sharing out measurements to reach an error on M_b, or to spend a budget.
+//! Sharing out measurements to reach an error on a result, or to spend a budget.
 //!
-//! An ensemble with n measurements adds s/n to the variance of r0 M_b and costs c n. For a given
+//! An ensemble with n measurements adds s/n to the result's variance and costs c n. For a given
 //! total of either, the other is least when n ∝ √(s/c). The s come from the data so far, and
 //! the c from the cost model on one core, so a decision does not depend on the launch.
 
 use super::planner::Layout;
 use super::strand::Work;
 use super::words::duration;
-use crate::analysis::mass_variances;
+use crate::analysis::{R0_MB, variances};
 use crate::ensemble::Source;
 use crate::error::{Error, Result};
 use crate::plan::Target;
@@ -27,7 +27,8 @@ pub fn next_decision(manifest: &Manifest, run: &Run) -> Result<Option<Decision>>
     if matches!(target, Target::CoreHours(_)) && manifest.decision().is_some_and(covers_all) {
         return Ok(None);
     }
-    let (r0_mb, variances) = mass_variances(run).map_err(|reason| {
+    let aim = manifest.plan.run.aim.clone();
+    let (value, variances) = variances(run, aim.as_deref().unwrap_or(R0_MB)).map_err(|reason| {
         Error::Failed(format!("`run.target` cannot be pursued: {reason}. Try a longer pilot"))
     })?;
     let candidates: Vec<Candidate> = (run.plan.ensembles.iter().zip(&run.ensembles))
@@ -39,15 +40,16 @@ pub fn next_decision(manifest: &Manifest, run: &Run) -> Result<Option<Decision>>
             candidate
         })
         .collect();
-    let r0_mb = rounded(r0_mb);
-    let Some(wanted) = share_out(&candidates, target, r0_mb)? else { return Ok(None) };
+    let value = rounded(value);
+    let Some(wanted) = share_out(&candidates, target, value)? else { return Ok(None) };
 
     let measured: Vec<usize> = candidates.iter().map(|candidate| candidate.measured).collect();
-    let error = |counts| 100.0 * total(&candidates, counts, Candidate::variance).sqrt() / r0_mb;
+    let error = |counts| 100.0 * total(&candidates, counts, Candidate::variance).sqrt() / value;
     let cost = |counts| total(&candidates, counts, Candidate::core_seconds);
     log::info!(
-        "the statistical error of M_b is {:.2}%. {} more measurements, modelled at {} on one \
+        "the statistical error of {} is {:.2}%. {} more measurements, modelled at {} on one \
          core, should bring it to {:.2}%",
+        aim.as_deref().unwrap_or("M_b"),
         error(&measured),
         wanted.iter().sum::<usize>() - measured.iter().sum::<usize>(),
         duration(cost(&wanted) - cost(&measured)),
@@ -60,7 +62,7 @@ pub fn next_decision(manifest: &Manifest, run: &Run) -> Result<Option<Decision>>
     };
     let core_seconds = cost(&wanted);
     let ensembles = candidates.iter().zip(wanted).map(allot).collect();
-    Ok(Some(Decision { target, r0_mb, core_seconds, ensembles }))
+    Ok(Some(Decision { target, aim, value, core_seconds, ensembles }))
 }
 
 /// To four digits, which hides the last bits in which solves differ between launches.
@@ -71,7 +73,7 @@ fn rounded(value: f64) -> f64 {
 pub(super) struct Candidate<'a> {
     study: &'a Study,
     measured: usize,
-    /// What the measurements so far add to the variance of r0 M_b.
+    /// What the measurements so far add to the result's variance.
     variance: f64,
     can_grow: bool,
     one_core: Layout,
@@ -126,14 +128,14 @@ pub(super) fn total<'a>(
 pub(super) fn share_out(
     candidates: &[Candidate],
     target: Target,
-    r0_mb: f64,
+    value: f64,
 ) -> Result<Option<Vec<usize>>> {
     let counts = |level| candidates.iter().map(|it| it.count(level)).collect::<Vec<_>>();
     let variance = |level| total(candidates, &counts(level), Candidate::variance);
     match target {
         Target::CoreHours(hours) => Ok(Some(spend(candidates, 3600.0 * hours))),
         Target::RelativeError(share) => {
-            let (allowed, least) = ((share * r0_mb).powi(2), variance(LEVELS.1));
+            let (allowed, least) = ((share * value).powi(2), variance(LEVELS.1));
             if variance(0.0) <= allowed {
                 return Ok(None);
             }
@@ -141,7 +143,7 @@ pub(super) fn share_out(
                 return Err(Error::Failed(format!(
                     "`run.target.relative_error` is out of reach: the ensembles that cannot be \
                      extended leave an error of {:.2e}",
-                    least.sqrt() / r0_mb
+                    least.sqrt() / value
                 )));
             }
             let aim = least + AIM * (allowed - least);

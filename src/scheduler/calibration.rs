@@ -3,7 +3,7 @@
 //! It corrects the times that users see and that steer the schedule. Groups are chosen and
 //! measurements allocated by the model alone, so no result depends on it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::time::Instant;
 
 use serde::Deserialize;
@@ -26,27 +26,33 @@ const EXTENTS: [usize; 2] = [8, 12];
 /// They leave a field on which the solver is about as slow as in equilibrium.
 const UPDATES: usize = 4;
 
-/// For each ensemble, the time of an update and of a measurement over the model's.
-pub fn calibrate(studies: &[Study], threads: usize) -> Result<Vec<[f64; 2]>> {
-    let kind = |study: &Study| {
-        let is_large = study.ensemble.shape.volume() > 10usize.pow(4);
-        (
-            EXTENTS[usize::from(is_large)],
-            study.ensemble.chain().map(|it| it.precision).unwrap_or_default(),
-        )
-    };
-    let mut factors = BTreeMap::new();
-    for kind in BTreeSet::from_iter(studies.iter().map(kind)) {
-        factors.insert(kind, timed(kind, threads)?);
+/// The timings so far, so that each is taken once.
+#[derive(Default)]
+pub struct Calibration(BTreeMap<(usize, Precision), [f64; 2]>);
+
+impl Calibration {
+    /// For each ensemble, the time of an update and of a measurement over the model's.
+    pub fn factors(&mut self, studies: &[Study], threads: usize) -> Result<Vec<[f64; 2]>> {
+        let factors = |Study { ensemble, .. }: &Study| {
+            let is_large = ensemble.shape.volume() > 10usize.pow(4);
+            let precision = ensemble.chain().map(|it| it.precision).unwrap_or_default();
+            Ok(match self.0.entry((EXTENTS[usize::from(is_large)], precision)) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(place) => {
+                    let kind = *place.key();
+                    *place.insert(timed(kind, threads)?)
+                }
+            })
+        };
+        studies.iter().map(factors).collect()
     }
-    Ok(studies.iter().map(|study| factors[&kind(study)]).collect())
 }
 
 fn timed((l, precision): (usize, Precision), threads: usize) -> Result<[f64; 2]> {
     let keys = json!({
         "L": l, "beta": 7.0197, "kappa": 0.134639,
         "chain": { "precision": precision },
-    "solver": { "tolerance": 1e-4 }, "measure": { "static": ["HYP2"] },
+        "solver": { "tolerance": 1e-4 }, "measure": { "static": ["HYP2"] },
     });
     let study = EnsembleKeys::deserialize(keys)
         .ok()

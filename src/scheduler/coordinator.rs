@@ -9,7 +9,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::calibration::{WORTHWHILE_SECONDS, calibrate};
+use super::calibration::{Calibration, WORTHWHILE_SECONDS};
 use super::messages::{Done, Ending, Note, Order, Report, Stop, Task};
 use super::planner::{Layout, grid_name};
 use super::progress::Progress;
@@ -46,6 +46,7 @@ pub struct Round<'a> {
 pub fn coordinate(
     setting: Round,
     tally: &mut Tally,
+    calibration: &mut Calibration,
     strands: Vec<Strand>,
     measured: &[usize],
 ) -> Result<Option<Stop>> {
@@ -56,7 +57,7 @@ pub fn coordinate(
     if schedule.horizon().min(tally.seconds_to_limit().unwrap_or(f64::INFINITY))
         > WORTHWHILE_SECONDS
     {
-        schedule.pace.expected = calibrate(&plan.ensembles, thread_count())?;
+        schedule.pace.expected = calibration.factors(&plan.ensembles, thread_count())?;
     }
     let mut coordinator = Coordinator {
         setting,

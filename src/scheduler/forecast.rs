@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use super::calibration::{WORTHWHILE_SECONDS, calibrate};
+use super::calibration::{Calibration, WORTHWHILE_SECONDS};
 use super::pace::Pace;
 use super::planner::{GIB, Layout, Machine, Planner, grid_name};
 use super::schedule::{Move, Schedule};
@@ -54,7 +54,8 @@ pub fn forecast(plan: &Plan, ranks: usize, threads: usize) -> Result<Forecast> {
     }
     let outcome = simulate(&layouts, work.clone(), ranks);
     let is_long = outcome.wall_seconds > WORTHWHILE_SECONDS;
-    let factors = is_long.then(|| calibrate(&plan.ensembles, 1)).transpose()?;
+    let factors =
+        is_long.then(|| Calibration::default().factors(&plan.ensembles, 1)).transpose()?;
     let slowness = factors.map(|expected| {
         let mut pace = Pace::new(layouts.len());
         let total = |pace: &Pace| -> f64 {

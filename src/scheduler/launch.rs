@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use super::allocation::next_decision;
+use super::calibration::Calibration;
 use super::coordinator::{Round, coordinate, stop_that_is_due};
 use super::follower::follow;
 use super::messages::{Order, Stop};
@@ -97,16 +98,14 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
     if world.size() > 1 && !world.admits_threads() {
         log::warn!("this MPI library lacks MPI_THREAD_SERIALIZED, so groups will wait for rank 0");
     }
-    if let Some(shortfall) = manifest.plan.analysis.as_ref().and_then(|it| it.shortfall()) {
-        log::warn!("there will be no M_b, as {shortfall}");
-    }
+    manifest.plan.forewarnings().iter().for_each(|text| log::warn!("there {text}"));
     if stage.earlier.have_seed(manifest.plan.seed) {
         log::warn!(
             "`run.earlier` holds chains of this seed, which add no fields: for more, take another seed"
         );
     }
 
-    let mut last_round = Vec::new();
+    let (mut last_round, mut calibration) = (Vec::new(), Calibration::default());
     loop {
         // The survey refuses changed physics, so the stored plan is replaced only after it.
         let look = || Stock::take(&root, Some(claim.ticket()), &manifest, machine.ranks);
@@ -141,7 +140,7 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
         last_round.clone_from(&strands);
         let setting =
             Round { world, signals, claim: &claim, plan: &manifest.plan, layouts: &layouts };
-        match coordinate(setting, &mut tally, strands, &measured) {
+        match coordinate(setting, &mut tally, &mut calibration, strands, &measured) {
             Ok(None) => {}
             Ok(Some(stop)) => return Err(stopped(stop)),
             Err(error) if world.size() > 1 => world.abort(&error),

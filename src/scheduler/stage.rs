@@ -36,15 +36,16 @@ impl Stage {
         Ok(Manifest::new(plan, shard, decisions))
     }
 
-    /// What a fresh run would cost, and why it would give no M_b.
+    /// What a fresh run would cost, and which results it would lack.
     pub fn fresh_run(&self, ranks: usize, threads: usize) -> Result<String> {
         let plan = self.manifest(None, None)?.plan;
         let forecast = forecast(&plan, ranks, threads)?;
         let warnings = preview(plan.ensembles.iter().map(|it| &it.ensemble))?;
         warnings.iter().for_each(|warning| log::warn!("{warning}"));
-        let shortfall = plan.analysis.and_then(|analysis| analysis.shortfall());
-        let shortfall = shortfall.map(|reason| format!("\nThere will be no M_b, as {reason}.\n"));
-        Ok(format!("{forecast}{}", shortfall.unwrap_or_default()))
+        Ok(plan
+            .forewarnings()
+            .iter()
+            .fold(forecast.to_string(), |all, text| format!("{all}\nThere {text}.\n")))
     }
 
     /// What a job would have to do in a folder, if that holds a run. Nothing is written.

@@ -4,18 +4,20 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::collection::vec;
 use proptest::prelude::*;
+use serde_json::json;
 
-use super::allocation::{Candidate, share_out, total};
+use super::allocation::{Candidate, next_decision, share_out, total};
 use super::forecast::simulate;
 use super::planner::{Layout, Machine, Planner};
 use super::schedule::{Move, Schedule};
 use super::strand::{Work, strands};
+use crate::analysis::synthetic;
 use crate::ensemble::Source;
 use crate::error::Error;
 use crate::lattice::Grid;
 use crate::plan::Target;
-use crate::store::Holdings;
 use crate::store::tests::{ensemble, plan, seeded};
+use crate::store::{Holdings, Manifest};
 use crate::study::Study;
 
 fn machine(ranks: usize) -> Machine {
@@ -179,4 +181,20 @@ fn a_met_target_asks_for_nothing_and_a_hopeless_one_says_so() {
     assert_eq!(aim_at(0.51).unwrap(), None);
     assert_eq!(aim_at(0.41).unwrap().unwrap()[1], 10);
     assert!(aim_at(0.39).unwrap_err().to_string().contains("out of reach"));
+}
+
+#[test]
+fn a_target_on_the_splitting_goes_to_the_large_volume() {
+    let wanted = |result: &str| {
+        let mut input = synthetic::heavy::campaign();
+        input["run"] = json!({ "target": { "core_hours": 100, "result": result } });
+        let plan = synthetic::plan(&input);
+        let (run, _) = synthetic::heavy::run(&plan, 1);
+        let decision =
+            next_decision(&Manifest::new(plan, None, Vec::new()), &run).unwrap().unwrap();
+        ["large_L12", "match_L20"].map(|name| decision.ensembles[name].wanted)
+    };
+    let ([large, matching], [for_mass, its_matching]) =
+        (wanted("hyperfine_MeV_interpolated"), wanted("r0_Mb"));
+    assert!(large > for_mass && matching == 40 && its_matching > 400);
 }

@@ -63,8 +63,12 @@ impl Job {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Decision {
     pub target: Target,
+    /// The result that it is for, unless that is r0 M_b.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub aim: Option<String>,
+    /// That result.
     #[serde(rename = "r0_Mb")]
-    pub r0_mb: f64,
+    pub value: f64,
     /// The modelled cost of the whole run, once all that is wanted is there.
     #[serde(default)]
     pub core_seconds: f64,
@@ -76,7 +80,7 @@ pub struct Decision {
 pub struct Allotment {
     /// The measurements on which the decision rests.
     pub measured: usize,
-    /// Their contribution to the variance of r0 M_b.
+    /// Their contribution to the variance of the result.
     pub variance: f64,
     /// The modelled cost of one more measurement.
     pub core_seconds: f64,

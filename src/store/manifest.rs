@@ -77,7 +77,8 @@ impl Manifest {
 
     /// The latest decision, unless the input's target has changed since.
     pub fn decision(&self) -> Option<&Decision> {
-        self.decisions.last().filter(|decision| Some(decision.target) == self.plan.run.target)
+        let run = &self.plan.run;
+        self.decisions.last().filter(|it| Some(it.target) == run.target && it.aim == run.aim)
     }
 
     pub fn owns(&self, ensemble: &Ensemble) -> bool {

@@ -11,9 +11,9 @@ use crate::stats::synthetic::Noise;
 use crate::study::Study;
 
 pub const L0_DELTA_E: f64 = 0.35;
-const RHO: f64 = -2.2;
+pub const RHO: f64 = -2.2;
 
-fn sigma_x(u: f64) -> f64 {
+pub fn sigma_x(u: f64) -> f64 {
     0.95 + 0.04 * u
 }
 

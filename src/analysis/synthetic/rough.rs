@@ -2,6 +2,9 @@
 //!
 //! The sizes and correlations of the noise are those of quenched boxes with L/a = 8 to 16.
 
+use serde_json::{Value, json};
+
+use super::current::campaign;
 use super::first_order::level;
 use super::{free_effects, heavy};
 use crate::hqet::free::MASS_PER_Z;
@@ -53,8 +56,35 @@ fn leading(study: &Study, is_light: bool) -> (f64, [f64; 2]) {
     (coarsest, if is_light { LIGHT_SLOPES } else { slopes }.map(|it| it / (coarsest * coarsest)))
 }
 
+/// The statistics of one night, with an exact literature.
+pub fn night() -> Value {
+    let mut input = campaign(100);
+    let parts = &mut input["campaign"];
+    parts["matching"] =
+        json!({ "L": [12, 16, 20], "z": [5, 6, 7], "measurements": [200, 100, 40] });
+    parts["steps"]["L"] = json!([6, 8, 10]);
+    parts["steps"]["measurements"] = json!(300);
+    parts["steps"]["measurements_2L"] = json!([120, 60, 50]);
+    parts["steps"]["static"] = json!(["HYP2"]);
+    parts["large_volume"] = json!({
+        "L": [8, 12], "size": [2, 2.5], "static": ["HYP2"], "measurements": 30, "measurements_L2": 300,
+    });
+    let exact = |value| json!({ "value": value, "error": 0 });
+    input["analysis"] = json!({ "literature": {
+        "u": [exact(2.455), exact(3.48)], "u_half": exact(1.918), "domega_du": exact(0.7),
+        "z_errors": { "h": 0, "Z": 0, "Z_A": 0, "Z_P": 0, "b_m": 0 },
+    }});
+    input
+}
+
+pub fn run(plan: &Plan, seed: u64) -> Run {
+    let mut run = super::run(plan.clone(), seed);
+    roughen(&mut run, seed);
+    run
+}
+
 /// Each seed draws its own a³ and a⁴ terms, and its own errors of the coefficients.
-pub fn roughen(run: &mut Run, seed: u64) {
+fn roughen(run: &mut Run, seed: u64) {
     let noise = &mut Noise::new(seed << 32);
     let [z_v, free_mass, mistuning] = [0.01, 0.06, 0.005].map(|error| error * noise.normal());
     for (study, data) in run.plan.ensembles.iter().zip(&mut run.ensembles) {
@@ -128,7 +158,9 @@ fn mesons(study: &Study) -> Vec<Meson> {
         Meson { bulk: named(bulk), boundary: named(boundary), following }
     };
     let quarks = study.quarks().unwrap();
-    let heavy = (0..quarks.heavy.len()).map(|i| format!("/heavy{i}")).collect();
+    // The sizes here are those of the b quark.
+    let heavy = (0..quarks.heavy.len()).filter(|&i| quarks.heavy[i].z.is_none_or(|z| z > 3.0));
+    let heavy = heavy.map(|i| format!("/heavy{i}")).collect();
     let actions =
         quarks.choices.static_actions.iter().map(|it| format!("/{}", it.name())).collect();
     let (bulk, boundary) = (["fA", "fP", "kV", "kT"], ["f1", "k1"]);

@@ -6,37 +6,14 @@ use super::{assert_warns, number, results};
 use crate::analysis::findings::Findings;
 use crate::analysis::names::R0_MB;
 use crate::analysis::synthetic::current::{L0_DELTA_E, campaign, r0_f_sqrt_m};
-use crate::analysis::synthetic::rough::roughen;
+use crate::analysis::synthetic::rough;
 use crate::analysis::synthetic::{self, omega, plan, r0_mb, sigma_m};
 use crate::plan::Plan;
 use crate::stats::synthetic::assert_close;
 use crate::store::Run;
 
-/// The statistics of one night, with an exact literature.
 fn night() -> Plan {
-    let mut input = campaign(100);
-    let parts = &mut input["campaign"];
-    parts["matching"] =
-        json!({ "L": [12, 16, 20], "z": [5, 6, 7], "measurements": [200, 100, 40] });
-    parts["steps"]["L"] = json!([6, 8, 10]);
-    parts["steps"]["measurements"] = json!(300);
-    parts["steps"]["measurements_2L"] = json!([120, 60, 50]);
-    parts["steps"]["static"] = json!(["HYP2"]);
-    parts["large_volume"] = json!({
-        "L": [8, 12], "size": [2, 2.5], "static": ["HYP2"], "measurements": 30, "measurements_L2": 300,
-    });
-    let exact = |value| json!({ "value": value, "error": 0 });
-    input["analysis"] = json!({ "literature": {
-        "u": [exact(2.455), exact(3.48)], "u_half": exact(1.918), "domega_du": exact(0.7),
-        "z_errors": { "h": 0, "Z": 0, "Z_A": 0, "Z_P": 0, "b_m": 0 },
-    }});
-    plan(&input)
-}
-
-fn rough(plan: &Plan, seed: u64) -> Run {
-    let mut run = synthetic::run(plan.clone(), seed);
-    roughen(&mut run, seed);
-    run
+    plan(&rough::night())
 }
 
 fn switch(run: &mut Run, control_variates: bool, free_field: bool) {
@@ -55,7 +32,7 @@ fn coverage(seeds: u32) -> [([f64; 4], [f64; 4]); 4] {
     ];
     let (plan, mut all) = (night(), [([0.0; 4], [0.0; 4]); 4]);
     for seed in 0..seeds {
-        let mut run = rough(&plan, seed.into());
+        let mut run = rough::run(&plan, seed.into());
         for (choice, (covered, errors)) in all.iter_mut().enumerate() {
             switch(&mut run, choice & 1 == 1, choice & 2 == 2);
             let ledger = Findings::of(&run).calculation.unwrap().ledger;
@@ -90,7 +67,7 @@ fn the_total_error_covers_the_truth_at_60_to_85_percent() {
 #[test]
 fn the_continuum_value_of_a_variate_cancels_in_the_mass() {
     // Shifting the light quarks alike in all boxes of one size moves nothing.
-    let mut run = rough(&night(), 1);
+    let mut run = rough::run(&night(), 1);
     let value = |file: &Value, name: &str| number(&file["results"][name]["value"]);
     let before = results(&run);
     for data in &mut run.ensembles {

@@ -17,7 +17,7 @@ use crate::study::Study;
 
 const SEEDS: u64 = 40;
 
-fn chain(
+pub(super) fn chain(
     Study { ensemble, measurements: all, .. }: &Study,
     seed: u64,
     measurements: u64,

@@ -1,14 +1,15 @@
 //! The modelled time of the quarks' solves and contractions.
 
 use super::names::Pair;
-use super::periodic::static_key;
+use super::periodic::{heavy_key, static_key};
+use super::point;
 use super::settings::Quarks;
 use crate::correlators::{Periodic, StaticAction, TwoPoint};
 use crate::ensemble::Ensemble;
 use crate::gauge::Background;
 use crate::measurements::contract::{LightQuark, Prices, Rate};
 use crate::measurements::part::Demand;
-use crate::solver::Algorithm;
+use crate::solver::{Algorithm, is_preconditioned};
 
 /// The clover term and the single-precision links.
 const OPERATOR: Rate = Rate([0.8, 1.2]);
@@ -36,7 +37,10 @@ impl Solves {
         let (l, method) =
             (shape.l() as f64, if light.solver.algorithm == Algorithm::Cg { 3.0 } else { 1.0 });
         let (massless, strange) = (method * massless_iterations(shape.t), method * 1.25 * l);
-        if method > 1.0 || l < 6.0 || 0.5 / light.kappa > 4.25 || *background != Background::Zero {
+        if method > 1.0
+            || !is_preconditioned(*shape, 0.5 / light.kappa)
+            || *background != Background::Zero
+        {
             return Self { set_up: 0.0, massless, strange, heavy: 0.3 };
         }
         // An iteration with the preconditioner costs 1.5.
@@ -49,6 +53,18 @@ pub fn seconds(quarks: &Quarks, prices: &dyn Prices, demand: &Demand) -> f64 {
     let set_up = prices.sweep(OPERATOR) + solves.set_up * iteration;
     let smearing = |action| f64::from(action != StaticAction::Eh) * prices.sweep(SMEARING);
     let (digits, mass) = (digits(quarks.light.solver.tolerance), prices.sweep(MASS));
+    // It takes a further cycle or two to find the fall.
+    let periodic_heavy = |kappa| {
+        periodic_iterations(quarks.light.kappa, kappa, prices.ensemble().shape.t, digits)
+            * iteration
+            + 2.0 * mass
+    };
+    let per_digit = if quarks.two_point.is_some() { solves.strange } else { solves.massless };
+    let points = point::correlators(quarks).into_iter().map(|(key, kappa)| {
+        let light = (digits + 1.0) * per_digit * iteration + mass;
+        (demand.share(key), 2.0 * light.min(periodic_heavy(kappa)))
+    });
+    let points = total(set_up, points);
     if let Some(settings @ TwoPoint { sources, smearings }) = &quarks.two_point {
         // The far slices take about one digit more.
         let solve = (digits + 1.0) * solves.strange * iteration + mass;
@@ -59,7 +75,15 @@ pub fn seconds(quarks: &Quarks, prices: &dyn Prices, demand: &Demand) -> f64 {
         let statics = quarks.choices.static_actions.iter();
         let statics =
             statics.map(|&it| (demand.share(static_key(settings, it)), smearing(it) + lines));
-        return total(light, statics.chain([(demand.share(Periodic::Pseudoscalar), 0.0)]));
+        let heavy = quarks.heavy_kappas.iter().enumerate().map(|(index, &kappa)| {
+            let solves = rounds * settings.source_operators().count() as f64;
+            (demand.share(heavy_key(settings, index)), solves * solve.min(periodic_heavy(kappa)))
+        });
+        return points
+            + total(
+                light,
+                statics.chain(heavy).chain([(demand.share(Periodic::Pseudoscalar), 0.0)]),
+            );
     }
     let (walls, solve) =
         (1.0 + f64::from(quarks.choices.both_boundaries), digits * solves.massless * iteration);
@@ -73,7 +97,14 @@ pub fn seconds(quarks: &Quarks, prices: &dyn Prices, demand: &Demand) -> f64 {
     let at = |theta| {
         total(light, quarks.pairs().map(|pair| (demand.share(pair.key(theta)), partner(pair))))
     };
-    at(0) + at(1)
+    at(0) + at(1) + points
+}
+
+/// Those of a heavy quark whose fall over T/2 the solver must find by itself.
+fn periodic_iterations(light: f64, heavy: f64, t: usize, digits: f64) -> f64 {
+    let m_q = (0.5 / heavy - 0.5 / light).max(1e-3);
+    let fall = (m_q.ln_1p() + 0.2) * 0.5 * t as f64 / std::f64::consts::LN_10;
+    (digits + fall) * (0.9 + 0.3 / m_q)
 }
 
 /// Each partner has its share and its time. The light quark is needed whenever one of them is.

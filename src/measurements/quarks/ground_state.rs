@@ -79,7 +79,7 @@ fn add_plateaux(
     }
 }
 
-fn add_plateau(
+pub(super) fn add_plateau(
     found: &mut Observations,
     label: Observed,
     plateau: Outcome<Plateau>,

@@ -3,13 +3,14 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::settings::{Choices, Heavy, Improvement, Quarks};
+use super::settings::{Choices, Heavy, Improvement, Quarks, SourcePoint};
 use crate::coefficients::AtBeta;
 use crate::coefficients::tables::spacing_over_r0;
 use crate::correlators::TwoPoint;
 use crate::ensemble::Ensemble;
 use crate::gauge::Background;
 use crate::input::{Checked, Place};
+use crate::lattice::Shape;
 use crate::measurements::contract::Setting;
 
 #[derive(Clone, Default, Deserialize, JsonSchema)]
@@ -23,6 +24,8 @@ pub struct Keys {
     /// number. By default all.
     #[schemars(range(min = 2, max = 4096))]
     pub sources: Option<usize>,
+    /// A source point [x0, x1, x2, x3], for the pseudoscalar correlator of each quark with itself.
+    pub point: Option<[usize; 4]>,
     #[serde(flatten)]
     pub choices: Choices,
 }
@@ -46,10 +49,13 @@ impl Keys {
         let Some(light) = light else {
             let unasked =
                 Choices { both_boundaries: choices.both_boundaries, ..Choices::default() };
-            let reason = "static and heavy quarks, theta2, kappa2 and wave need the light quark's hopping parameter";
+            let reason = "static and heavy quarks, theta2, kappa2, point and wave need the light quark's hopping parameter";
             return place
                 .key("kappa")
-                .require(*choices == unasked && self.heavy.is_none(), reason)
+                .require(
+                    *choices == unasked && self.heavy.is_none() && self.point.is_none(),
+                    reason,
+                )
                 .map(|()| None);
         };
         self.check(light.kappa, setting)?;
@@ -58,10 +64,11 @@ impl Keys {
         })?;
         let z = self.heavy.as_ref().and_then(|heavy| heavy.z.as_ref());
         let of_action = |&action| Ok((action, coefficients.c_a_stat(action)?));
+        let (is_sf, has_heavy) = (two_point.is_none(), !heavy_kappas.is_empty());
         // A coefficient that no measured correlator needs is zero.
         let improvement = Improvement {
-            c_a: if two_point.is_some() { 0.0 } else { coefficients.c_a()? },
-            c_v: if heavy_kappas.is_empty() { 0.0 } else { coefficients.c_v()? },
+            c_a: if is_sf || has_heavy { coefficients.c_a()? } else { 0.0 },
+            c_v: if is_sf && has_heavy { coefficients.c_v()? } else { 0.0 },
             c_a_stat: choices.static_actions.iter().map(of_action).collect::<Checked<_>>()?,
         };
         let heavy = (0..heavy_kappas.len()).map(|index| Heavy { z: z.map(|z| z[index]) }).collect();
@@ -71,6 +78,7 @@ impl Keys {
             heavy_kappas,
             heavy,
             two_point,
+            point: self.point(ensemble.shape, &place.key("measure.point"))?,
             improvement,
         }))
     }
@@ -99,6 +107,17 @@ impl Keys {
         })
     }
 
+    fn point(&self, shape: Shape, place: &Place) -> Checked<Option<SourcePoint>> {
+        let Some(site) = self.point else { return Ok(None) };
+        for (mu, x) in site.into_iter().enumerate() {
+            let range = if mu == 0 { shape.bulk() } else { 0..shape.extent(mu) };
+            let reason =
+                format_args!("quarks live on {} to {}, not on {x}", range.start, range.end - 1);
+            place.index(mu).require(range.contains(&x), reason)?;
+        }
+        Ok(Some(SourcePoint { site, first_time: shape.bulk().start }))
+    }
+
     /// Refuses the keys that belong to the other kind of boundary.
     fn two_point(&self, ensemble: &Ensemble, place: &Place) -> Checked<Option<TwoPoint>> {
         let (shape, choices) = (ensemble.shape, &self.choices);
@@ -108,7 +127,8 @@ impl Keys {
             return place.key("sources").require(self.sources.is_none(), reason).map(|()| None);
         }
         let reason = "it belongs to the Schrödinger functional, and this lattice is periodic";
-        place.key("heavy").require(self.heavy.is_none(), reason)?;
+        let by_z = self.heavy.as_ref().is_some_and(|heavy| heavy.z.is_some());
+        place.key("heavy.z").require(!by_z, reason)?;
         place.key("theta2").require(choices.theta2.is_none(), reason)?;
         place.key("kappa2").require(choices.kappa2.is_none(), reason)?;
         place.key("wave").require(choices.wave.is_constant(), reason)?;
@@ -119,16 +139,21 @@ impl Keys {
         let reason = format_args!("{sources} is not even: each solve holds two sources");
         place.key("sources").require(sources.is_multiple_of(2), reason)?;
         let place = place.key("smearings");
-        let smearings = match (&self.smearings, choices.static_actions.is_empty()) {
-            (None, true) => Vec::new(),
-            (Some(_), true) => return Err(place.problem("they need an action in \"static\"")),
-            (Some(given), false) => given.clone(),
-            (None, false) => {
-                let reason = "its default holds for 5.7 ≤ β ≤ 6.92 without sea quarks: give a list";
-                let default = smearings(ensemble.beta()).filter(|_| ensemble.action.sea.is_none());
-                default.ok_or_else(|| place.problem(reason))?
-            }
-        };
+        let smearings =
+            match (&self.smearings, choices.static_actions.is_empty() && self.heavy.is_none()) {
+                (None, true) => Vec::new(),
+                (Some(_), true) => {
+                    return Err(place.problem("they need an action in \"static\", or \"heavy\""));
+                }
+                (Some(given), false) => given.clone(),
+                (None, false) => {
+                    let reason =
+                        "its default holds for 5.7 ≤ β ≤ 6.92 without sea quarks: give a list";
+                    let default =
+                        smearings(ensemble.beta()).filter(|_| ensemble.action.sea.is_none());
+                    default.ok_or_else(|| place.problem(reason))?
+                }
+            };
         place.require(smearings.is_sorted_by(|a, b| a < b), "give rising numbers")?;
         Ok(Some(TwoPoint { smearings, sources }))
     }

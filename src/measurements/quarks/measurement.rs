@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::keys::Keys;
 use super::settings::{Improvement, Quarks};
-use super::{cost, ground_state, observables, parts, periodic, plots, sf, warnings};
+use super::{cost, ground_state, mesons, observables, parts, periodic, plots, point, sf, warnings};
 use crate::error::Result;
 use crate::input::Checked;
 use crate::measurements::configuration::Configuration;
@@ -26,7 +26,7 @@ impl Measurement for Quarks {
     }
 
     fn parts(&self) -> Vec<Part> {
-        parts::parts(self)
+        [parts::parts(self), point::parts(self)].concat()
     }
 
     fn seconds(&self, prices: &dyn Prices, demand: &Demand) -> f64 {
@@ -39,9 +39,10 @@ impl Measurement for Quarks {
 
     fn measure(&self, configuration: &mut Configuration) -> Result<()> {
         match &self.two_point {
-            Some(settings) => periodic::measure(self, settings, configuration),
-            None => sf::measure(self, configuration),
+            Some(settings) => periodic::measure(self, settings, configuration)?,
+            None => sf::measure(self, configuration)?,
         }
+        point::measure(self, configuration)
     }
 
     fn observe(&self, found: &mut Observations) {
@@ -50,6 +51,7 @@ impl Measurement for Quarks {
         }
         if found.role == Role::Large {
             ground_state::add(self, found);
+            mesons::add(self, found);
         }
     }
 

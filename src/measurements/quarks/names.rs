@@ -98,6 +98,11 @@ pub enum Observed {
     Omega(usize),
     Y(usize),
     PseudoscalarMass,
+    /// The pseudoscalar with a heavy quark in a large volume: its mass, the vector's excess over
+    /// that, and F √m without the current's renormalisation.
+    MesonMass(usize),
+    Splitting(usize),
+    MesonElement(usize),
     /// The static ground state's energy and matrix element, or their response to an insertion.
     Energy(Option<&'static Insertion>, StaticAction),
     Element(Option<&'static Insertion>, StaticAction),
@@ -119,6 +124,9 @@ impl fmt::Display for Observed {
             Self::Omega(index) => write!(out, "omega/heavy{index}"),
             Self::Y(index) => write!(out, "Y/heavy{index}"),
             Self::PseudoscalarMass => write!(out, "m_ps"),
+            Self::MesonMass(index) => write!(out, "E_ps/heavy{index}"),
+            Self::Splitting(index) => write!(out, "splitting/heavy{index}"),
+            Self::MesonElement(index) => write!(out, "M_ps/heavy{index}"),
             Self::Energy(term, action) => write!(out, "E_{}/{}", label(term), action.name()),
             Self::Element(term, action) => write!(out, "M_{}/{}", label(term), action.name()),
         }
@@ -128,8 +136,10 @@ impl fmt::Display for Observed {
 impl From<Observed> for Label {
     fn from(it: Observed) -> Self {
         use Observed as Is;
-        let is_main =
-            matches!(it, Is::PcacMass | Is::GammaStat(_) | Is::Omega(_) | Is::Energy(None, _));
+        let is_main = matches!(
+            it,
+            Is::PcacMass | Is::GammaStat(_) | Is::Omega(_) | Is::Energy(None, _) | Is::MesonMass(_)
+        );
         Self::composed(it.to_string(), is_main)
     }
 }

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::names::{Pair, iterations};
 use super::settings::Quarks;
-use crate::correlators::{Periodic, Term, TwoPoint};
+use crate::correlators::{Channel, Periodic, Term, TwoPoint};
 use crate::dirac::Parameters;
 use crate::measurements::contract::LightQuark;
 use crate::measurements::part::Part;
@@ -19,7 +19,7 @@ pub fn parts(quarks: &Quarks) -> Vec<Part> {
 }
 
 /// The settings of the light quark, and some more.
-fn identity(quarks: &Quarks, more: &[(&'static str, Value)]) -> Vec<(&'static str, Value)> {
+pub fn identity(quarks: &Quarks, more: &[(&'static str, Value)]) -> Vec<(&'static str, Value)> {
     let LightQuark { kappa, parameters: Parameters { theta, csw, ct_tilde }, solver } =
         quarks.light;
     // The algorithm is not among them, as every solver meets the same true residual.
@@ -97,7 +97,25 @@ fn periodic(quarks: &Quarks, settings: &TwoPoint) -> Vec<Part> {
             keys,
         ));
     }
-    // The first static action brings the smearing of the source. What was measured without stays.
+    for (heavy, kappa) in quarks.heavy_kappas.iter().enumerate() {
+        let mut keys = Vec::new();
+        for source in settings.source_operators() {
+            keys.extend(
+                [Periodic::Current { heavy, source }, Periodic::Density { heavy, source }]
+                    .map(Key::from),
+            );
+            for sink in 0..=settings.smearings.len() {
+                keys.extend(
+                    Channel::ALL
+                        .map(|channel| Periodic::Meson { channel, heavy, sink, source }.into()),
+                );
+            }
+        }
+        keys.push(iterations(1 + heavy));
+        let setting = [("measure.heavy", json!(kappa))];
+        parts.push(part(&format!("heavy{heavy}"), &settings.smearings, &setting, keys));
+    }
+    // The first partner brings the smearing of the source. What was measured without stays.
     if !settings.smearings.is_empty() {
         let keys = vec![Key::new("C_PP/unsmeared", Axis::Time)];
         parts.push(Part { every: 0, ..part("the unsmeared light quark", &[], &[], keys) });

@@ -1,5 +1,7 @@
 //! The solves and contractions of one configuration on a periodic lattice.
 
+use std::collections::BTreeMap;
+
 use super::names::iterations;
 use super::settings::Quarks;
 use crate::correlators::{Periodic, StaticAction, TwoPoint, TwoPointFunctions};
@@ -16,17 +18,28 @@ pub fn measure(
     let (Configuration { field, noise, .. }, light) = (&mut *configuration, quarks.light);
     let (field, noise, mut actions) = (*field, *noise, quarks.choices.static_actions.clone());
     actions.retain(|&action| configuration.wants(static_key(settings, action)));
-    let functions = TwoPointFunctions::new(field, light.parameters.theta, &actions, settings);
+    let is_wanted = |&index: &usize| configuration.wants(heavy_key(settings, index));
+    let heavy: Vec<_> = (0..quarks.heavy.len()).filter(is_wanted).collect();
+    if actions.is_empty() && heavy.is_empty() && !configuration.wants(Periodic::Pseudoscalar) {
+        return Ok(());
+    }
+    let functions =
+        TwoPointFunctions::new(field, light.parameters.theta, &actions, &heavy, settings);
     let solver =
         configuration.solve(|| Solver::new(Dirac::new(field, light.parameters), light.solver));
-    let (mass, mut total) = (Mass { kappa: light.kappa, tilt: 0.0 }, 0);
-    let mean = functions.mean(noise, |source| {
-        let solution = configuration.solve(|| solver.solve(mass, source, None))?;
-        total += solution.iterations;
+    let mut counts = BTreeMap::<_, Vec<_>>::new();
+    let mean = functions.mean(noise, &mut |heavy, source| {
+        let (number, kappa) =
+            heavy.map_or((0, light.kappa), |it| (1 + it, quarks.heavy_kappas[it]));
+        let solution =
+            configuration.solve(|| solver.solve(Mass { kappa, tilt: 0.0 }, source, None))?;
+        counts.entry(number).or_default().push(solution.iterations as f64);
         Ok(solution.propagator)
     })?;
     configuration.fallbacks += solver.fallbacks();
-    configuration.record(iterations(0), [total as f64 / (settings.sources / 2) as f64]);
+    for (number, all) in counts {
+        configuration.record(iterations(number), [all.iter().sum::<f64>() / all.len() as f64]);
+    }
     mean.into_iter().for_each(|(key, values)| configuration.record(key, values));
     Ok(())
 }
@@ -34,4 +47,9 @@ pub fn measure(
 /// One that stands for all of an action.
 pub fn static_key(settings: &TwoPoint, action: StaticAction) -> Periodic {
     Periodic::Derivative { action, source: settings.smearings.len() }
+}
+
+/// The same for a heavy quark.
+pub fn heavy_key(settings: &TwoPoint, heavy: usize) -> Periodic {
+    Periodic::Current { heavy, source: settings.smearings.len() }
 }

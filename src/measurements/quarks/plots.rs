@@ -12,10 +12,13 @@ use crate::plot::{Ink, Mark, Plot, add_trace, dot, traces};
 use crate::stats::{Estimate, Plateau};
 
 /// The start of the observables' names, and the axis.
-const PLATEAUX: [(&str, &str); 7] = [
+const PLATEAUX: [(&str, &str); 10] = [
     ("E_stat", "a E_stat"),
     ("M_stat", "a^(3/2) M_stat"),
     ("m_ps", "a m_PS"),
+    ("E_ps", "a m_PS"),
+    ("splitting", "a (m_V − m_PS)"),
+    ("M_ps", "a^(3/2) M_PS"),
     ("E_kin", "a² E_kin"),
     ("E_spin", "a² E_spin"),
     ("M_kin", "a M_kin"),

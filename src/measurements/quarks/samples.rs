@@ -16,11 +16,13 @@ pub struct Samples<'a> {
     pub main: &'a Observations<'a>,
     /// With both θ, at T = L and T = L/2. The first may be the main one.
     pub two_theta: Option<[&'a Observations<'a>; 2]>,
+    /// A heavy quark to whose configurations the main means are confined, so that noise cancels.
+    pub beside: Option<usize>,
 }
 
 impl<'a> Samples<'a> {
     pub fn of(quarks: &'a Quarks, main: &'a Observations<'a>) -> Self {
-        Self { quarks, main, two_theta: None }
+        Self { quarks, main, two_theta: None, beside: None }
     }
 
     pub fn extent(self) -> usize {
@@ -78,7 +80,10 @@ impl<'a> Samples<'a> {
     fn means(self, pair: Pair) -> Means<'a> {
         Box::new(move |sample, name, x0| {
             let (found, theta) = match (sample, self.two_theta) {
-                (Sample::Main, _) => return self.main.mean(pair.with(name), x0 - 1),
+                (Sample::Main, _) => {
+                    let other = self.beside.map(|index| Pair::Heavy(index).key(0));
+                    return self.main.mean_beside(pair.with(name).into(), x0 - 1, other);
+                }
                 (Sample::Full(theta), Some([full, _])) => (full, theta),
                 (Sample::Half(theta), Some([_, half])) => (half, theta),
                 _ => return Err(format!("{} has no lattices for order 1/m", self.name())),

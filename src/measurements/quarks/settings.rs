@@ -18,9 +18,11 @@ pub struct Quarks {
     pub heavy_kappas: Vec<f64>,
     /// One entry for each of those.
     pub heavy: Vec<Heavy>,
-    /// Given if and only if the lattice is periodic. There are then no heavy quarks.
+    /// Given if and only if the lattice is periodic.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub two_point: Option<TwoPoint>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub point: Option<SourcePoint>,
     pub improvement: Improvement,
 }
 
@@ -71,6 +73,14 @@ pub struct Improvement {
     pub c_v: f64,
     #[serde(rename = "cA_stat")]
     pub c_a_stat: BTreeMap<StaticAction, f64>,
+}
+
+/// A source on one site.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SourcePoint {
+    pub site: [usize; 4],
+    /// The first time slice on which quarks live.
+    pub first_time: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -29,6 +29,7 @@ pub fn quarks(kappa: f64, heavy_kappas: &[f64]) -> Quarks {
         heavy_kappas: heavy_kappas.to_vec(),
         heavy: vec![Heavy { z: None }; heavy_kappas.len()],
         two_point: None,
+        point: None,
         improvement: Improvement::default(),
     }
 }

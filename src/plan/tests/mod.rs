@@ -2,6 +2,7 @@
 
 mod consistency;
 mod expansion;
+mod interpolation;
 mod refusals;
 mod released;
 mod spelling;

@@ -36,7 +36,7 @@ fn contradictions_and_missing_features() {
     for (keys, expected) in [
         (
             r#""measure": {"static": ["EH"]}"#,
-            "kappa: static and heavy quarks, theta2, kappa2 and wave need",
+            "kappa: static and heavy quarks, theta2, kappa2, point and wave need",
         ),
         (r#""chain": {}, "configurations": ["a"]"#, "not both"),
         (r#""configurations": ["absent.cnfg"]"#, "configurations[0]: "),
@@ -88,7 +88,8 @@ fn wrong_molecular_dynamics() {
 #[test]
 fn wrong_measurements_on_a_periodic_lattice() {
     for (measure, expected) in [
-        (r#""heavy": {"kappa": [0.1]}"#, "measure.heavy: it belongs to the Schrödinger"),
+        (r#""heavy": {"z": [1]}"#, "measure.heavy.z: it belongs to the Schrödinger"),
+        (r#""point": [4, 0, 0, 0]"#, "measure.point[0]: quarks live on 0 to 3"),
         (r#""both_boundaries": true"#, "both_boundaries: it belongs to the Schrödinger"),
         (r#""sources": 5"#, "5 is more than the 4 time slices"),
         (r#""sources": 3"#, "3 is not even"),

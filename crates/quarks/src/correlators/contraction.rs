@@ -8,7 +8,7 @@ use num_complex::{Complex, Complex64};
 
 use crate::algebra::{SpinMatrix, Spinors, Su3};
 use crate::dirac::SpinBlock;
-use crate::simd::Vector;
+use crate::simd::{Lanes, Vector};
 
 /// tr(light_i† other_j), for all entries of the light propagator and `N` other colour matrices.
 pub type Traces<V, const N: usize> = [[Complex<V>; N]; 8];
@@ -27,7 +27,17 @@ pub fn traces<V: Vector, const N: usize>(
     traces
 }
 
-/// Their mean over the momenta of a wave function.
+/// The squared norms of the first three sources, and of the last three.
+#[inline(always)]
+pub fn norms<V: Lanes>(block: &SpinBlock<V>) -> [V; 2] {
+    let mut sums = [V::zeroed(); 2];
+    for (i, matrix) in block.iter().enumerate() {
+        sums[i % 2] = sums[i % 2] + matrix.dot(matrix).re;
+    }
+    sums
+}
+
+/// The mean of the traces over the momenta of a wave function.
 pub fn mean_traces<const N: usize>(
     light: &[SpinBlock<f64>],
     other: &[[Su3<f64>; N]],

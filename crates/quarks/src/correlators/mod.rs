@@ -4,6 +4,7 @@ mod contraction;
 mod covariant;
 mod gaussian;
 mod names;
+mod point;
 mod relativistic;
 mod static_action;
 mod static_quark;
@@ -11,7 +12,8 @@ mod two_point;
 mod wall;
 mod wave;
 
-pub use names::{Name, Periodic, Term};
+pub use names::{Channel, Name, Periodic, Term};
+pub use point::point_correlator;
 pub use relativistic::{BoundaryPropagator, correlators};
 pub use static_action::StaticAction;
 pub use static_quark::StaticQuarks;

@@ -27,15 +27,50 @@ pub enum Term {
     Spin,
 }
 
+/// A meson of a light and a relativistic heavy quark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Channel {
+    Pseudoscalar,
+    Vector,
+}
+
 /// A correlator on a periodic lattice. Sinks and sources are numbered as in `TwoPoint`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Periodic {
     /// Of two light quarks, for t = 1..T−1.
     Pseudoscalar,
     /// Of a static and a light quark, for t = 1..T/2−1.
-    Matrix { term: Term, action: StaticAction, sink: usize, source: usize },
+    Matrix {
+        term: Term,
+        action: StaticAction,
+        sink: usize,
+        source: usize,
+    },
     /// The O(a) counterterm of the local sink.
-    Derivative { action: StaticAction, source: usize },
+    Derivative {
+        action: StaticAction,
+        source: usize,
+    },
+    /// Of the light quark and the heavy one with this index, for t = 1..T/2−1.
+    Meson {
+        channel: Channel,
+        heavy: usize,
+        sink: usize,
+        source: usize,
+    },
+    /// Its pseudoscalar source with the local axial current, and with the local density.
+    Current {
+        heavy: usize,
+        source: usize,
+    },
+    Density {
+        heavy: usize,
+        source: usize,
+    },
+}
+
+impl Channel {
+    pub const ALL: [Self; 2] = [Self::Pseudoscalar, Self::Vector];
 }
 
 impl Name {
@@ -89,6 +124,11 @@ impl fmt::Display for Periodic {
             Self::Derivative { action, source } => {
                 write!(out, "dC_stat/{}/{source}", action.name())
             }
+            Self::Meson { channel, heavy, sink, source } => {
+                write!(out, "C_{}/heavy{heavy}/{sink}/{source}", ["ps", "v"][channel as usize])
+            }
+            Self::Current { heavy, source } => write!(out, "C_A/heavy{heavy}/{source}"),
+            Self::Density { heavy, source } => write!(out, "C_P/heavy{heavy}/{source}"),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Static-light two-point functions on a periodic lattice, from time-diluted noise.
+//! Heavy-light two-point functions on a periodic lattice, from time-diluted noise.
 //!
 //! A source is Z4 noise ξ on one time slice, times the three colours and a spin in the range of P+.
 //! Only those components couple to a static quark that runs forward. With the smearings J_i, the
@@ -13,6 +13,7 @@
 //!
 //! The kinetic and spin insertions stand on every slice from source to sink, both included.
 
+mod heavy;
 mod sources;
 
 use std::collections::BTreeMap;
@@ -20,20 +21,25 @@ use std::collections::BTreeMap;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
+use self::heavy::LightQuark;
 use self::sources::SourcePair;
+use super::contraction::norms;
 use super::covariant::Covariant;
 use super::gaussian::{Matrices, smeared};
 
 use super::static_action::{StaticLinks, magnetic_field, spin_matrices};
 use super::{Periodic, StaticAction, Term, Wall};
 use crate::algebra::{SpinMatrix, Su3};
-use crate::dirac::{Propagator, Source, SpinBlock};
+use crate::dirac::{Propagator, Source};
 use crate::error::Result;
 use crate::gauge::{GaugeField, LinkField, ape_smeared};
 use crate::lattice::{Sites, Streams, stencil};
 use crate::simd::{Lanes, three};
 
 type Correlators = BTreeMap<Periodic, Vec<f64>>;
+
+/// Solves for the light quark, or for the heavy one with this index.
+type Solve<'a> = &'a mut dyn FnMut(Option<usize>, &Source) -> Result<Propagator>;
 
 /// The sources and smearings of the two-point functions on a periodic lattice.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -62,14 +68,14 @@ pub struct TwoPointFunctions<'a> {
     theta: f64,
     settings: &'a TwoPoint,
     statics: StaticLinks<'a>,
+    /// The indices of the relativistic heavy quarks.
+    heavy: &'a [usize],
     magnetic: Matrices<3>,
     fat_links: [LinkField; 4],
 }
 
-/// What a static quark can meet on the slices after the sources.
-struct Sinks {
-    /// For each operator, the light quark with its source's spin and with the opposite one.
-    operators: Vec<Matrices<2>>,
+/// What a static quark can meet on the slices after the sources, besides the operators.
+struct Insertions {
     /// That of the current's O(a) counterterm.
     derivative: LinkField,
     /// The part of σ·B that flips the source's spin. Two of the three axes contribute to it.
@@ -81,18 +87,15 @@ impl<'a> TwoPointFunctions<'a> {
         field: &'a GaugeField,
         theta: f64,
         actions: &[StaticAction],
+        heavy: &'a [usize],
         settings: &'a TwoPoint,
     ) -> Self {
         let (statics, magnetic) = (StaticLinks::new(field, actions), magnetic_field(field));
-        Self { field, theta, settings, statics, magnetic, fat_links: ape_smeared(field) }
+        Self { field, theta, settings, statics, heavy, magnetic, fat_links: ape_smeared(field) }
     }
 
     /// The mean over evenly spaced source slices, the first of which is drawn at random.
-    pub fn mean(
-        &self,
-        noise: &Streams,
-        mut solve: impl FnMut(&Source) -> Result<Propagator>,
-    ) -> Result<Correlators> {
+    pub fn mean(&self, noise: &Streams, solve: Solve) -> Result<Correlators> {
         let (lattice, count) = (self.field.lattice(), self.settings.sources);
         let (t, mut random) = (lattice.shape().t, noise.child(0).stream(0));
         let [offset, axis] = [t, 3].map(|range| (random.uniform() * range as f64) as usize);
@@ -100,7 +103,7 @@ impl<'a> TwoPointFunctions<'a> {
         for i in 0..count / 2 {
             let pair = SourcePair::new(lattice, (offset + i * t / count) % t, (axis + i) % 3);
             let (light, heavy) = self.profiles(&pair, noise);
-            for (name, values) in self.correlators(&pair, &heavy, solve(&pair.source(&light))?) {
+            for (name, values) in self.correlators(&pair, light, &heavy, solve)? {
                 let sums = mean.entry(name).or_insert_with(|| vec![0.0; values.len()]);
                 let share = 2.0 / count as f64;
                 sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += share * value);
@@ -126,53 +129,78 @@ impl<'a> TwoPointFunctions<'a> {
     fn correlators(
         &self,
         pair: &SourcePair,
+        light: Matrices<1>,
         profiles: &[Matrices<1>],
-        phi: Propagator,
-    ) -> Correlators {
+        solve: Solve,
+    ) -> Result<Correlators> {
         let (lattice, all) = (pair.lattice, 0..pair.lattice.shape().t);
+        let phi = solve(None, &pair.source(&light))?;
+        drop(light);
         let norms = lattice.slice_sums(all.clone(), stencil!(|x| norms(&phi.at(x))));
         let mut record = Correlators::from([(Periodic::Pseudoscalar, pair.pion(&norms))]);
-        if self.statics.iter().next().is_none() {
-            return record;
+        let insertions = self.statics.iter().next().map(|_| self.insertions(pair, &phi));
+        let lower = self.heavy.first().map(|_| pair.lower_components(&phi));
+        if insertions.is_none() && lower.is_none() {
+            return Ok(record);
         }
-        let sinks = self.sinks(pair, phi);
-        for (action, w) in self.statics.iter() {
-            for (j, profile) in self.settings.source_operators().zip(profiles) {
-                let (line, inserted) = self.static_quark(pair, w, profile, &sinks.flipping);
+        let (local, fat) = (pair.upper_components(&phi), self.covariant(&self.fat_links));
+        drop(phi);
+        let mut operators =
+            smeared(lattice, fat, lattice.sites(all), local.clone(), &self.settings.smearings);
+        operators.insert(0, local);
+        if let Some(insertions) = insertions {
+            record.extend(self.with_static_quarks(pair, profiles, &operators, &insertions));
+        }
+        if let Some(lower) = &lower {
+            let light = LightQuark { pair, operators: &operators, lower };
+            for &heavy in self.heavy {
+                for (source, profile) in self.settings.source_operators().zip(profiles) {
+                    let propagator = solve(Some(heavy), &pair.source(profile))?;
+                    record.extend(light.with_heavy_quark(&propagator, heavy, source));
+                }
+            }
+        }
+        Ok(record)
+    }
 
-                for (i, sink) in sinks.operators.iter().enumerate() {
-                    let terms = stencil!(|x| terms(sink.at(x), line.at(x), inserted.at(x)));
+    /// Each of the `operators` is the light quark with its source's spin and with the opposite one.
+    fn with_static_quarks(
+        &self,
+        pair: &SourcePair,
+        profiles: &[Matrices<1>],
+        operators: &[Matrices<2>],
+        Insertions { derivative, flipping }: &Insertions,
+    ) -> Correlators {
+        let (lattice, all, mut record) =
+            (pair.lattice, 0..pair.lattice.shape().t, Correlators::new());
+        for (action, w) in self.statics.iter() {
+            for (source, profile) in self.settings.source_operators().zip(profiles) {
+                let (line, inserted) = self.static_quark(pair, w, profile, flipping);
+                for (sink, light) in operators.iter().enumerate() {
+                    let terms = stencil!(|x| terms(light.at(x), line.at(x), inserted.at(x)));
                     let sums = lattice.slice_sums(all.clone(), terms);
                     for (index, term) in Term::ALL.into_iter().enumerate() {
-                        let values = pair.fold(|time| sums[time][index]);
-                        record
-                            .insert(Periodic::Matrix { term, action, sink: i, source: j }, values);
+                        let values = pair.fold_static(|time| sums[time][index]);
+                        record.insert(Periodic::Matrix { term, action, sink, source }, values);
                     }
                 }
-                let derivative = &sinks.derivative;
                 let term = stencil!(|x| derivative.at(x).dot(&line.at(x)).re);
                 let sums = lattice.slice_sums(all.clone(), term);
-                record.insert(
-                    Periodic::Derivative { action, source: j },
-                    pair.fold(|time| sums[time]),
-                );
+                let values = pair.fold_static(|time| sums[time]);
+                record.insert(Periodic::Derivative { action, source }, values);
             }
         }
         record
     }
 
-    fn sinks(&self, pair: &SourcePair, phi: Propagator) -> Sinks {
+    fn insertions(&self, pair: &SourcePair, phi: &Propagator) -> Insertions {
         let (lattice, select) = (pair.lattice, pair.selector());
         let (sites, thin) =
             (lattice.sites(0..lattice.shape().t), self.covariant(self.field.links()));
-        let weights =
-            [false, true].map(|flipped| pair.overlap_weights(&SpinMatrix::one(), flipped));
-        let local = lattice.field(sites, stencil!(|x| select.overlaps(&phi.at(x), &weights, x)));
         let gammas = [1, 2, 3].map(|k| {
             let weights = pair.overlap_weights(&SpinMatrix::gamma(k), false);
             lattice.field(sites, stencil!(|x| select.weighted_sum(&phi.at(x), &weights, x)))
         });
-        drop(phi);
         let divergence = stencil!(|x| {
             let [a, b, c] = thin.differences(gammas.each_ref(), x);
             a + b + c
@@ -183,10 +211,7 @@ impl<'a> TwoPointFunctions<'a> {
         let (magnetic, sigma) = (&self.magnetic, spin_matrices());
         let amplitudes = three!(k => pair.flip_amplitudes(&sigma[k].scaled(Complex64::from(1.5))));
         let flipping = stencil!(|x| select.weighted_sum(&magnetic.at(x), &amplitudes, x));
-        let fat = self.covariant(&self.fat_links);
-        let mut operators = smeared(lattice, fat, sites, local.clone(), &self.settings.smearings);
-        operators.insert(0, local);
-        Sinks { operators, derivative, flipping: lattice.field(sites, flipping) }
+        Insertions { derivative, flipping: lattice.field(sites, flipping) }
     }
 
     /// The line that starts with `profile`, and the same with the kinetic and the spin insertion.
@@ -221,16 +246,6 @@ fn summed<V: Lanes>(inserted: &Matrices<2>, w: &LinkField, x: Sites<V>) -> [Su3<
 #[inline(always)]
 fn terms<V: Lanes>([same, flipped]: [Su3<V>; 2], line: Su3<V>, [kin, spin]: [Su3<V>; 2]) -> [V; 3] {
     [same.dot(&line).re, same.dot(&kin).re, flipped.dot(&spin).re]
-}
-
-/// The squared norm of each of the two sources.
-#[inline(always)]
-fn norms<V: Lanes>(block: &SpinBlock<V>) -> [V; 2] {
-    let mut sums = [V::zeroed(); 2];
-    for (i, matrix) in block.iter().enumerate() {
-        sums[i % 2] = sums[i % 2] + matrix.dot(matrix).re;
-    }
-    sums
 }
 
 #[cfg(test)]

@@ -21,6 +21,7 @@ mod tests;
 
 pub use bicgstab::bicgstab;
 pub use effort::Effort;
+pub use preconditioner::is_preconditioned;
 pub use propagator::Solver;
 pub use pseudofermion::{LoneField, LoneSolver};
 pub use settings::{Algorithm, Settings};

@@ -11,9 +11,9 @@ use num_complex::{Complex, Complex64};
 
 use crate::algebra::{ComplexExt, SpinMatrix, Spinors, Su3};
 use crate::correlators::gaussian::Matrices;
-use crate::dirac::{Source, SpinBlock};
+use crate::dirac::{Propagator, Source, SpinBlock};
 use crate::gauge::PLANES;
-use crate::lattice::{Field, Lattice, Site, Sites, Streams};
+use crate::lattice::{Field, Lattice, Site, Sites, Streams, stencil};
 use crate::simd::Lanes;
 
 type Spin = [Complex64; 4];
@@ -92,6 +92,23 @@ impl<'a> SourcePair<'a> {
         from_fn(|i| from_fn(|which| sinks[which][i / 2].conj() * f64::from(which == i % 2)))
     }
 
+    /// P+ φ, along the spin of the source before and along its opposite.
+    pub fn upper_components(&self, phi: &Propagator) -> Matrices<2> {
+        self.components(&SpinMatrix::one(), phi)
+    }
+
+    /// The same for P− φ.
+    pub fn lower_components(&self, phi: &Propagator) -> Matrices<2> {
+        self.components(&SpinMatrix::gamma5(), phi)
+    }
+
+    fn components(&self, matrix: &SpinMatrix, phi: &Propagator) -> Matrices<2> {
+        let (lattice, select) = (self.lattice, self.selector());
+        let weights = [false, true].map(|flipped| self.overlap_weights(matrix, flipped));
+        let overlaps = stencil!(|x| select.overlaps(&phi.at(x), &weights, x));
+        lattice.field(lattice.sites(0..lattice.shape().t), overlaps)
+    }
+
     /// The amplitude with which `matrix` flips each source's spin.
     pub fn flip_amplitudes(&self, matrix: &SpinMatrix) -> PerSlice {
         from_fn(|which| dot(&self.spins[1 - which], &applied(matrix, &self.spins[which])))
@@ -101,11 +118,20 @@ impl<'a> SourcePair<'a> {
         Selector(&self.follows_first)
     }
 
-    /// From sums over each slice to the correlator at t = 1..T/2−1. The static quark is
-    /// antiperiodic like the light one.
+    /// From sums over each slice to the correlator at t = 1..T/2−1.
     pub fn fold(&self, sum: impl Fn(usize) -> f64) -> Vec<f64> {
+        self.fold_with(1.0, sum)
+    }
+
+    /// The same with a static line, which lacks the antiperiodic sign that the light quark has.
+    pub fn fold_static(&self, sum: impl Fn(usize) -> f64) -> Vec<f64> {
+        self.fold_with(-1.0, sum)
+    }
+
+    fn fold_with(&self, around: f64, sum: impl Fn(usize) -> f64) -> Vec<f64> {
         let shape = self.lattice.shape();
-        let term = |time: usize| if time < shape.t { sum(time) } else { -sum(time - shape.t) };
+        let term =
+            |time: usize| if time < shape.t { sum(time) } else { around * sum(time - shape.t) };
         let both = |distance| term(self.starts[0] + distance) + term(self.starts[1] + distance);
         (1..shape.t / 2).map(|t| both(t) / shape.spatial_volume() as f64).collect()
     }

@@ -1,10 +1,12 @@
+use std::array::from_fn;
 use std::f64::consts::PI;
 use std::ops::Add;
 
 use super::*;
 use crate::algebra::Spinors;
+use crate::correlators::Channel;
 use crate::correlators::contraction::on_plus_components;
-use crate::dirac::testing::source;
+use crate::dirac::testing::{source, spinors};
 use crate::dirac::{Dirac, Mass, Parameters};
 use crate::gauge::Background;
 use crate::gauge::testing::{rough_field, transformed};
@@ -24,11 +26,11 @@ type Record = BTreeMap<String, Vec<f64>>;
 fn estimate(field: &GaugeField, sources: usize, seed: u64) -> Record {
     let settings = TwoPoint { smearings: vec![STEPS], sources };
     let solver = Solver::new(Dirac::new(field, PARAMETERS), Settings::default());
-    let solve = |source: &Source| {
+    let mut solve = |_: Option<usize>, source: &Source| {
         Ok(solver.solve(Mass { kappa: KAPPA, tilt: 0.0 }, source, None)?.propagator)
     };
-    let functions = TwoPointFunctions::new(field, 0.0, &[StaticAction::Eh], &settings);
-    let mean = functions.mean(&Streams::new(seed, "noise", 0), solve).unwrap();
+    let functions = TwoPointFunctions::new(field, 0.0, &[StaticAction::Eh], &[], &settings);
+    let mean = functions.mean(&Streams::new(seed, "noise", 0), &mut solve).unwrap();
     mean.into_iter().map(|(name, values)| (name.to_string(), values)).collect()
 }
 
@@ -83,7 +85,7 @@ fn with_propagator<R>(
             };
             (0..8).map(|i| term(i / 4, i % 4)).sum::<Complex64>() / 2f64.sqrt()
         };
-        let matrix = |psi| Su3(std::array::from_fn(|c| std::array::from_fn(|a| entry(psi, c, a))));
+        let matrix = |psi| Su3(from_fn(|c| from_fn(|a| entry(psi, c, a))));
         lattice.sites(0..SHAPE.t).iter().map(|&x| matrix(phi.on(geometry, x))).collect()
     })
 }
@@ -185,6 +187,127 @@ fn free_quarks_have_the_normalisation_of_momentum_space() {
                 (mean - exact(t, steps)).abs() < 5.0 * error && error < 0.08 * mean,
                 "{name}({t}): {mean} ± {error}"
             );
+        }
+    }
+}
+
+/// All 16 spin entries of the propagator from `profile`, each a field of colour matrices.
+fn whole_propagator(
+    solver: &Solver,
+    lattice: &Lattice,
+    kappa: f64,
+    profile: &Colours,
+) -> Vec<Colours> {
+    let solve = |first_spin: usize| {
+        let columns = |x: Site| {
+            spinors(|j, spin, colour| {
+                profile[x as usize].0[colour][j % 3] * f64::from(spin == first_spin + j / 3)
+            })
+        };
+        solver.solve(Mass { kappa, tilt: 0.0 }, &source(lattice, columns), None).unwrap().propagator
+    };
+    let halves = [0, 2].map(solve);
+    let entry = |row: usize, column: usize, x: usize| {
+        let psi = halves[column / 2].on(lattice.geometry(), x as Site);
+        Su3(from_fn(|c| from_fn(|a| psi.get(3 * (column % 2) + a, row, c))))
+    };
+    (0..16).map(|n| (0..profile.len()).map(|x| entry(n / 4, n % 4, x)).collect()).collect()
+}
+
+/// Σ_x Re tr(Γ H Γ' γ5 L† γ5) on a slice, for a heavy and a light propagator.
+fn meson(
+    sites: &[Site],
+    [sink, source]: [SpinMatrix; 2],
+    heavy: &[Colours],
+    light: &[Colours],
+) -> f64 {
+    let (left, right) = (SpinMatrix::gamma5() * sink, source * SpinMatrix::gamma5());
+    let term = |n: usize| {
+        let [a, b, c, d] = [n / 64, n / 16 % 4, n / 4 % 4, n % 4];
+        let trace = |&x: &Site| light[4 * a + d][x as usize].dot(&heavy[4 * b + c][x as usize]);
+        (left.0[a][b] * right.0[c][d] * sites.iter().map(trace).sum::<Complex64>()).re
+    };
+    (0..256).map(term).sum()
+}
+
+#[test]
+fn heavy_quarks_agree_with_point_propagators_on_every_slice() {
+    const LONG: Shape = Shape::cubic(4, 20, Boundary::Periodic);
+    const KAPPAS: [f64; 2] = [0.11, 0.04];
+    let field = rough_field(LONG, Background::Zero);
+    let (lattice, fat) = (field.lattice(), ape_smeared(&field));
+    let origins = [[7, 1, 2, 3], [17, 0, 3, 1]];
+    let points = |origins: &[[usize; 4]]| -> Colours {
+        let is_origin = |x: usize| origins.contains(&lattice.geometry().point(x as Site));
+        (0..LONG.volume()).map(|x| Su3::one().scaled(f64::from(is_origin(x)))).collect()
+    };
+    let as_field = |colours: Colours| {
+        let mut matrices = Matrices::zero(lattice.geometry());
+        matrices.set(lattice.sites(0..LONG.t), |x| [colours[x as usize]]);
+        matrices
+    };
+
+    // With points in place of the noise, both spins and all axes make the estimator exact.
+    let settings = TwoPoint { smearings: vec![1, 1 + STEPS], sources: 2 };
+    let functions = TwoPointFunctions::new(&field, 0.0, &[], &[0, 1], &settings);
+    let ordinary = Settings { tolerance: 1e-9, ..Settings::default() };
+    let solver = Solver::new(Dirac::new(&field, PARAMETERS), ordinary);
+    let mut solve = |heavy: Option<usize>, source: &Source| {
+        let mass = Mass { kappa: heavy.map_or(KAPPA, |index| KAPPAS[index]), tilt: 0.0 };
+        Ok(solver.solve(mass, source, None)?.propagator)
+    };
+    let profile = |steps| as_field(gaussian(&field, &fat, &points(&origins), steps));
+    let estimates = [0, 1, 2, 3, 4, 5].map(|n| {
+        let pair = SourcePair::new(lattice, origins[n / 3][0], n % 3);
+        functions.correlators(&pair, profile(1), &[0, STEPS].map(profile), &mut solve).unwrap()
+    });
+
+    let solver = Solver::new(Dirac::new(&field, PARAMETERS), EXACT);
+    let (gamma, gamma5) = (SpinMatrix::gamma, SpinMatrix::gamma5());
+    let plus = (SpinMatrix::one() + gamma(0)).scaled(0.5.into());
+    let mut exact = Correlators::new();
+    for origin in origins {
+        let from = |kappa, steps| {
+            whole_propagator(
+                &solver,
+                lattice,
+                kappa,
+                &gaussian(&field, &fat, &points(&[origin]), steps),
+            )
+        };
+        let local = from(KAPPA, 1);
+        let sinks = [0, 1, 1 + STEPS]
+            .map(|steps| Vec::from_iter(local.iter().map(|it| gaussian(&field, &fat, it, steps))));
+        for (heavy, source) in [(0, 1), (0, 2), (1, 1), (1, 2)] {
+            let h = from(KAPPAS[heavy], (source - 1) * STEPS);
+            let mut add = |name, sink: usize, gammas: [SpinMatrix; 2], weight: f64| {
+                let sums = exact.entry(name).or_insert_with(|| vec![0.0; LONG.t / 2 - 1]);
+                for (sum, t) in sums.iter_mut().zip(origin[0] + 1..) {
+                    let slice = lattice.sites(t % LONG.t..t % LONG.t + 1);
+                    *sum += weight * meson(slice, gammas, &h, &sinks[sink]) / 2.0;
+                }
+            };
+            add(Periodic::Current { heavy, source }, 0, [gamma5 * gamma(0), plus * gamma5], 1.0);
+            add(Periodic::Density { heavy, source }, 0, [gamma5, plus * gamma5], 1.0);
+            for sink in 0..3 {
+                let name = |channel| Periodic::Meson { channel, heavy, sink, source };
+                add(name(Channel::Pseudoscalar), sink, [gamma5 * plus, plus * gamma5], 1.0);
+                for k in 1..4 {
+                    add(name(Channel::Vector), sink, [gamma(k) * plus, plus * gamma(k)], 1.0 / 3.0);
+                }
+            }
+        }
+    }
+
+    let falling = &exact[&Periodic::Density { heavy: 1, source: 1 }];
+    assert!(falling[8].abs() < 1e-9 * falling[0], "{falling:?}");
+    assert_eq!(exact.len() + 1, estimates[0].len());
+    for (name, values) in exact {
+        for (t, expected) in values.into_iter().enumerate() {
+            let sum: f64 = estimates.iter().map(|it| it[&name][t]).sum();
+            let found = sum / 6.0 * LONG.spatial_volume() as f64;
+
+            assert!((found / expected - 1.0).abs() < 1e-6, "{name}[{t}]: {found} for {expected}");
         }
     }
 }

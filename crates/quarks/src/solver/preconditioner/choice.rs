@@ -14,6 +14,11 @@ const LEAST_EXTENT: usize = 6;
 /// Below this mean link, the field is too rough or its gauge too poor.
 const LEAST_LINK: f64 = 0.8;
 
+/// Whether a quark with this 1/(2κ) gets the preconditioner, unless its field is too rough.
+pub fn is_preconditioned(shape: Shape, diagonal: f64) -> bool {
+    shape.l() >= LEAST_EXTENT && diagonal <= 4.0 + HEAVY
+}
+
 /// The preconditioner of one gauge field. It is set up for the first quark that is light enough.
 #[derive(Default)]
 pub struct Choice<const N: usize>(Option<Option<Preconditioner<N>>>)
@@ -30,7 +35,7 @@ where
         dirac: &Dirac,
         operator: &EvenOdd<f32, N>,
     ) -> Option<&mut Preconditioner<N>> {
-        if operator.effective_diagonal() > 4.0 + HEAVY {
+        if !is_preconditioned(dirac.lattice().shape(), operator.effective_diagonal()) {
             return None;
         }
         let set_up = || {
@@ -57,6 +62,5 @@ pub(super) fn momenta(shape: Shape, grid: Grid) -> Option<Momenta> {
         momenta.columns().div_ceil(grid.ranks()) * column * (grid.ranks() / grid.0[0])
     };
     let up_to = |most: usize| Momenta::new(shape.space, |extent| most.min((extent + 3) / 5));
-    let affordable = (1..=shape.l() / 2).rev().map(up_to).find(|it| received(it) <= even_sites);
-    affordable.filter(|_| shape.l() >= LEAST_EXTENT)
+    (1..=shape.l() / 2).rev().map(up_to).find(|it| received(it) <= even_sites)
 }

@@ -14,4 +14,4 @@ mod scratch;
 #[cfg(test)]
 mod tests;
 
-pub use choice::Choice;
+pub use choice::{Choice, is_preconditioned};

@@ -1,6 +1,6 @@
 use num_complex::Complex64;
 
-use super::choice::{Choice, momenta};
+use super::choice::{Choice, is_preconditioned, momenta};
 use super::fourier::{Momenta, Transform};
 use super::landau::Frame;
 use crate::algebra::{Row, SOURCES};
@@ -141,7 +141,7 @@ fn it_is_left_out_where_it_cannot_pay() {
     assert!(iterations(&gauge, Parameters { csw: 0.0, ..PARAMETERS }, light).1.is_none());
 
     let modes = |l, grid| momenta(sf(l, l), Grid(grid)).map(|momenta| momenta.modes[0]);
-    assert_eq!(modes(4, [1, 1, 1, 1]), None);
+    assert!(is_preconditioned(sf(6, 6), 4.0) && !is_preconditioned(sf(4, 4), 4.0));
     assert_eq!(modes(32, [8, 1, 1, 1]), Some(15));
     assert_eq!(modes(32, [8, 2, 2, 2]), Some(11));
     assert_eq!(modes(32, [8, 8, 8, 8]), None);

@@ -1,0 +1,33 @@
+//! The final results, at each of which a run's statistics can be aimed.
+
+use super::roles::{Analysis, Order};
+
+pub const R0_MB: &str = "r0_Mb";
+pub const MB: &str = "Mb_GeV";
+pub const MSBAR: &str = "mb_msbar_GeV";
+pub const F_BS: &str = "F_Bs_MeV";
+pub const SPLITTING: &str = "hyperfine_MeV";
+/// The same five by interpolation.
+pub const INTERPOLATED: [&str; 5] = [
+    "r0_Mb_interpolated",
+    "Mb_GeV_interpolated",
+    "mb_msbar_GeV_interpolated",
+    "F_Bs_MeV_interpolated",
+    "hyperfine_MeV_interpolated",
+];
+/// M_c, m̄_c(m̄_c) and F_Ds
+pub const CHARM: [&str; 3] = ["Mc_GeV", "mc_msbar_GeV", "F_Ds_MeV"];
+
+impl Analysis {
+    pub fn final_results(&self) -> Vec<&'static str> {
+        let has_charm = self.matching.iter().any(|lattice| !lattice.charm.is_empty());
+        let groups: [(bool, &[_]); 5] = [
+            (true, &[R0_MB, MB, MSBAR]),
+            (!self.large_volume.is_empty(), &[F_BS]),
+            (self.order == Order::First, &[SPLITTING]),
+            (self.interpolates, &INTERPOLATED),
+            (has_charm, &CHARM),
+        ];
+        groups.into_iter().filter(|group| group.0).flat_map(|group| group.1).copied().collect()
+    }
+}
