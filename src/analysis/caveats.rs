@@ -42,7 +42,7 @@ pub fn caveats(calculation: &Calculation, analysis: &Analysis) -> Vec<String> {
         Some(static_approximation(calculation)),
         calculation.interpolation.as_ref().map(|_| {
             "The interpolated results hold to all orders in 1/m, as far as each bracket is a series in y \
-             with coefficients of natural size. The splitting's logarithm of the mass is not fitted."
+             with coefficients of natural size."
                 .into()
         }),
         Some(match analysis.flavours {

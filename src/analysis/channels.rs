@@ -66,11 +66,11 @@ pub(super) struct Channels<'a> {
 }
 
 impl<'a> Channels<'a> {
-    pub fn new(context: &'a Context<'a>, lattices: Vec<HeavyQuarks<'a>>) -> Self {
+    pub fn new(context: &'a Context<'a>, lattices: Vec<HeavyQuarks<'a>>, min_l: usize) -> Self {
         let fits = &context.analysis.settings.fits;
         let free_mass_per_z = (fits.free_field != Some(false))
             .then(|| MASS_PER_Z + Estimate::systematic("free field", FREE_MASS_ERROR));
-        Self { context, lattices, min_l: fits.omega_min_l.unwrap_or(0), free_mass_per_z }
+        Self { context, lattices, min_l, free_mass_per_z }
     }
 
     /// Ω, and L Γ_PS.

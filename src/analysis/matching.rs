@@ -65,8 +65,10 @@ impl Matching {
         };
         let mut lattices: Vec<_> = analysis.matching.iter().filter_map(quarks).collect();
         let lighter = lattices.iter_mut().filter_map(HeavyQuarks::split_off_charm).collect();
-        let (measured, lighter) =
-            (Channels::new(context, lattices), Channels::new(context, lighter));
+        let measured =
+            Channels::new(context, lattices, analysis.settings.fits.omega_min_l.unwrap_or(0));
+        // The charm quark is on the coarsest lattices alone.
+        let lighter = Channels::new(context, lighter, 0);
         let z_a_error = Estimate::quoted("Z_A", 1.0, errors.z_a);
         let [spin_average, pseudoscalar] =
             measured.energies(slope.as_ref().map_or(1.0, Estimate::value), ledger);

@@ -12,6 +12,9 @@ pub const IN_LARGE_VOLUME: &[f64] = &[0.25, 0.4];
 /// They enclose the charm quark's z, which is near 1.5 with two steps.
 pub const CHARM: [f64; 2] = [1.3, 1.7];
 
+/// Closer masses would say the same twice, or be rounded to one κ.
+const APART: f64 = 0.005;
+
 impl Draft<'_> {
     /// The masses in use, given the key's value and its default. None without interpolation.
     pub(super) fn heavy_masses(
@@ -21,7 +24,14 @@ impl Draft<'_> {
         place: &Place,
     ) -> Checked<Vec<f64>> {
         if self.analysis.interpolates {
-            return Ok(given.clone().unwrap_or(default.into()));
+            let masses = given.clone().unwrap_or(default.into());
+            let is_alone =
+                |own: &f64| masses.iter().filter(|it| (*it - own).abs() < APART).count() == 1;
+            place.require(
+                masses.iter().all(is_alone),
+                format_args!("the masses must differ by {APART}"),
+            )?;
+            return Ok(masses);
         }
         place.require(given.is_none(), "it needs \"interpolation\": true").map(|()| Vec::new())
     }

@@ -15,9 +15,10 @@ pub fn extend_by<T: Clone>(own: &mut Vec<T>, more: &[T], key: impl Fn(&T) -> &St
 impl Analysis {
     /// Adds the lattices that only `theirs` has, in their roles.
     pub fn absorb(&mut self, theirs: &Self) {
-        for lattice in self.matching.iter_mut().filter(|it| it.charm.is_empty()) {
+        for lattice in &mut self.matching {
             let same = theirs.matching.iter().find(|it| it.ensemble == lattice.ensemble);
-            lattice.charm = same.map(|it| it.charm.clone()).unwrap_or_default();
+            let more = same.iter().flat_map(|it| &it.charm).filter(|z| !lattice.charm.contains(z));
+            lattice.charm.extend(more.copied().collect::<Vec<_>>());
         }
         extend_by(&mut self.matching, &theirs.matching, |it| &it.ensemble);
         for pair in &mut self.steps {

@@ -11,6 +11,7 @@ use crate::analysis::{R0_MB, variances};
 use crate::ensemble::Source;
 use crate::error::{Error, Result};
 use crate::plan::Target;
+use crate::records::{EnsembleData, Replica};
 use crate::store::{Allotment, Decision, Manifest, Run};
 use crate::study::Study;
 
@@ -34,7 +35,7 @@ pub fn next_decision(manifest: &Manifest, run: &Run) -> Result<Option<Decision>>
     let candidates: Vec<Candidate> = (run.plan.ensembles.iter().zip(&run.ensembles))
         .map(|(study, data)| {
             let variance = variances.get(study.name()).copied().unwrap_or(0.0);
-            let mut candidate = Candidate::new(study, data.measurements(), rounded(variance));
+            let mut candidate = Candidate::new(study, counted(manifest, data), rounded(variance));
             // Some are in the earlier runs alone.
             candidate.can_grow &= ensembles.iter().any(|own| own.name() == study.name());
             candidate
@@ -63,6 +64,15 @@ pub fn next_decision(manifest: &Manifest, run: &Run) -> Result<Option<Decision>>
     let core_seconds = cost(&wanted);
     let ensembles = candidates.iter().zip(wanted).map(allot).collect();
     Ok(Some(Decision { target, aim, value, core_seconds, ensembles }))
+}
+
+/// Earlier runs may have fields that lack some of the input's measurements, and those do not count.
+fn counted(manifest: &Manifest, data: &EnsembleData) -> usize {
+    let Some(earlier) = manifest.plan.run.counted.get(&data.name) else {
+        return data.measurements();
+    };
+    let own = data.replicas.iter().filter(|it| it.seed == manifest.plan.seed);
+    earlier + own.map(Replica::len).sum::<usize>()
 }
 
 /// To four digits, which hides the last bits in which solves differ between launches.

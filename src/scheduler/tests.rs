@@ -198,3 +198,14 @@ fn a_target_on_the_splitting_goes_to_the_large_volume() {
         (wanted("hyperfine_MeV_interpolated"), wanted("r0_Mb"));
     assert!(large > for_mass && matching == 40 && its_matching > 400);
 }
+
+#[test]
+fn earlier_fields_that_lack_a_measurement_do_not_count_towards_a_target() {
+    let mut input = synthetic::campaign(40);
+    input["run"] = json!({ "target": { "core_hours": 1 } });
+    let mut plan = synthetic::plan(&input);
+    let run = synthetic::run(plan.clone(), 1);
+    plan.run.counted.insert("match_L12".into(), 25);
+    let decision = next_decision(&Manifest::new(plan, None, Vec::new()), &run).unwrap().unwrap();
+    assert_eq!(["match_L12", "match_L16"].map(|name| decision.ensembles[name].measured), [25, 40]);
+}

@@ -17,7 +17,7 @@ use crate::stats::Estimate;
 
 /// r0 Λ, for the scale Λ of the light quark's motion in a large volume.
 const BINDING: f64 = 1.2;
-/// The varied cut on a m_q, over the largest mass in the fits.
+/// The varied cut on a m_q, over the largest mass in a fit.
 const LOWER_CUT: f64 = 0.75;
 /// What rounding κ does to a m_q.
 const ROUNDING: f64 = 1e-3;
@@ -54,8 +54,8 @@ pub struct Bracket {
     pub scans: Vec<Scan>,
     pub at_static: Option<Estimate>,
     pub curve: Expansion,
-    /// The same with a lower cut on a m_q.
-    pub(super) varied: Outcome<Expansion>,
+    /// The same without the heaviest quarks, if enough others remain.
+    pub(super) varied: Option<Expansion>,
     /// That of the quark.
     pub y: Option<Estimate>,
 }
@@ -179,16 +179,16 @@ impl<'a> Data<'a> {
         form: &Form,
         at_static: Option<Estimate>,
     ) -> Outcome<Bracket> {
-        let largest = self.rungs.iter().flatten().map(|it| it.mass).fold(0.0, f64::max);
-        let cut =
-            self.context.analysis.settings.fits.am_q_max.map_or(largest, |it| it.min(largest));
+        let limit =
+            self.context.analysis.settings.fits.am_q_max.unwrap_or(f64::INFINITY) + ROUNDING;
+        let masses = scans.iter().flat_map(|it| &it.points).map(|it| it.mass);
+        let cut = masses.filter(|&mass| mass <= limit).fold(0.0, f64::max);
         let up_to = |cut: f64| {
-            let mut curve =
-                form.fit(&scans, cut + ROUNDING).map_err(|why| format!("{formula}: {why}"))?;
+            let mut curve = form.fit(&scans, cut).map_err(|why| format!("{formula}: {why}"))?;
             curve.terms.extend(at_static.clone().map(|value| (0, value)));
             Outcome::Ok(curve)
         };
-        let (curve, varied) = (up_to(cut)?, up_to(LOWER_CUT * cut));
+        let (curve, varied) = (up_to(cut)?, up_to(LOWER_CUT * cut).ok());
         Ok(Bracket { name, formula, scans, at_static, curve, varied, y: None })
     }
 

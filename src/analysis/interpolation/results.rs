@@ -9,10 +9,14 @@ use crate::hqet::Outcome;
 use crate::hqet::expansion::Expansion;
 use crate::hqet::quark_mass::lighter_slope;
 use crate::hqet::recursion::Chain;
+use crate::input::some;
 use crate::stats::Estimate;
 
 /// How far a quark may lie outside the measured y without a warning, relative to them.
 const REACH: f64 = 0.25;
+
+/// What a series in y misses of the splitting's factor ḡ^(6/11), from the measured y to the b quark's.
+const LOGARITHM: f64 = 0.05;
 
 /// In the order of the quark's names.
 type Results = Vec<Outcome<Estimate>>;
@@ -29,26 +33,28 @@ impl<'a> Data<'a> {
         let central =
             self.assemble(quark, &brackets.try_map(|it| Ok(it.curve.clone()))?, &labels, ledger)?;
 
+        let unvaried =
+            brackets.iter().filter(|it| it.varied.is_none()).map(|it| it.formula.clone());
+        ledger.warnings.extend(
+            some(unvaried)
+                .map(|list| format!("{name}: too few masses to vary the cut on a m_q in {list}")),
+        );
         let said = ledger.warnings.len();
-        let varied = brackets.try_map(|it| it.varied.clone());
+        let varied = brackets.try_map(|it| Ok(it.varied.as_ref().unwrap_or(&it.curve).clone()));
         let varied =
             varied.and_then(|it| self.assemble(quark, &it, &self.labels(quark, &it)?, ledger));
         // They would repeat those of the central fit.
         ledger.warnings.truncate(said);
-        let Ok(varied) =
-            ledger.check(&format!("{name}: the cut on a m_q cannot be varied"), varied)
-        else {
-            return Ok(central);
+        let varied = ledger.check(&format!("{name}: the cut on a m_q cannot be varied"), varied);
+        let mut results = match varied {
+            Ok(varied) => with_cut(central, varied),
+            Err(_) => central,
         };
-        // Only what the errors of the two fits do not explain is a further one.
-        let unit = Estimate::systematic("cut on a m_q", 1.0);
-        let widened = |(central, varied): (Outcome<Estimate>, Outcome<Estimate>)| {
-            let central = central?;
-            let shift = varied? - &central;
-            let excess = shift.value().powi(2) - shift.error().unwrap_or(0.0).powi(2);
-            Ok(central + excess.max(0.0).sqrt().copysign(shift.value()) * &unit)
-        };
-        Ok(central.into_iter().zip(varied).map(widened).collect())
+        if let (Quark::Bottom, Some(Ok(splitting))) = (quark, results.last_mut()) {
+            *splitting =
+                &*splitting * (1.0 + Estimate::systematic("logarithm of the mass", LOGARITHM));
+        }
+        Ok(results)
     }
 
     fn assemble(
@@ -100,10 +106,23 @@ impl<'a> Data<'a> {
     }
 }
 
+/// Only what the errors of the two fits do not explain is a further one.
+fn with_cut(central: Results, varied: Results) -> Results {
+    let unit = Estimate::systematic("cut on a m_q", 1.0);
+    let widened = |(central, varied): (Outcome<Estimate>, Outcome<Estimate>)| {
+        let central = central?;
+        let shift = varied? - &central;
+        let excess = shift.value().powi(2) - shift.error().unwrap_or(0.0).powi(2);
+        Ok(central + excess.max(0.0).sqrt().copysign(shift.value()) * &unit)
+    };
+    central.into_iter().zip(varied).map(widened).collect()
+}
+
 fn judge(Bracket { formula, curve, y, .. }: &Bracket, quark: Quark, ledger: &mut Ledger) {
     let (is_bottom, [low, high]) = (quark == Quark::Bottom, curve.range);
     let name = format!("{formula} for the {} quark", if is_bottom { "b" } else { "charm" });
     ledger.judge(&name, curve.quality);
+    // Its brackets are known at y = 0, where the splitting vanishes.
     let reach = if is_bottom { 0.0 } else { (1.0 - REACH) * low }..=(1.0 + REACH) * high;
     if let Some(y) = y.as_ref().map(Estimate::value).filter(|y| !reach.contains(y)) {
         ledger

@@ -42,7 +42,7 @@ pub struct Rungs<'a> {
     free_mass_per_bare: Option<Estimate>,
 }
 
-/// A heavy quark on two lattices, each confined to the configurations that have it.
+/// A heavy quark on two lattices. The means of a box are confined to the configurations that have it.
 struct Pair<'a> {
     small: Samples<'a>,
     large: Samples<'a>,

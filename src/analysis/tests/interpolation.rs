@@ -85,7 +85,9 @@ fn a_heaviest_quark_that_leaves_the_series_shows_in_the_error_and_can_be_cut() {
     assert_warns(&file, &["ln σ_Y(u_0, y) for the b quark", "a bad fit"]);
     assert!(number(&file["results"][name]["budget"]["cut on a m_q"]) > 0.0);
     run.plan.analysis.as_mut().unwrap().settings.fits.am_q_max = Some(0.3);
-    let found = &results(&run)["results"][name];
+    let file = results(&run);
+    assert_warns(&file, &["too few masses to vary the cut", "ln |ρ(y)|"]);
+    let found = &file["results"][name];
     assert_close(number(&found["value"]), truths[1], 4.0 * number(&found["error"]));
 }
 
@@ -195,4 +197,16 @@ fn a_quark_of_mass_100_000_has_the_static_brackets_on_real_fields() {
             assert_close((rung.splitting * rung.y).value(), 0.0, 1e-3);
         }
     });
+}
+
+#[test]
+fn the_currents_improvement_cancels_between_the_box_and_the_periodic_lattice() {
+    // At this mass c_A ∂̃P is over 5% of each current, so a wrong sign would leave over 10%.
+    with_real_brackets(
+        5e-6,
+        json!({ "cA": 1e-6, "cV": 0, "cA_stat": { "EH": 0 } }),
+        |_, [_, last]| {
+            assert_close(last.beyond_static[1].value(), 0.0, 0.04);
+        },
+    );
 }

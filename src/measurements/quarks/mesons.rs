@@ -40,7 +40,7 @@ impl Correlators<'_> {
     fn plateaux(&self, unit: &Estimate) -> Outcome<[Outcome<Plateau>; 3]> {
         let leading = |values: InTime<Series>| values.into_iter().map(|(t, it)| (t, it.leading));
         let pseudoscalar = self.projected(Channel::Pseudoscalar)?;
-        let mass = Plateau::of(leading(pseudoscalar.energies()).collect(), self.found.window)?;
+        let mass = self.plateau(leading(pseudoscalar.energies()).collect())?;
         // In equal windows, nearly all the noise of the two masses cancels.
         let splitting = self.projected(Channel::Vector).and_then(|vector| {
             let pairs = leading(vector.energies()).zip(&mass.points);
@@ -48,7 +48,13 @@ impl Correlators<'_> {
         });
         let logarithms = pseudoscalar.matrix_elements(&(&mass.mean + mass.variation * unit).into());
         let elements = leading(logarithms).map(|(t, it)| (t, it.exp())).collect();
-        Ok([Ok(mass), splitting, Plateau::of(elements, self.found.window)])
+        Ok([Ok(mass), splitting, self.plateau(elements)])
+    }
+
+    /// These series end earlier than the static ones, for which a window may be meant.
+    fn plateau(&self, points: InTime<Estimate>) -> Outcome<Plateau> {
+        let end = points.last().map_or(0, |point| point.0);
+        Plateau::of(points, self.found.window.map(|window| window.map(|t| t.min(end))))
     }
 
     fn at(&self, correlator: Periodic, t: usize) -> Outcome<Estimate> {

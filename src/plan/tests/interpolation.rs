@@ -52,6 +52,7 @@ fn masses_and_targets_need_a_campaign_that_uses_them() {
     for (place, key, value, expected) in [
         ("/campaign/matching", "z_charm", json!([1.5]), "z_charm: give at least two masses"),
         ("/campaign/matching", "z_charm", json!([1.5, 6.0]), "z_charm: its masses must lie below"),
+        ("/campaign/steps", "am_q", json!([0.3, 0.300001]), "am_q: the masses must differ"),
         ("/campaign/steps", "am_q", json!([2]), "am_q[0]: 2 is not allowed"),
         ("", "run", json!({ "target": { "core_hours": 1, "result": "F_B" } }), "gives no \"F_B\""),
     ] {
