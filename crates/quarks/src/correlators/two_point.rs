@@ -16,13 +16,11 @@
 mod heavy;
 mod sources;
 
-use std::collections::BTreeMap;
-
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use self::heavy::LightQuark;
-use self::sources::SourcePair;
+use self::sources::{Correlators, SourcePair};
 use super::contraction::norms;
 use super::covariant::Covariant;
 use super::gaussian::{Matrices, smeared};
@@ -35,8 +33,6 @@ use crate::error::Result;
 use crate::gauge::{GaugeField, LinkField, ape_smeared};
 use crate::lattice::{Sites, Streams, stencil};
 use crate::simd::{Lanes, three};
-
-type Correlators = BTreeMap<Periodic, Vec<f64>>;
 
 /// Solves for the light quark, or for the heavy one with this index.
 type Solve<'a> = &'a mut dyn FnMut(Option<usize>, &Source) -> Result<Propagator>;

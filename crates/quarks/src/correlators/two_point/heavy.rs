@@ -9,8 +9,7 @@
 //!
 //! So the vector meson needs no solve of its own, and shares nearly all its noise.
 
-use super::Correlators;
-use super::sources::SourcePair;
+use super::sources::{Correlators, SourcePair};
 use crate::algebra::Su3;
 use crate::correlators::gaussian::Matrices;
 use crate::correlators::{Channel, Periodic};

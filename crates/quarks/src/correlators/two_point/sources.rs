@@ -5,11 +5,13 @@
 //! gives two independent estimates where both spins on one slice would give nearly the same twice.
 
 use std::array::from_fn;
+use std::collections::BTreeMap;
 
 use bytemuck::Zeroable;
 use num_complex::{Complex, Complex64};
 
 use crate::algebra::{ComplexExt, SpinMatrix, Spinors, Su3};
+use crate::correlators::Periodic;
 use crate::correlators::gaussian::Matrices;
 use crate::dirac::{Propagator, Source, SpinBlock};
 use crate::gauge::PLANES;
@@ -17,6 +19,9 @@ use crate::lattice::{Field, Lattice, Site, Sites, Streams, stencil};
 use crate::simd::Lanes;
 
 type Spin = [Complex64; 4];
+
+/// What a pair of sources gives, or the mean of several.
+pub type Correlators = BTreeMap<Periodic, Vec<f64>>;
 
 /// A factor for each of the two sources.
 pub type PerSlice = [Complex64; 2];

@@ -1,4 +1,5 @@
 use std::array::from_fn;
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::ops::Add;
 
@@ -146,7 +147,7 @@ fn point_correlators(
 fn the_estimators_agree_with_point_propagators_and_a_heavy_wilson_quark() {
     let field = rough_field(SHAPE, Background::Zero);
     let solver = Solver::new(Dirac::new(&field, PARAMETERS), Settings::default());
-    let mut exact = std::collections::BTreeMap::new();
+    let mut exact = BTreeMap::new();
     for &origin in field.lattice().sites(0..SHAPE.t) {
         for (name, t, value) in point_correlators(&field, &solver, origin) {
             *exact.entry((name, t)).or_insert(0.0) += value / SHAPE.volume() as f64;
