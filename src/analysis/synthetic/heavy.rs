@@ -71,7 +71,8 @@ impl Truth {
         let any = || Self {
             energies: from_fn(|k| Bracket::draw(k, SCALES[k], [-0.6, -0.4, 0.3][k], noise)),
             amplitudes: from_fn(|k| Bracket::draw(k, 1.0, [0.3, -0.3, -0.8][k], noise)),
-            splitting: Bracket::draw(2, 2.0, -0.5, noise),
+            // No static value ties it down, so all its terms have the sizes that the fit assumes.
+            splitting: Bracket::draw(2, SCALES[2].powi(2), 3.0 * noise.normal(), noise),
             seed,
         };
         repeat_with(any).find(|it| it.labels(true).is_some_and(|[y, ..]| y < 0.6)).unwrap()
@@ -152,6 +153,10 @@ impl Truth {
             quark.ln_amplitude += free.ln_amplitude.value();
         } else {
             let strange = subtracted_mass(study.quarks().unwrap().light.kappa, quarks.light.kappa);
+            // The pole mass and the field's norm have the same cutoff effects here as in the box.
+            let m0 = 1.0 - (1.0 - 2.0 * MASS_PER_BARE * improved).sqrt();
+            quark.energy += m0.ln_1p() - MASS_PER_BARE * improved;
+            quark.ln_amplitude += (0.5 * m0).ln_1p() - 0.5 * m0.ln_1p();
             let b_a = 1.0 + 0.15219 * 6.0 / study.ensemble.beta();
             quark.ln_amplitude += (0.5 * strange).ln_1p() - (0.5 * b_a * strange).ln_1p();
             quark.splitting = y * (3.0 + self.splitting.on_lattice(y, l, m)) / l;

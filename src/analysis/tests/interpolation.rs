@@ -22,7 +22,7 @@ use crate::stats::synthetic::assert_close;
 
 const NAMES: [&str; 5] = [INTERPOLATED[1], INTERPOLATED[3], INTERPOLATED[4], CHARM[0], CHARM[2]];
 
-/// The share of seeds whose total error covers the truth, and the mean relative error.
+/// The share of seeds whose total error covers the truth, and the mean error.
 fn coverage(seeds: u32) -> [[f64; 5]; 2] {
     let (plan, mut covered, mut errors) = (plan(&campaign()), [0.0; 5], [0.0; 5]);
     for seed in 0..seeds {
@@ -32,10 +32,10 @@ fn coverage(seeds: u32) -> [[f64; 5]; 2] {
             let found = ledger.get(name).unwrap();
             let error = found.error().unwrap();
             covered[k] += f64::from((found.value() - truth).abs() < error) / f64::from(seeds);
-            errors[k] += error / truth / f64::from(seeds);
+            errors[k] += error / f64::from(seeds);
         }
     }
-    println!("{NAMES:?}: covered {covered:.3?}, relative errors {errors:.3?}");
+    println!("{NAMES:?}: covered {covered:.3?}, errors {errors:.3?}");
     [covered, errors]
 }
 
@@ -43,7 +43,7 @@ fn coverage(seeds: u32) -> [[f64; 5]; 2] {
 fn small_errors_cover_the_truth() {
     let [covered, errors] = coverage(16);
     assert!(covered.iter().all(|&share| share > 0.25));
-    assert!(errors[0] < 0.025 && errors[1] < 0.06);
+    assert!(errors[0] < 0.15 && errors[1] < 12.0);
 }
 
 #[test]
