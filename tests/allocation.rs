@@ -69,7 +69,8 @@ fn targets_are_met_by_recorded_decisions_that_do_not_depend_on_the_launch() {
 #[ignore = "long"]
 fn at_equal_cost_the_allocation_beats_equal_statistics() {
     let input = |measurements: f64| {
-        let (chain, solver) = (json!({ "thermalisation": 40 }), json!({ "tolerance": 1e-4 }));
+        let chain = json!({ "thermalisation": 40, "precision": "single" });
+        let solver = json!({ "tolerance": 1e-4 });
         let part = |l: [usize; 2]| json!({ "L": l, "measurements": measurements, "chain": chain, "solver": solver });
         let mut steps = part([6, 8]);
         (steps["u"], steps["static"]) = (json!([2.4484, 3.48]), json!(["HYP2"]));
