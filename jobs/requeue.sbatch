@@ -24,9 +24,9 @@ export RAYON_NUM_THREADS=1
 # The shell stays, to pass on a request to stop. SIGTERM would make srun kill its ranks, SIGUSR1
 # breaks MPICH's ch3 device under srun, and SIGUSR2 kills MPICH's mpirun.
 [[ ${launch[0]} == *srun ]] && stop=USR2 || stop=USR1
-warned=false
-trap 'interrupted=true; kill -"$stop" $!' TERM
-trap 'interrupted=true warned=true; kill -"$stop" $!' USR1 USR2
+signalled=false warned=false
+trap 'interrupted=true signalled=true; kill -"$stop" $!' TERM
+trap 'interrupted=true signalled=true warned=true; kill -"$stop" $!' USR1 USR2
 "${launch[@]}" "$lhqet_run" "$input" "${@:2}" &
 interrupted=true
 while $interrupted; do
@@ -34,6 +34,8 @@ while $interrupted; do
     wait $!
     status=$?
 done
+# MPICH's mpirun may lose the status after a signal.
+if $signalled && ((status == 0)); then status=75; fi
 
 # Status 75 without the warning means that somebody stopped the run on purpose.
 if $warned && ((status == 75 && ${SLURM_RESTART_COUNT:-0} < most_restarts)); then

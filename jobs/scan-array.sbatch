@@ -41,7 +41,8 @@ done
 # The shell stays, to pass on a request to stop. SIGTERM would make srun kill its ranks, SIGUSR1
 # breaks MPICH's ch3 device under srun, and SIGUSR2 kills MPICH's mpirun.
 [[ ${launch[0]} == *srun ]] && stop=USR2 || stop=USR1
-trap 'interrupted=true; kill -"$stop" $!' TERM USR1 USR2
+signalled=false
+trap 'interrupted=true signalled=true; kill -"$stop" $!' TERM USR1 USR2
 "${launch[@]}" "$lhqet_run" "$input" "${options[@]}" &
 interrupted=true
 while $interrupted; do
@@ -49,4 +50,6 @@ while $interrupted; do
     wait $!
     status=$?
 done
+# MPICH's mpirun may lose the status after a signal.
+if $signalled && ((status == 0)); then status=75; fi
 exit "$status"

@@ -7,9 +7,7 @@ use std::path::Path;
 use std::thread::sleep;
 use std::time::Duration;
 
-use common::{
-    Case, Running, assert_same_ensembles, files_in, finish, lhqet, signal, small_ensemble,
-};
+use common::{Case, assert_same_ensembles, files_in, finish, lhqet, signal, small_ensemble};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use serde_json::{Value, json};
@@ -87,16 +85,18 @@ fn fifty_kills_at_random_moments_lose_nothing() {
     survive_kills(50);
 }
 
+fn is_mpich() -> bool {
+    let launcher = std::env::var_os("MPIEXEC").unwrap_or("mpirun".into());
+    finish(std::process::Command::new(launcher).arg("--version")).stdout.contains("HYDRA")
+}
+
 #[test]
 fn signals_and_the_wall_time_stop_a_job_at_a_checkpoint() {
     // Only a stop writes checkpoints here.
     let mut input = input(ENDLESS, 1e6);
     input["run"]["ranks_per_group"] = json!(2);
     let case = Case::new(&input);
-    let expect_stop = |job: Running, before: Vec<_>, words: &str| {
-        job.wait().expect_status(75).expect_message(words);
-        assert_ne!(case.stored("checkpoint"), before);
-    };
+
     // The launcher, a rank that does not lead its group, an idle rank, a leader, and a lone process.
     for (ranks, target, number) in [
         (2, None, libc::SIGUSR1),
@@ -109,7 +109,12 @@ fn signals_and_the_wall_time_stop_a_job_at_a_checkpoint() {
         job.until_logged(if ranks > 0 { "grid of ranks" } else { "to make" });
         sleep(Duration::from_millis(50));
         signal(target.map_or(job.pid(), |rank| job.ranks()[rank]), number);
-        expect_stop(job, before, "on a signal");
+        let outcome = job.wait().expect_message("on a signal");
+        // MPICH's launcher may lose the status of any program to which it has passed a signal.
+        if !(ranks > 0 && target.is_none() && outcome.status == Some(0) && is_mpich()) {
+            outcome.expect_status(75);
+        }
+        assert_ne!(case.stored("checkpoint"), before);
     }
     input["run"]["ranks_per_group"] = json!(1);
     case.set_input(&input);

@@ -145,8 +145,11 @@ fn each_task_of_an_array_gets_its_own_folder() {
 
 #[test]
 fn a_signal_to_a_job_script_reaches_the_launcher_as_one_that_it_passes_on() {
-    let listen = |name| format!("trap 'exit 75' {name}; echo up >&2; while sleep 0.02; do :; done");
-    let machine = Machine::with(&[("srun", &listen("USR2")), ("mpirun", &listen("USR1"))]);
+    let listen = |name, status| {
+        format!("trap 'exit {status}' {name}; echo up >&2; while sleep 0.02; do :; done")
+    };
+    // This mpirun loses the status, as MPICH's may.
+    let machine = Machine::with(&[("srun", &listen("USR2", 75)), ("mpirun", &listen("USR1", 0))]);
     for name in ["ranks-256", "hybrid", "scan-array", "requeue"] {
         for (launcher, number) in
             [("srun --mpi=pmix", libc::SIGTERM), ("srun", libc::SIGUSR1), ("mpirun", libc::SIGUSR2)]

@@ -68,8 +68,8 @@ fn a_panic_on_any_thread_ends_the_job_within_the_rules_of_mpi() {
         let output = launch(place, variables);
         let message = String::from_utf8_lossy(&output.stderr);
         assert!(!message.contains("broken rule"), "{place}: {message}");
-        // This rank must leave without MPI. MPICH's launcher then reports how it killed the others.
-        let allowed: &[i32] = if place == "beside a call" { &[1, 9] } else { &[1] };
+        // Another thread may have to leave without MPI, and MPICH then reports killing the rest.
+        let allowed: &[i32] = if place == "main" { &[1] } else { &[1, 9] };
         let status = output.status.code().unwrap_or(0);
         assert!(allowed.contains(&status), "{place}: status {status}, {message}");
         assert!(message.contains("rank 1: internal error") && message.contains("on purpose"));
