@@ -60,6 +60,7 @@ fn init_writes_every_shipped_file_and_overwrites_none() {
 fn the_shipped_and_the_documented_inputs_are_valid() {
     let folder = tempfile::tempdir().unwrap();
     let mut inputs = shipped("input");
+    inputs.retain(|input| *input != repository(TEMPLATE));
     let page = fs::read_to_string(repository("docs/input.md")).unwrap();
     for (index, block) in page.split("```json").skip(1).enumerate() {
         inputs.push(folder.path().join(format!("{index}.json")));
@@ -70,6 +71,40 @@ fn the_shipped_and_the_documented_inputs_are_valid() {
     }
 }
 
+const TEMPLATE: &str = "input/cls.json";
+
+/// With a plausible value for each blank, and a chain in place of the files.
+fn filled(value: &mut Value, key: &str) {
+    match value {
+        Value::String(text) if text.starts_with("SUPPLY:") => {
+            *value = match key {
+                "kappa_sea" => json!(0.1368),
+                "kappa_sea_strange" => json!(0.1365),
+                "numerator" => json!(-0.05),
+                _ => json!(1),
+            }
+        }
+        Value::Array(items) => items.iter_mut().for_each(|item| filled(item, key)),
+        Value::Object(members) => {
+            members.retain(|key, _| !["configurations", "reweighting"].contains(&key.as_str()));
+            members.iter_mut().for_each(|(key, member)| filled(member, key));
+        }
+        _ => {}
+    }
+}
+
+#[test]
+fn the_template_is_refused_by_name_until_it_is_filled_in() {
+    let refusal = lhqet([OsStr::new("check"), repository(TEMPLATE).as_ref()]).expect_status(2);
+    refusal.expect_message("campaign.spacings[2].ensembles[0].reweighting[0].ms1");
+    let mut input = common::read_json(&repository(TEMPLATE));
+    filled(&mut input, "");
+    let case = Case::new(&input);
+    let outcome = lhqet([OsStr::new("check"), case.input().as_ref(), "--ranks=512".as_ref()])
+        .expect_status(0);
+    assert!(!(outcome.stdout + &outcome.stderr).contains("will be no"));
+}
+
 #[test]
 fn another_validator_agrees_with_the_schema() {
     let wrong = Case::new(&json!({"ensembles": [{"L": 4, "beta": {"from": 6, "to": 7}}]}));
@@ -78,7 +113,7 @@ fn another_validator_agrees_with_the_schema() {
     let validate = |input| {
         finish(Command::new("python3").args(["-m", "jsonschema", "-i"]).args([&input, &schema]))
     };
-    for input in shipped("input") {
+    for input in shipped("input").into_iter().filter(|input| *input != repository(TEMPLATE)) {
         validate(input).expect_status(0);
     }
     validate(wrong.input()).expect_status(1).expect_message("not valid under any");

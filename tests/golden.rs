@@ -6,6 +6,7 @@ use common::{Case, Running, assert_correlators_agree, finish, lhqet_run, read_js
 use serde_json::{Value, json};
 
 const CASES: [&str; 3] = ["sf_4x4_zero", "sf_6x6_zero", "sf_4x4_pointA"];
+const IMPROVED: [&str; 2] = ["open_lw", "sf_lw"];
 const ALGORITHMS: [&str; 2] = ["bicgstab", "cg"];
 
 fn data(name: &str, ending: &str) -> std::path::PathBuf {
@@ -42,6 +43,54 @@ fn check(ranks: usize, threads: usize, vector_path: &str) {
 fn check_all_launches(vector_path: &str) {
     for ranks in [1, 2, 4] {
         [1, 2].into_iter().for_each(|threads| check(ranks, threads, vector_path));
+    }
+}
+
+/// The improved action and the flow, with open and with fixed boundaries.
+fn check_improved(ranks: usize, threads: usize, vector_path: &str) {
+    let ensemble = |case: &str| {
+        let mut ensemble = read_json(&data(case, "input.json"))["ensembles"][0].take();
+        ensemble["configurations"] = json!([data(case, "cnfg")]);
+        ensemble
+    };
+    let run = Case::new(
+        &json!({ "ensembles": IMPROVED.map(ensemble), "run": { "ranks_per_group": ranks } }),
+    );
+    Running::start(run.command(ranks, threads).env("LHQET_VECTOR", vector_path))
+        .wait()
+        .expect_status(0);
+    for case in IMPROVED {
+        let (found, expected) =
+            (run.results()["ensembles"][case].take(), read_json(&data(case, "expected.json")));
+        for (name, list) in expected["correlators"].as_object().unwrap() {
+            let largest = list
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|it| it.as_f64().unwrap().abs())
+                .fold(0.0, f64::max);
+            // The reference took a far smaller step.
+            let tolerance = if name.starts_with("flow") && !name.ends_with("time0") {
+                1e-6 / largest
+            } else {
+                1e-9
+            };
+            assert_correlators_agree(&found["correlators"], &json!({ name: list }), tolerance);
+        }
+        let plaquettes = [&found["observables"]["plaquette"]["value"], &expected["plaquette"]];
+        assert!(
+            (plaquettes[0].as_f64().unwrap() - plaquettes[1].as_f64().unwrap()).abs() < 1e-9,
+            "{plaquettes:?}"
+        );
+    }
+}
+
+#[test]
+fn every_vector_path_and_launch_gives_the_reference_of_the_improved_action_and_the_flow() {
+    for path in vector_paths() {
+        [(1, 2), (2, 1), (4, 1)]
+            .into_iter()
+            .for_each(|(ranks, threads)| check_improved(ranks, threads, path));
     }
 }
 

@@ -11,6 +11,7 @@ use super::matching::Matching;
 use super::names::{
     COUPLING_SHIFT, DELTA_E, L0_MB, MB, MSBAR, OMEGA_STAT, R0_MB, R0_MB_PS, STEP_SUM, Z_B,
 };
+use super::physical_point::PhysicalPoint;
 use super::steps::Steps;
 use super::subtraction::Controls;
 use super::{decay, tuning};
@@ -30,8 +31,9 @@ pub struct Calculation {
     pub inputs: Inputs,
     pub matching: Matching,
     pub steps: Steps,
-    /// Both exist if the plan has a large volume.
+    /// A plan with large volumes has one of these two, and σ_X.
     pub large_volume: Option<LargeVolume>,
+    pub physical_point: Option<PhysicalPoint>,
     pub sigma_x: Option<Outcome<Expansion>>,
     pub first_order: Option<FirstOrder>,
     pub interpolation: Option<Interpolation>,
@@ -41,16 +43,17 @@ impl Calculation {
     pub(super) fn of(mut context: Context) -> Self {
         let mut ledger = Ledger::default();
         context.mistunings = tuning::report(&context, &mut ledger).into_iter().collect();
-        let inputs = Inputs::of(&context, &mut ledger);
+        let mut inputs = Inputs::of(&context, &mut ledger);
         context.controls = Controls::of(&context, &inputs.ladder, &mut ledger);
         let context = &context;
         let matching = Matching::of(context, &mut ledger);
         let steps = Steps::of(context, inputs.couplings(), &mut ledger);
         let large_volume = LargeVolume::of(context, &inputs, &mut ledger);
+        let physical_point = PhysicalPoint::of(context, &mut inputs, &mut ledger);
         assemble(context, &inputs, &matching, &steps, &mut ledger);
-        let sigma_x = large_volume
-            .as_ref()
-            .map(|_| decay::assemble(context, &matching, &steps, &inputs, &mut ledger));
+        let sigma_x = (context.analysis.wants_decay_constant())
+            .then(|| decay::assemble(context, &matching, &steps, &inputs, &mut ledger));
+        physical_point.iter().for_each(|it| it.enter_light_meson(context, &mut ledger));
         let interpolation = context.analysis.interpolates.then(|| {
             let large_volume = large_volume.as_ref().zip(sigma_x.as_ref());
             let chain =
@@ -63,7 +66,17 @@ impl Calculation {
             ledger.check("analysis.fits.plateaux", context.find(&window.ensemble)).ok();
         }
         check_light_masses(context, &mut ledger);
-        Self { ledger, inputs, matching, steps, large_volume, sigma_x, first_order, interpolation }
+        Self {
+            ledger,
+            inputs,
+            matching,
+            steps,
+            large_volume,
+            sigma_x,
+            physical_point,
+            first_order,
+            interpolation,
+        }
     }
 
     /// The terms of the basic equation, each with where it came from.
@@ -76,7 +89,9 @@ impl Calculation {
     }
 
     pub(super) fn delta_e_origin(&self) -> Origin {
-        self.large_volume.as_ref().map_or(Origin::Literature, |large| large.delta_e.origin)
+        let without =
+            if self.physical_point.is_some() { Origin::Measured } else { Origin::Literature };
+        self.large_volume.as_ref().map_or(without, |large| large.delta_e.origin)
     }
 }
 
@@ -155,6 +170,7 @@ fn check_light_masses(context: &Context, ledger: &mut Ledger) {
     // κ_c is tuned on the smaller lattice of a pair, and the larger inherits its cutoff effect.
     let small = analysis.steps.iter().map(|pair| &pair.small);
     let small = small.chain(analysis.large_volume.iter().map(|lattices| &lattices.small));
+    let small = small.chain(analysis.spacings.iter().flat_map(|it| &it.boxes).map(|it| &it.quarks));
     for name in analysis.matching.iter().map(|lattice| &lattice.ensemble).chain(small) {
         let Ok(ensemble) = context.find(name) else { continue };
         let pcac = ensemble.observable(Observed::PcacMass);

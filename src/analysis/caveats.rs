@@ -18,7 +18,11 @@ pub fn caveats(calculation: &Calculation, analysis: &Analysis) -> Vec<String> {
     let (omega, sigma_m) = (&calculation.matching.spin_average.limits, &calculation.steps.energies);
     let (large, amplitude) =
         (calculation.large_volume.as_ref(), calculation.matching.amplitude.as_ref());
-    let exact = if analysis.physical.r0_fm_error == 0.0 { "r0 and m_B are" } else { "m_B is" };
+    let exact = if analysis.physical.r0_fm_error == 0.0 && analysis.spacings.is_empty() {
+        "r0 and m_B are"
+    } else {
+        "m_B is"
+    };
     let caveats = [
         two_points("ω(z)", omega),
         two_points("σ_m(u)", sigma_m),
@@ -36,6 +40,11 @@ pub fn caveats(calculation: &Calculation, analysis: &Analysis) -> Vec<String> {
             true => "The large volume's size and the strange quark's κ are not varied.".into(),
             false => "The large volume's size is not varied.".into(),
         }),
+        calculation.physical_point.as_ref().map(|_| {
+            "The fits to the physical point are linear in m_π² and a². The large volumes' size is not varied, \
+             and effects of order a times the sea quarks' masses are left out."
+                .into()
+        }),
         coarse_steps(sigma_m),
         heavy_quarks(calculation),
         Some(literature(calculation, analysis)),
@@ -49,8 +58,9 @@ pub fn caveats(calculation: &Calculation, analysis: &Analysis) -> Vec<String> {
             0 => format!(
                 "There are no sea quarks. This quenched theory has no unique scale, and {exact} taken as exact."
             ),
-            _ => format!(
-                "There is no strange sea quark, and {exact} taken as exact. The paper's values are quenched."
+            flavours => format!(
+                "There is no {}, and {exact} taken as exact. The paper's values are quenched.",
+                if flavours == 2 { "strange sea quark" } else { "charm sea quark but in the running of m̄_b" }
             ),
         }),
     ];

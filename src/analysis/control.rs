@@ -167,7 +167,8 @@ fn values(variate: &Variate, of: &Placed, context: &Context) -> Option<Values> {
     let errors = context.truncation;
     let value = |&(l, samples): &(usize, Samples)| {
         let beta = samples.beta();
-        let z_v = vector_renormalisation(beta).filter(|_| context.analysis.flavours == 0);
+        let z_v = vector_renormalisation(beta)
+            .filter(|_| context.analysis.flavours == 0 && context.analysis.action.is_wilson());
         let ln_z_v = z_v.map(|z_v| errors.z_v(z_v, beta).ln());
         Some((l, (variate.formula)(&samples.light(), ln_z_v.as_ref()).ok()?))
     };

@@ -1,6 +1,7 @@
 //! The signs that an ensemble's errors cannot be taken at face value.
 
 mod incidents;
+mod reweighting;
 #[cfg(test)]
 mod tests;
 
@@ -23,7 +24,7 @@ const DRIFT: f64 = 4.0;
 const REVERSIBLE: f64 = 10.0;
 /// Of the HMC.
 pub(super) const ACCEPTED: Key = Key::new("hmc/acceptance", Axis::Single);
-pub(super) const WEIGHT: Key = Key::new("hmc/exp_minus_dH", Axis::Single);
+pub(super) const BOLTZMANN: Key = Key::new("hmc/exp_minus_dH", Axis::Single);
 pub const ACCEPTANCE: Label = Label::new("acceptance");
 pub const EXP_MINUS_DH: Label = Label::new("exp_minus_dH");
 
@@ -46,6 +47,9 @@ pub(super) fn warnings(found: &Observations, study: &Study) -> Vec<String> {
         abandoned_trajectories,
         unchecked_reversibility,
         irreversible,
+        reweighting::missing_weights,
+        reweighting::uneven_weights,
+        reweighting::spectrum_out_of_range,
     ];
     let own = study.measurements.iter().flat_map(|measurement| measurement.warnings(found));
     let partial = study

@@ -26,12 +26,15 @@ impl<'a> EnsembleFindings<'a> {
         let window = windows.iter().find(|window| window.ensemble == *study.name());
         let window = window.map(|it| [it.from, it.to]);
         let mut found = Observations::new((&study.ensemble, study.role), data, truncation, window);
+        found.tau_exp = study.tau_exp;
         if data.measurements() == 0 {
             return Self { study, observations: found, warnings: Vec::new() };
         }
         study.measurements.iter().for_each(|measurement| measurement.observe(&mut found));
         // They say nothing about runs with another algorithm that were added.
-        for (key, label) in [(diagnosis::ACCEPTED, ACCEPTANCE), (diagnosis::WEIGHT, EXP_MINUS_DH)] {
+        for (key, label) in
+            [(diagnosis::ACCEPTED, ACCEPTANCE), (diagnosis::BOLTZMANN, EXP_MINUS_DH)]
+        {
             if found.measured(&key, 0).is_some_and(|it| it.is_whole()) {
                 found.add(label, found.mean(key, 0));
             }

@@ -11,6 +11,7 @@ use crate::hqet::coupling::CouplingStep;
 use crate::hqet::quark_mass::inverse_r0;
 use crate::hqet::renormalisation::invariant_over_running;
 use crate::hqet::running::Running;
+use crate::hqet::thresholds;
 use crate::stats::Estimate;
 
 /// The line of a budget that `physical.r0_fm_error` gives.
@@ -131,8 +132,14 @@ impl Ladder {
 }
 
 impl Inputs {
-    /// m̄(m̄) in GeV.
+    /// m̄(m̄) in GeV. From three flavours it is that of the theory in which the quark is active.
     pub(super) fn msbar_mass(&self, r0_mb: &Estimate, flavours: usize) -> Outcome<Estimate> {
+        if flavours == 3 {
+            return thresholds::scale_invariant_mass(
+                &(r0_mb * &self.gev),
+                &(self.r0_lambda.clone()? * &self.gev),
+            );
+        }
         Ok(Running::new(flavours).scale_invariant_mass(r0_mb, &self.r0_lambda.clone()?)?
             * &self.gev)
     }

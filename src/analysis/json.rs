@@ -9,19 +9,16 @@ use super::findings::Findings;
 use super::first_order::Parameters;
 use super::ledger::Quantity;
 use crate::hqet::scheme::OBSERVABLES;
-use crate::measurements::quarks::ITERATIONS;
+
 use crate::measurements::{Observable, plaquette};
-use crate::records::{COUNTERS, Measured};
+use crate::records::{ITERATIONS, Measured, WEIGHT, is_physical};
 use crate::stats::{Estimate, History, Kind, full_covariance};
 
 const FORMAT_VERSION: u32 = 1;
 
 /// Stored with the correlators, but reported apart from them.
 fn is_bookkeeping(name: &str) -> bool {
-    name == plaquette::MEAN.name()
-        || name == ITERATIONS
-        || name.starts_with("hmc/")
-        || name.starts_with(COUNTERS)
+    name == plaquette::MEAN.name() || !is_physical(name)
 }
 
 fn object<K: Into<String>>(entries: impl IntoIterator<Item = (K, Value)>) -> Value {
@@ -59,7 +56,9 @@ impl Findings<'_> {
 fn ensemble(found: &EnsembleFindings) -> Value {
     let means = |name: &str, width: usize| -> Value {
         (0..width)
-            .map(|entry| Measured::of(found.data, name, entry).map(|all| all.history().mean()))
+            .map(|entry| {
+                Measured::as_averaged(found.data, name, entry).map(|all| all.history().mean())
+            })
             .collect()
     };
     let correlators = found.data.columns().filter(|(name, _)| !is_bookkeeping(name));
@@ -86,6 +85,9 @@ fn ensemble(found: &EnsembleFindings) -> Value {
             Some((key, json!({ "mean": mean, "largest": largest, "left_out": left_out })))
         };
         entry["hmc"] = object(found.data.columns().filter_map(|(name, _)| summary(name)));
+    }
+    if let Some(weights) = Measured::of(found.data, WEIGHT, 0) {
+        entry["mean_weight"] = json!(weights.history().mean());
     }
     if let Some(point) = &found.study.scan {
         let at = object(point.coordinates.iter().map(|(key, value)| (key, json!(value))));

@@ -72,7 +72,7 @@ impl Matching {
         let z_a_error = Estimate::quoted("Z_A", 1.0, errors.z_a);
         let [spin_average, pseudoscalar] =
             measured.energies(slope.as_ref().map_or(1.0, Estimate::value), ledger);
-        let has_charm = analysis.matching.iter().any(|lattice| !lattice.charm.is_empty());
+
         let higher = if analysis.order == Order::First { STATIC..OBSERVABLES.len() } else { 0..0 };
         Self {
             origin: Origin::Measured,
@@ -81,9 +81,10 @@ impl Matching {
             z_a_error,
             spin_average,
             pseudoscalar: Some(pseudoscalar),
-            amplitude: (!analysis.large_volume.is_empty()).then(|| measured.amplitude(ledger)),
+            amplitude: analysis.wants_decay_constant().then(|| measured.amplitude(ledger)),
             higher: higher.map(|j| measured.higher(j, ledger)).collect(),
-            charm: has_charm
+            charm: analysis
+                .has_charm()
                 .then(|| [lighter.spin_average(CHARM_SLOPE, ledger), lighter.amplitude(ledger)]),
             slope,
             bare_masses: measured.bare_masses(),
@@ -114,7 +115,8 @@ impl Matching {
     }
 
     fn printed(analysis: &Analysis, z_scale: Estimate, slope: Outcome<Estimate>) -> Self {
-        let paper = (analysis.flavours == 0 && analysis.steps() == 2).then(|| Tables::paper().1);
+        let paper =
+            (analysis.is_like_the_paper() && analysis.steps() == 2).then(|| Tables::paper().1);
         let table = analysis.settings.tables.omega.clone().or(paper);
         let precision = Estimate::quoted(
             "omega table",

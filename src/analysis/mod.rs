@@ -21,6 +21,7 @@ mod ledger;
 mod limits;
 mod matching;
 mod names;
+mod physical_point;
 mod rounds;
 
 mod scan;
@@ -42,8 +43,9 @@ pub use interpolation::{Bracket, Interpolation};
 pub use ledger::{Origin, Quantity};
 pub use limits::Extrapolation;
 pub use names::{
-    COUPLING_SHIFT, DELTA_E, F_BS, H_L0, L0_MB, MB, MSBAR, OMEGA_STAT, PHI_HQET, PHI_QCD,
-    R0_F_SQRT_M, R0_MB, R0_MB_PS, R0_PHI_RGI, RHO, SPLITTING, STEP_SUM, Z_B,
+    COUPLING_SHIFT, DELTA_E, F_B, F_BS, F_RATIO, H_L0, L0_MB, MB, MSBAR, OMEGA_STAT, PHI_HQET,
+    PHI_QCD, R0_F_SQRT_M, R0_MB, R0_MB_PS, R0_PHI_RGI, RHO, SPLITTING, STEP_SUM, Z_B,
 };
+pub use physical_point::Chiral;
 pub use rounds::next_tuning;
 pub use scan::Scan;

@@ -1,6 +1,6 @@
 //! The names of the results that one part of the analysis enters and another reads.
 
-pub use crate::campaign::aim::{F_BS, MB, MSBAR, R0_MB, SPLITTING};
+pub use crate::campaign::aim::{F_B, F_BS, F_RATIO, MB, MSBAR, R0_MB, SPLITTING};
 
 /// The same from matching with Γ_PS alone.
 pub const R0_MB_PS: &str = "r0_Mb_ps";

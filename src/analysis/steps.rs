@@ -11,7 +11,7 @@ use crate::hqet::expansion::Expansion;
 use crate::hqet::response::Response;
 use crate::hqet::scheme::{CURRENT, ENERGY};
 use crate::hqet::step_scaling::{REACH, default_min_l, polynomial};
-use crate::measurements::coupling::GBAR2;
+
 use crate::measurements::quarks::Observed;
 use crate::stats::Estimate;
 
@@ -112,7 +112,7 @@ pub(super) fn check_reach(
 fn printed_rows(analysis: &Analysis, measured: &[f64], needed: &[Estimate]) -> Vec<StepRow> {
     let is_spanned = needed.iter().all(|u| covers(measured, u));
     let default =
-        || if is_spanned || analysis.flavours > 0 { Vec::new() } else { Tables::paper().0 };
+        || if is_spanned || !analysis.is_like_the_paper() { Vec::new() } else { Tables::paper().0 };
     let mut rows = analysis.settings.tables.sigma_m.clone().unwrap_or_else(default);
     rows.retain(|row| measured.iter().all(|u| (row.u / u - 1.0).abs() > SAME_U));
     rows
@@ -209,7 +209,7 @@ impl Step {
                 .and_then(|z_p| Ok(z_p / small.main.get(Observed::ZP)?)),
             Kind::Coupling => context
                 .find(pair.coupling.as_deref().unwrap_or_default())
-                .and_then(|it| it.get(GBAR2)),
+                .and_then(|it| it.get(context.analysis.coupling.observable())),
         };
         let value = value.map(|value| value + correction);
         ledger.enter(&format!("{name}/L={l}"), Origin::Measured, value.clone());

@@ -4,6 +4,7 @@ pub mod current;
 pub mod first_order;
 pub mod heavy;
 pub mod rough;
+pub mod spacings;
 
 use serde_json::{Value, json};
 
@@ -119,6 +120,10 @@ fn record(plan: &Plan, study: &Study, free: &[Free], slow: f64, noise: &mut Nois
         ("action".into(), vec![1000.0 - slow]),
         ("plaquette".into(), vec![0.65 + 1e-3 * slow]),
     ]);
+    if let Some(own) = spacings::record(plan, study, slow, noise) {
+        record.extend(own);
+        return record;
+    }
     let Some(quarks) = study.quarks() else { return record };
     if quarks.two_point.is_some() {
         record.extend(two_point(plan, study, slow, noise));

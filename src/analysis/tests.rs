@@ -2,6 +2,7 @@ mod decay;
 mod estimators;
 mod first_order;
 mod interpolation;
+mod physical_point;
 mod real_chains;
 
 use serde_json::{Value, json};

@@ -6,7 +6,7 @@ use crate::campaign::tuning::{Bare, Line, Pilot};
 use crate::hqet::Outcome;
 use crate::hqet::tuning::{Tangent, bare_mass, coupling_offset, hopping_parameter, pcac_offset};
 use crate::measurements::Label;
-use crate::measurements::coupling::GBAR2;
+
 use crate::measurements::quarks::Observed;
 use crate::stats::Estimate;
 
@@ -18,8 +18,8 @@ const MISS: f64 = 0.15;
 const MOST_GROWTH: f64 = 20.0;
 
 /// What the first and the second pilot of a round measure.
-fn observable(kind: usize) -> Label {
-    if kind == 0 { GBAR2 } else { Observed::PcacMass.into() }
+fn observable(kind: usize, context: &Context) -> Label {
+    if kind == 0 { context.analysis.coupling.observable() } else { Observed::PcacMass.into() }
 }
 
 /// The best parameters so far.
@@ -38,7 +38,7 @@ impl Fit {
                 line.pilots.iter().enumerate().filter(|(_, pilot)| pilot.measurements[kind] > 0);
             let point = |(round, pilot): (usize, &Pilot)| {
                 let found = context.find(&line.names(round)[kind])?;
-                let value = found.get(observable(kind))?;
+                let value = found.get(observable(kind, context))?;
                 value.error().ok_or(format!("{} has too few measurements", found.ensemble.name))?;
                 Ok((pilot.bare.beta, pilot.bare.kappa, value))
             };
@@ -100,7 +100,7 @@ pub(super) fn advance(line: &mut Line, context: &Context) -> Outcome<()> {
             (_, true) => return Ok(first),
             _ => {}
         }
-        let value = context.find(&line.names(round)[kind])?.get(observable(kind))?;
+        let value = context.find(&line.names(round)[kind])?.get(observable(kind, context))?;
         let unit =
             [value.value() * line.coupling_error, line.mass_error / line.goal.l as f64][kind];
         let needed = last.measurements[kind] as f64 * (value.error().unwrap_or(0.0) / unit).powi(2);

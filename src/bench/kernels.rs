@@ -12,9 +12,10 @@ use crate::gauge::{Background, GaugeAction, GaugeField, Heatbath};
 use crate::hmc::Action;
 use crate::lattice::{EVEN, Lattice, ODD, Streams};
 use crate::measurements::plaquette::Plaquette;
-use crate::measurements::quarks::{Choices, Heavy, ITERATIONS, Improvement, Quarks};
+use crate::measurements::quarks::{Choices, Heavy, Improvement, Quarks};
 use crate::measurements::{LightQuark, take};
 use crate::parallel::peak_bytes;
+use crate::records::ITERATIONS;
 use crate::solver::{Settings, Solver};
 
 pub const CHAIN: Heatbath =
@@ -38,13 +39,18 @@ pub fn thermalised(lattice: &Lattice, file: Option<&Path>) -> Result<GaugeField>
         (0..30).for_each(|index| CHAIN.update(&mut field, &streams(), index));
         return Ok(field);
     };
-    let mut reader = Reader::open(file, lattice.shape(), Background::Zero)?;
-    for time in 0..lattice.shape().t {
+    load(&mut field, file).map(|()| field)
+}
+
+pub fn load(field: &mut GaugeField, file: &Path) -> Result<()> {
+    let shape = field.lattice().shape();
+    let mut reader = Reader::open(file, shape, Background::Zero)?;
+    for time in 0..shape.t {
         field.scatter_slice(time, Some(&reader.next_slice()?));
     }
     reader.finish()?;
     field.finish_loading();
-    Ok(field)
+    Ok(())
 }
 
 pub fn hopping(table: &mut Table, lattice: &Lattice) {

@@ -1,5 +1,6 @@
 //! `lhqet bench`: the speed of the kernels on this machine, beside the machine's own limits.
 
+mod chains;
 mod kernels;
 mod machine;
 mod table;
@@ -10,7 +11,9 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 
+use self::chains::Chain;
 use self::table::Table;
+use self::trajectory::{THREE_FLAVOURS, TWO_FLAVOURS};
 use crate::error::{Error, Result};
 use crate::lattice::{Boundary, Grid, Lattice, Shape};
 use crate::parallel::{Group, World, start_threads};
@@ -26,7 +29,7 @@ pub struct Args {
     /// How many timings each median is taken from
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
     repeats: u16,
-    /// A Schrödinger functional gauge file to use in place of a short chain
+    /// A gauge file to use in place of a short chain
     #[arg(long, value_name = "FILE")]
     gauge: Option<PathBuf>,
     /// Divide each lattice among the ranks of an MPI launch
@@ -51,6 +54,18 @@ enum Work {
     Measurement,
     /// A two-flavour HMC trajectory at β = 6.5, κ = 0.1345, with 90% accepted
     Trajectory,
+    /// The same with 2+1 flavours and the Lüscher-Weisz action, on an open lattice at β = 3.7
+    ThreeFlavours,
+    /// A heatbath update with its overrelaxations, in both precisions
+    Updates,
+    /// A measurement on the matching lattice of each L, with its updates
+    Matching,
+    /// A measurement on the large volume L³ × 5L/4, for L = 16, 24 or 32
+    LargeVolume,
+    /// 96 columns of a quark with m_PS = 400 MeV on L³ × 2L, for the same L
+    LightQuark,
+    /// The gradient flow to twice t0, for the same L
+    Flow,
     /// With --mpi, the messages of an iteration and a sweep, as counted and as modelled
     Traffic,
 }
@@ -67,34 +82,46 @@ pub fn run(args: Args) -> Result<()> {
     if args.work.contains(&Work::Machine) {
         machine::limits(&mut table);
     }
+    let lattice = |shape: Shape| {
+        let grid = Grid::candidates(shape, group.size()).into_iter().next();
+        let misfit =
+            || Error::Input(format!("{} ranks cannot share L = {}", group.size(), shape.l()));
+        Ok(Lattice::new(shape, grid.ok_or_else(misfit)?, group.clone()))
+    };
     for l in args.extents.iter().map(|&l| usize::from(l)) {
-        let lattice = |boundary| {
-            let shape = Shape::cubic(l, l, boundary);
-            let grid = Grid::candidates(shape, group.size()).into_iter().next();
-            let misfit = || Error::Input(format!("{} ranks cannot share L = {l}", group.size()));
-            Ok(Lattice::new(shape, grid.ok_or_else(misfit)?, group.clone()))
-        };
-        if args.work.contains(&Work::Hopping) {
-            kernels::hopping(&mut table, &lattice(Boundary::Periodic)?);
-        }
-        if args.work.contains(&Work::Trajectory) {
-            trajectory::time(&mut table, &lattice(Boundary::Sf)?)?;
-        }
-        if args.work.contains(&Work::Traffic) {
-            traffic::compare(&mut table, &lattice(Boundary::Periodic)?)?;
-        }
-        if args.work.iter().all(|work| {
-            matches!(work, Work::Machine | Work::Hopping | Work::Traffic | Work::Trajectory)
-        }) {
-            continue;
-        }
-        let field = kernels::thermalised(&lattice(Boundary::Sf)?, args.gauge.as_deref())?;
+        let (cubic, file) =
+            (|boundary| lattice(Shape::cubic(l, l, boundary)), args.gauge.as_deref());
+        let on_field = args
+            .work
+            .iter()
+            .any(|it| matches!(it, Work::Solves | Work::Sweeps | Work::Measurement));
+        let field =
+            on_field.then(|| kernels::thermalised(&cubic(Boundary::Sf)?, file)).transpose()?;
         for work in &args.work {
-            match work {
-                Work::Solves => kernels::solves(&mut table, &field)?,
-                Work::Sweeps => kernels::sweeps(&mut table, &field),
-                Work::Measurement => kernels::measurement(&mut table, &field)?,
-                Work::Machine | Work::Hopping | Work::Traffic | Work::Trajectory => {}
+            let table = &mut table;
+            match (work, &field) {
+                (Work::Hopping, _) => kernels::hopping(table, &cubic(Boundary::Periodic)?),
+                (Work::Solves, Some(field)) => kernels::solves(table, field)?,
+                (Work::Sweeps, Some(field)) => kernels::sweeps(table, field),
+                (Work::Measurement, Some(field)) => kernels::measurement(table, field)?,
+                (Work::Trajectory, _) => {
+                    trajectory::time(table, "trajectory", TWO_FLAVOURS, &cubic(Boundary::Sf)?)?
+                }
+                (Work::ThreeFlavours, _) => trajectory::time(
+                    table,
+                    "three_flavours",
+                    THREE_FLAVOURS,
+                    &cubic(Boundary::Open)?,
+                )?,
+                (Work::Updates, _) => Chain::updates(l)
+                    .into_iter()
+                    .try_for_each(|it| it.time(table, &lattice, None))?,
+                (Work::Matching, _) => Chain::matching(l)?.time(table, &lattice, file)?,
+                (Work::LargeVolume, _) => Chain::large_volume(l)?.time(table, &lattice, file)?,
+                (Work::LightQuark, _) => Chain::light_quark(l)?.time(table, &lattice, file)?,
+                (Work::Flow, _) => Chain::flow(l)?.time(table, &lattice, file)?,
+                (Work::Traffic, _) => traffic::compare(table, &cubic(Boundary::Periodic)?)?,
+                (Work::Machine | Work::Solves | Work::Sweeps | Work::Measurement, _) => {}
             }
         }
     }

@@ -6,14 +6,15 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::draft::Wait;
+use super::roles::{Analysis, Scheme};
 use super::tuning::Bare;
-use crate::coefficients::Coefficients;
+use crate::coefficients::{AtBeta, Coefficients};
 use crate::correlators::StaticAction;
 use crate::ensemble::{ChainKeys, MOST_MEASUREMENTS, UpdateKeys};
-use crate::gauge::Background;
+use crate::gauge::{ActionKind, Background};
 use crate::input::{Checked, Place};
 use crate::measurements::quarks::{Choices, Keys};
-use crate::measurements::{MeasureKeys, Role};
+use crate::measurements::{MeasureKeys, Role, coupling, flow};
 use crate::study::{EnsembleKeys, SolverKeys};
 
 pub const ACTIONS: [StaticAction; 3] = [StaticAction::Eh, StaticAction::Hyp1, StaticAction::Hyp2];
@@ -30,12 +31,28 @@ pub enum OneOrList<T> {
 pub struct BarePoint {
     pub bare: Bare,
     pub flavours: usize,
+    pub action: ActionKind,
+    scheme: Scheme,
     pub coefficients: Coefficients,
     /// The name of the line, if they are tuned.
     pub line: Option<String>,
 }
 
 impl BarePoint {
+    pub(super) fn new(analysis: &Analysis, bare: Bare, coefficients: Coefficients) -> Self {
+        let Analysis { flavours, action, coupling: scheme, .. } = *analysis;
+        Self { bare, flavours, action, scheme, coefficients, line: None }
+    }
+
+    /// `place` is that of the block.
+    pub(super) fn coefficients(&self, place: &Place) -> AtBeta<'_> {
+        self.coefficients.at(
+            self.bare.beta,
+            (self.flavours, self.action),
+            place.key("coefficients"),
+        )
+    }
+
     pub(super) fn wait(&self) -> Wait {
         if self.line.is_some() { Wait::Lines } else { Wait::Nothing }
     }
@@ -127,8 +144,9 @@ impl BlockKeys {
         quarks.choices.both_boundaries = self.both_boundaries.unwrap_or(false);
         EnsembleKeys {
             name: Some(name.to_owned()),
-            l,
+            l: Some(l),
             beta: point.bare.beta,
+            action: Some(point.action),
             kappa: Some(point.bare.kappa),
             flavours: Some(point.flavours),
             coefficients: point.coefficients.clone(),
@@ -148,16 +166,15 @@ impl BlockKeys {
         point: &BarePoint,
         measurements: usize,
     ) -> EnsembleKeys {
-        EnsembleKeys {
-            kappa: None,
-            kappa_sea: (point.flavours > 0).then_some(point.bare.kappa),
-            theta: Some(PI / 5.0),
-            background: Some(Background::A),
-            measure: MeasureKeys {
-                coupling: crate::measurements::coupling::Keys { coupling: true },
-                ..MeasureKeys::default()
-            },
-            ..self.keys(name, l, point, Some(measurements), Keys::default())
+        let mut keys = self.keys(name, l, point, Some(measurements), Keys::default());
+        (keys.kappa, keys.kappa_sea) = (None, (point.flavours > 0).then_some(point.bare.kappa));
+        keys.measure = MeasureKeys::default();
+        if point.scheme.is_sf() {
+            (keys.theta, keys.background) = (Some(PI / 5.0), Some(Background::A));
+            keys.measure.coupling = coupling::Keys { coupling: true };
+        } else {
+            keys.measure.flow = flow::Keys { flow: Some(flow::FlowKeys::default()) };
         }
+        keys
     }
 }

@@ -53,7 +53,7 @@ impl Analysis {
             top.key("campaign.large_volume")
                 .require(fits(steps as f64, u, (high, last)), reason)?;
         }
-        if let Some(l0) = literature.l0_over_r0.filter(|_| self.flavours == 0) {
+        if let Some(l0) = literature.l0_over_r0.filter(|_| self.is_like_the_paper()) {
             // The quenched ḡ² = 3.48 belongs to half of the largest box.
             let size = (0.5 * LARGEST_BOX / l0.value).log2();
             let reason = format_args!(

@@ -1,8 +1,9 @@
-//! The quenched numbers from the literature that hold for a given recursion.
+//! The numbers from the literature that hold for a given recursion.
 
 use super::literature::Quoted;
 use super::roles::Analysis;
 use crate::coefficients::tables::LARGEST_BOX;
+use crate::hqet::quark_mass::inverse_r0;
 use crate::hqet::step_scaling::REACH;
 
 /// The paper's ḡ² at L_2/2, L_2/4 and L_2/8.
@@ -20,11 +21,17 @@ impl Analysis {
         analysis
     }
 
-    /// Fills in the quenched numbers that hold for this recursion, and no others.
+    /// Fills in the published numbers that hold for this recursion, and no others.
     pub fn fill_defaults(&mut self) {
-        let steps = *self.settings.steps.insert(self.steps());
+        let (steps, is_like_the_paper) =
+            (*self.settings.steps.insert(self.steps()), self.is_like_the_paper());
         let (literature, scale) = (&mut self.settings.literature, 2f64.powi(2 - steps as i32));
-        if self.flavours > 0 {
+        if self.flavours == 3 {
+            let in_r0 = |gev: f64| gev / inverse_r0(self.physical.r0_fm);
+            literature.r0_lambda.get_or_insert(quoted(in_r0(0.341), in_r0(0.012)));
+            literature.sqrt_t0_fm.get_or_insert(quoted(0.1449, 0.0007));
+        }
+        if !is_like_the_paper {
             return;
         }
         literature.r0_lambda.get_or_insert(quoted(0.602, 0.048));
@@ -99,10 +106,15 @@ impl Analysis {
             0 => literature.u_half.is_some(),
             _ => literature.u.as_ref().is_some_and(|u| !u.is_empty()),
         };
+        let has_spacings = !self.spacings.is_empty();
         let keys = [
             (if self.steps() == 0 { "u_half" } else { "u" }, has_couplings),
-            ("L0_over_r0", literature.l0_over_r0.is_some()),
-            ("L0_delta_E", literature.l0_delta_e.is_some() || self.large_volume.len() > 1),
+            ("L0_over_r0", literature.l0_over_r0.is_some() || has_spacings),
+            ("sqrt_t0_fm", literature.sqrt_t0_fm.is_some() || !has_spacings),
+            (
+                "L0_delta_E",
+                literature.l0_delta_e.is_some() || self.large_volume.len() > 1 || has_spacings,
+            ),
             ("domega_du", literature.domega_du.is_some()),
             ("r0_Lambda", literature.r0_lambda.is_some()),
         ];

@@ -59,16 +59,24 @@ pub struct Draft<'a> {
     pub analysis: &'a mut Analysis,
     pub tuning: &'a TuningKeys,
     pub known: &'a Known,
+    /// That of the input file.
+    pub folder: &'a Path,
     pub ensembles: Vec<(Study, Wait)>,
 }
 
 impl Draft<'_> {
     pub fn add(&mut self, keys: &EnsembleKeys, wait: Wait, place: &Place) -> Checked {
-        let study = keys.resolve(place, Path::new("")).map_err(|mut problem| {
+        let study = keys.resolve(place, self.folder).map_err(|mut problem| {
             // A campaign has these keys at a higher level than an ensemble.
             problem.path = problem.path.replace(".measure.heavy.", ".").replace(".measure.", ".");
             problem
         })?;
+        if let Some(name) = study.quarks().and_then(|it| it.improvement.unknown.first()) {
+            return Err(place
+                .key("coefficients")
+                .key(name)
+                .problem("no default holds for this action at this β: give a value or a formula"));
+        }
         self.ensembles.push((study, wait));
         Ok(())
     }
@@ -88,7 +96,7 @@ impl Draft<'_> {
         if self.analysis.order == Order::Static || measurements_1m == Some(0) {
             return self.add(&keys, wait, place);
         }
-        place.key("L").require(keys.l >= 6, "order 1/m needs T = L/2 of at least 3")?;
+        place.key("L").require(keys.l >= Some(6), "order 1/m needs T = L/2 of at least 3")?;
         let own =
             keys.chain.as_ref().and_then(|it| it.measurements).unwrap_or(defaults::MEASUREMENTS);
         let (count, mut names) = (
@@ -112,6 +120,10 @@ impl Draft<'_> {
         }
         self.analysis.two_theta.push(names);
         self.add(&keys, wait, place)?;
-        self.add(&EnsembleKeys { t: Some(keys.l / 2), role: Some(Role::Flat), ..flat }, wait, place)
+        self.add(
+            &EnsembleKeys { t: keys.l.map(|l| l / 2), role: Some(Role::Flat), ..flat },
+            wait,
+            place,
+        )
     }
 }

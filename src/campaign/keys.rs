@@ -1,5 +1,7 @@
 //! The short description of a campaign for M_b, and its expansion into ensembles.
 
+use std::path::Path;
+
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -8,8 +10,10 @@ use super::draft::{Draft, TuningKeys, Wait};
 use super::known::Known;
 use super::large_volume::LargeKeys;
 use super::matching::MatchingKeys;
-use super::roles::{Analysis, Order};
+use super::roles::{Analysis, Order, Scheme};
+use super::spacings::SpacingKeys;
 use super::steps::StepKeys;
+use crate::gauge::ActionKind;
 use crate::input::{Checked, Place};
 use crate::study::{Study, checked_flavours};
 
@@ -17,9 +21,13 @@ use crate::study::{Study, checked_flavours};
 #[derive(Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct CampaignKeys {
-    /// Dynamical flavours: 0, the default, or 2.
-    #[schemars(range(max = 2))]
+    /// Dynamical flavours: 0, the default, 2 or 3.
+    #[schemars(range(max = 3))]
     flavours: Option<usize>,
+    /// The gauge action. By default "wilson".
+    action: Option<ActionKind>,
+    /// The coupling that every u stands for. By default "sf".
+    coupling: Option<Scheme>,
     /// The order in 1/m. By default "static".
     order: Option<Order>,
     /// Also run the chain with relativistic heavy quarks, and interpolate between them and the
@@ -30,6 +38,9 @@ pub struct CampaignKeys {
     steps: Option<OneOrList<StepKeys>>,
     /// ΔE and the decay constant. Several blocks give the resolutions different settings.
     large_volume: Option<OneOrList<LargeKeys>>,
+    /// In its place, with sea quarks: large volumes at several masses, in one block for each β.
+    #[schemars(length(min = 1, max = 16))]
+    spacings: Option<Vec<SpacingKeys>>,
     #[serde(default)]
     tuning: TuningKeys,
 }
@@ -47,10 +58,28 @@ impl CampaignKeys {
     /// Enters what decides the defaults of the analysis.
     pub fn describe(&self, analysis: &mut Analysis, place: &Place) -> Checked {
         analysis.flavours = checked_flavours(self.flavours, place)?;
+        (analysis.action, analysis.coupling) =
+            (self.action.unwrap_or_default(), self.coupling.unwrap_or_default());
         analysis.order = self.order.unwrap_or_default();
         analysis.interpolates = self.interpolation.unwrap_or(false);
         analysis.measures_sigma =
             blocks(&self.steps, place.clone()).iter().any(|(block, _)| block.measures_sigma());
+        if self.spacings.is_some() {
+            let literature = &analysis.settings.literature;
+            let conflicts = [
+                (analysis.flavours == 0, "it needs sea quarks"),
+                (self.large_volume.is_some(), "give it or \"large_volume\", not both"),
+                (
+                    analysis.order == Order::First || analysis.interpolates,
+                    "it serves the static order alone",
+                ),
+                (literature.l0_over_r0.is_some(), "it measures the scale, so leave out L0_over_r0"),
+                (analysis.physical.r0_fm_error > 0.0, "its scale is t0, so leave out r0_fm_error"),
+            ];
+            conflicts
+                .into_iter()
+                .try_for_each(|(holds, reason)| place.key("spacings").require(!holds, reason))?;
+        }
         let is_whole =
             self.matching.is_some() && self.steps.is_some() && self.large_volume.is_some();
         let reason = "no 1/m term comes from the literature: give \"matching\", \"steps\" and \"large_volume\"";
@@ -67,9 +96,11 @@ impl CampaignKeys {
         &self,
         analysis: &mut Analysis,
         known: &Known,
+        folder: &Path,
         place: &Place,
     ) -> Checked<[Vec<Study>; 2]> {
-        let mut draft = Draft { analysis, tuning: &self.tuning, known, ensembles: Vec::new() };
+        let mut draft =
+            Draft { analysis, tuning: &self.tuning, known, folder, ensembles: Vec::new() };
         if let Some(matching) = &self.matching {
             matching.expand(&mut draft, &place.key("matching"))?;
         }
@@ -78,6 +109,9 @@ impl CampaignKeys {
         }
         for (block, place) in blocks(&self.large_volume, place.key("large_volume")) {
             block.expand(&mut draft, &place)?;
+        }
+        for (index, block) in self.spacings.iter().flatten().enumerate() {
+            block.expand(&mut draft, &place.key("spacings").index(index))?;
         }
         place.require(
             !draft.ensembles.is_empty(),

@@ -23,7 +23,8 @@ pub struct LargeKeys {
     /// ḡ² in the box where the steps end. By default that is the quenched L_2 = 1.436 r0.
     #[schemars(range(min = 0.1, max = 20))]
     u: Option<f64>,
-    /// With two flavours, and in a block with one L: the hopping parameter of the sea quarks.
+    /// With sea quarks, and in a block with one L: the hopping parameter of the light pair. A third
+    /// flavour is the strange quark.
     #[schemars(range(min = 0.01, max = 0.25))]
     kappa_sea: Option<f64>,
     /// The periodic lattice's L and T in units of L_2. By default 2 and 4.
@@ -95,6 +96,7 @@ impl LargeKeys {
             t: Some(t),
             kappa: Some(strange),
             kappa_sea,
+            kappa_sea_strange: (point.flavours == 3).then_some(strange),
             theta: Some(0.0),
             role: Some(Role::Large),
             ..block.keys(name, l, &point, count, measure.clone())
@@ -105,6 +107,10 @@ impl LargeKeys {
             (self.smearings.clone(), self.sources);
         let mut wait = point.wait();
         if let Some(r0_m_ps) = self.r0_m_ps {
+            place.key("r0_m_PS").require(
+                point.flavours < 3,
+                "a strange sea quark is not tuned: give \"kappa_strange\"",
+            )?;
             let reason = "it needs the scale: give analysis.literature.L0_over_r0";
             let size = draft.analysis.largest_box().ok_or(place.key("r0_m_PS").problem(reason))?;
             let (r0, kappa_critical) = (resolution as f64 / size, point.bare.kappa);
@@ -128,7 +134,7 @@ impl LargeKeys {
                 Wave((squared.round() as usize).min(Wave::LARGEST.0));
             draft.add(&keys, wait, place)?;
         }
-        let at = point.coefficients.at(point.bare.beta, point.flavours, place.key("coefficients"));
+        let at = point.coefficients(place);
         let (b_a_stat, b_a) = (at.b_a_stat()?, masses.first().map(|_| at.b_a()).transpose()?);
         let (u, line) = (self.u, point.line);
         draft.analysis.large_volume.push(LargeLattices {
@@ -166,7 +172,7 @@ impl LargeKeys {
                 .problem(format!("{l} has no table: choose {known}, or give \"u\""))
         })?;
         let coefficients = self.block.coefficients.clone();
-        Ok((BarePoint { bare: row.into(), flavours: 0, coefficients, line: None }, strange))
+        Ok((BarePoint::new(draft.analysis, row.into(), coefficients), strange))
     }
 
     fn extents(&self, resolution: usize, place: &Place) -> Checked<[usize; 2]> {
@@ -188,7 +194,7 @@ impl LargeKeys {
         l: usize,
         place: &Place,
     ) -> Checked<(f64, Option<f64>)> {
-        let reason = "two flavours need it, and no others";
+        let reason = "sea quarks need it, and it needs them";
         place.key("kappa_sea").require(self.kappa_sea.is_some() == (point.flavours > 0), reason)?;
         let place = place.key("kappa_strange");
         let alone = self.kappa_strange.is_none() || self.block.resolutions.len() == 1;

@@ -11,7 +11,7 @@ pub struct Quoted {
     pub error: f64,
 }
 
-/// The numbers that no run measures. With two flavours none has a default.
+/// The numbers that no run measures. With sea quarks none has a default but Λ and t0 for three flavours.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Literature {
@@ -22,6 +22,9 @@ pub struct Literature {
     /// The extent of the matching volume.
     #[serde(rename = "L0_over_r0")]
     pub l0_over_r0: Option<Quoted>,
+    /// The scale of `campaign.spacings`, at the physical point.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sqrt_t0_fm: Option<Quoted>,
     /// L0 [E_stat − Γ_stat(2^K L0)].
     #[serde(rename = "L0_delta_E")]
     pub l0_delta_e: Option<Quoted>,

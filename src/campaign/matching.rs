@@ -43,7 +43,7 @@ impl MatchingKeys {
     pub(super) fn expand(&self, draft: &mut Draft, place: &Place) -> Checked {
         let (block, steps) = (&self.block, draft.analysis.steps());
         let tabulated = [STEPS[2].0, STEPS[0].0, MATCHING_COUPLING].get(steps).copied();
-        let u = self.u.or(tabulated.filter(|_| draft.analysis.flavours == 0));
+        let u = self.u.or(tabulated.filter(|_| draft.analysis.is_like_the_paper()));
         let u = u.ok_or_else(|| place.key("u").problem("no default holds here: give ḡ²(L0/2)"))?;
         let scaled = |z: f64| z * 2f64.powi(2 - steps as i32);
         let z = self.z.clone().unwrap_or(MASSES.map(scaled).into());
@@ -73,8 +73,7 @@ impl MatchingKeys {
                 wait,
                 place,
             )?;
-            let at =
-                point.coefficients.at(point.bare.beta, point.flavours, place.key("coefficients"));
+            let at = point.coefficients(place);
             let (b_m, axial) = (at.b_m()?, Some([at.z_a()?, at.b_a()?]));
             draft.analysis.matching.push(MatchingLattice {
                 ensemble: name,

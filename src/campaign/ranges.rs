@@ -31,6 +31,9 @@ impl Physical {
         let lighter = 0.8 * self.m_b_gev..=self.m_b_gev;
         within("physical.m_Bs_GeV", self.pseudoscalar_mass(), lighter)?;
         within("physical.m_Ds_GeV", self.charmed_mass(), 1.0..=100.0)?;
+        let [pion, kaon] = self.light_masses();
+        within("physical.m_pi_GeV", pion, 0.01..=2.0)?;
+        within("physical.m_K_GeV", kaon, 1.01 * pion..=3.0)?;
         within("physical.r0_fm", self.r0_fm, 0.1..=2.0)?;
         within("physical.r0_fm_error", self.r0_fm_error, 0.0..=0.5)
     }
@@ -83,6 +86,7 @@ impl Literature {
         for (key, given, range) in [
             ("u_half", self.u_half, COUPLING),
             ("L0_over_r0", self.l0_over_r0, 0.001..=10.0),
+            ("sqrt_t0_fm", self.sqrt_t0_fm, 0.01..=1.0),
             ("L0_delta_E", self.l0_delta_e, -100.0..=100.0),
             ("domega_du", self.domega_du, -100.0..=100.0),
             ("r0_Lambda", self.r0_lambda, 0.1..=2.0),

@@ -5,6 +5,10 @@ use serde::{Deserialize, Serialize};
 
 use super::settings::{Physical, Settings};
 use super::tuning::Tuning;
+use crate::gauge::ActionKind;
+use crate::measurements::Label;
+use crate::measurements::coupling::GBAR2;
+use crate::measurements::flow::GBAR2_GF;
 
 /// Everything that turns a plan's ensembles into M_b. It may change between the jobs of a run.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -20,7 +24,14 @@ pub struct Analysis {
     pub large_volume: Vec<LargeLattices>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub two_theta: Vec<TwoTheta>,
+    /// In place of `large_volume`: they give the scale too, and the physical point.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub spacings: Vec<Spacing>,
     pub flavours: usize,
+    #[serde(skip_serializing_if = "ActionKind::is_wilson")]
+    pub action: ActionKind,
+    #[serde(skip_serializing_if = "Scheme::is_sf")]
+    pub coupling: Scheme,
     pub order: Order,
     /// Whether the boxes and the large volumes have relativistic heavy quarks.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -36,12 +47,46 @@ impl Analysis {
         self.settings.steps.or(self.settings.literature.u.as_ref().map(Vec::len)).unwrap_or(2)
     }
 
+    /// Whether the theory and the coupling are those of the paper, whose numbers then hold.
+    pub fn is_like_the_paper(&self) -> bool {
+        self.flavours == 0 && self.action.is_wilson() && self.coupling.is_sf()
+    }
+
+    pub fn wants_decay_constant(&self) -> bool {
+        !(self.large_volume.is_empty() && self.spacings.is_empty())
+    }
+
+    pub fn has_charm(&self) -> bool {
+        self.matching.iter().any(|lattice| !lattice.charm.is_empty())
+    }
+
     /// The plans of the first release give these roles by the ensembles' names alone.
     pub fn name_two_thetas<'a>(&mut self, names: impl Iterator<Item = &'a String>) {
         if self.two_theta.is_empty() && self.order == Order::First {
             self.two_theta =
                 names.filter_map(|it| it.strip_suffix("_1m_full")).map(TwoTheta::apart).collect();
         }
+    }
+}
+
+/// The coupling that fixes the size of every box.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Scheme {
+    /// From the response to the background field.
+    #[default]
+    Sf,
+    /// From the gradient flow. It has far less noise in large boxes.
+    Flow,
+}
+
+impl Scheme {
+    pub fn is_sf(&self) -> bool {
+        *self == Self::Sf
+    }
+
+    pub fn observable(self) -> Label {
+        if self.is_sf() { GBAR2 } else { GBAR2_GF }
     }
 }
 
@@ -111,6 +156,23 @@ pub struct LargeLattices {
     pub u: Option<f64>,
     #[serde(default)]
     pub line: Option<String>,
+}
+
+/// Large volumes at one β, with the boxes between which L_K lies there.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Spacing {
+    /// Shared by its boxes' names.
+    pub name: String,
+    pub boxes: Vec<LastBox>,
+    /// Each has a strange valence quark, and as its second the sea's light one unless they are equal.
+    pub ensembles: Vec<String>,
+    pub b_a_stat: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LastBox {
+    pub quarks: String,
+    pub coupling: String,
 }
 
 /// Two ensembles at equal β and κ, with extents L and 2L.

@@ -22,7 +22,12 @@ pub struct Physical {
     /// The mass of the pseudoscalar D_s meson, for the charm quark. By default 1.968.
     #[serde(rename = "m_Ds_GeV", skip_serializing_if = "Option::is_none")]
     pub m_ds_gev: Option<f64>,
-    /// The Sommer scale.
+    /// The physical point of `campaign.spacings`. By default 0.1348 and 0.4942, without QED and isospin breaking.
+    #[serde(rename = "m_pi_GeV", skip_serializing_if = "Option::is_none")]
+    pub m_pi_gev: Option<f64>,
+    #[serde(rename = "m_K_GeV", skip_serializing_if = "Option::is_none")]
+    pub m_k_gev: Option<f64>,
+    /// The Sommer scale. Where t0 is the scale, it is just the unit of the results that are named after it.
     pub r0_fm: f64,
     /// Its error. With 0, the default, r0 defines the fermi.
     pub r0_fm_error: f64,
@@ -30,7 +35,15 @@ pub struct Physical {
 
 impl Default for Physical {
     fn default() -> Self {
-        Self { m_b_gev: 5.40, m_bs_gev: None, m_ds_gev: None, r0_fm: 0.5, r0_fm_error: 0.0 }
+        Self {
+            m_b_gev: 5.40,
+            m_bs_gev: None,
+            m_ds_gev: None,
+            m_pi_gev: None,
+            m_k_gev: None,
+            r0_fm: 0.5,
+            r0_fm_error: 0.0,
+        }
     }
 }
 
@@ -38,6 +51,11 @@ impl Physical {
     /// m_Bs in GeV.
     pub fn pseudoscalar_mass(&self) -> f64 {
         self.m_bs_gev.unwrap_or(self.m_b_gev - 0.036)
+    }
+
+    /// m_π and m_K in GeV.
+    pub fn light_masses(&self) -> [f64; 2] {
+        [self.m_pi_gev.unwrap_or(0.1348), self.m_k_gev.unwrap_or(0.4942)]
     }
 
     /// m_Ds in GeV.

@@ -45,11 +45,13 @@ impl StepKeys {
     }
 
     pub(super) fn expand(&self, draft: &mut Draft, place: &Place) -> Checked {
-        let tabulated = (draft.analysis.flavours == 0).then(|| STEPS.map(|(u, _)| u).to_vec());
+        let tabulated = draft.analysis.is_like_the_paper().then(|| STEPS.map(|(u, _)| u).to_vec());
         let couplings = self.u.clone().or(tabulated);
-        for u in couplings
-            .ok_or_else(|| place.key("u").problem("its default is quenched: give a list"))?
-        {
+        for u in couplings.ok_or_else(|| {
+            place.key("u").problem(
+                "its default is quenched, for the paper's action and coupling: give a list",
+            )
+        })? {
             (0..self.block.resolutions.len())
                 .try_for_each(|i| self.add_pair(draft, u, i, place))?;
         }

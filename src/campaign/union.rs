@@ -32,6 +32,13 @@ impl Analysis {
             lattices.b_a = lattices.b_a.or(same.and_then(|it| it.b_a));
         }
         extend_by(&mut self.large_volume, &theirs.large_volume, |it| &it.periodic);
+        for spacing in &mut self.spacings {
+            for same in theirs.spacings.iter().filter(|it| it.name == spacing.name) {
+                extend_by(&mut spacing.boxes, &same.boxes, |it| &it.quarks);
+                extend_by(&mut spacing.ensembles, &same.ensembles, |name| name);
+            }
+        }
+        extend_by(&mut self.spacings, &theirs.spacings, |it| &it.name);
         extend_by(&mut self.two_theta, &theirs.two_theta, |it| &it.main);
         self.tuning.absorb(&theirs.tuning);
         self.interpolates |= theirs.interpolates;
@@ -43,19 +50,22 @@ impl Analysis {
     /// A key by which two campaigns' boxes belong to different chains, with its value in `first`
     /// and here.
     pub fn other_recursion(&self, first: &Self) -> Option<Change> {
-        let numbers = |it: &Self| {
+        let values = |it: &Self| {
             [
-                ("campaign.flavours", Some(it.flavours as f64)),
-                ("analysis.K", Some(it.steps() as f64)),
-                ("campaign.matching.u", it.matching.first().map(|lattice| lattice.u)),
+                ("campaign.flavours", Some(it.flavours.to_string())),
+                ("campaign.action", Some(it.action.name().into())),
+                ("campaign.coupling", Some(if it.coupling.is_sf() { "sf" } else { "flow" }.into())),
+                ("analysis.K", Some(it.steps().to_string())),
+                ("campaign.matching.u", it.matching.first().map(|lattice| lattice.u.to_string())),
+                (
+                    "campaign.spacings",
+                    it.wants_decay_constant()
+                        .then(|| if it.spacings.is_empty() { "absent" } else { "given" }.into()),
+                ),
             ]
         };
-        numbers(first).into_iter().zip(numbers(self)).find_map(|((key, first), (_, own))| {
-            (first? != own?).then_some(Change {
-                key: key.into(),
-                old: first?.to_string(),
-                new: own?.to_string(),
-            })
+        values(first).into_iter().zip(values(self)).find_map(|((key, old), (_, new))| {
+            Some(Change { key: key.into(), old: old?, new: new? }).filter(|it| it.old != it.new)
         })
     }
 }

@@ -21,6 +21,8 @@ const FILES: &[(&str, &str)] = shipped![
     "input/interpolation-cluster.json",
     "input/matching-2L0.json",
     "input/two-flavours.json",
+    "input/three-flavours.json",
+    "input/cls.json",
     "input/scan.json",
     "input/validation.json",
     "jobs/ranks-256.sbatch",

@@ -16,6 +16,10 @@ pub struct Coefficients {
     /// The weight of the temporal plaquettes at the boundaries.
     #[schemars(range(min = 0.01, max = 10))]
     ct: Option<f64>,
+    /// Twice the weight of the spatial loops on an open boundary. By default 1.
+    #[serde(rename = "cG")]
+    #[schemars(range(min = 0.01, max = 10))]
+    pub(super) c_g: Option<f64>,
     /// The quarks' boundary coefficient.
     #[schemars(range(min = 0.01, max = 10))]
     ct_tilde: Option<f64>,
@@ -85,6 +89,11 @@ impl Coefficients {
     pub fn with(mut self, name: Coefficient, polynomial: &[f64]) -> Self {
         self.formulae.push(Formula { name, numerator: polynomial.into(), denominator: None });
         self
+    }
+
+    /// With these at an open boundary, or else the tree level.
+    pub fn with_open_boundary(self, c_g: Option<f64>, ct_tilde: Option<f64>) -> Self {
+        Self { c_g, ct_tilde: ct_tilde.or(Some(1.0)), ..self }
     }
 
     pub fn has(&self, name: Coefficient) -> bool {

@@ -1,4 +1,5 @@
-//! Bare parameters on lines of constant physics, in the quenched theory with a massless light quark.
+//! Bare parameters on lines of constant physics, with a massless light quark. All but [`CLS`] are
+//! quenched, with the plaquette action.
 
 /// A lattice with a given coupling ḡ²(L).
 #[derive(Clone, Copy)]
@@ -120,4 +121,30 @@ pub fn spacing_over_r0(beta: f64) -> Option<f64> {
     let d = beta - 6.0;
     let logarithm = -1.6804 - 1.7331 * d + 0.7849 * d * d - 0.4428 * d * d * d;
     (5.7..=6.92).contains(&beta).then(|| libm::exp(logarithm))
+}
+
+/// A lattice spacing of the CLS ensembles: three flavours, and the Lüscher-Weisz action.
+pub struct Spacing {
+    pub beta: f64,
+    pub kappa_c: f64,
+    /// t0/a² at equal quark masses.
+    t0: f64,
+}
+
+pub const CLS: [Spacing; 6] = [
+    Spacing { beta: 3.34, kappa_c: 0.1366938, t0: 2.204 },
+    Spacing { beta: 3.40, kappa_c: 0.1369153, t0: 2.872 },
+    Spacing { beta: 3.46, kappa_c: 0.1370613, t0: 3.682 },
+    Spacing { beta: 3.55, kappa_c: 0.1371715, t0: 5.162 },
+    Spacing { beta: 3.70, kappa_c: 0.1371530, t0: 8.613 },
+    Spacing { beta: 3.85, kappa_c: 0.1369767, t0: 14.011 },
+];
+
+/// Roughly, with sea quarks. Without them it is 3.
+pub const R0_OVER_ROOT_T0: f64 = 3.3;
+
+/// t0/a² between those lattices.
+pub fn cls_flow_scale(beta: f64) -> Option<f64> {
+    let points = CLS.each_ref().map(|row| (row.beta, row.t0));
+    (CLS[0].beta..=CLS[5].beta).contains(&beta).then(|| interpolate(&points, beta))
 }

@@ -33,13 +33,13 @@ pub struct Chain {
     pub hmc: Option<hmc::Settings>,
 }
 
-/// The heatbath's arithmetic. Each has its own random numbers, and so its own chain.
+/// The arithmetic of the heatbath, or of HMC's gauge force and drifts. Each has its own chain.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
 )]
 #[serde(rename_all = "lowercase")]
 pub enum Precision {
-    /// Sweeps in single precision, after which the links are SU(3) in double precision again.
+    /// Steps in single precision, after which the links are SU(3) in double precision again.
     Single,
     /// The chain of version 0.1.0.
     #[default]

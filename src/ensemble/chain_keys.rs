@@ -6,6 +6,7 @@ use serde::Deserialize;
 use super::chain::{Chain, Keep, Precision};
 use super::defaults;
 use super::hmc_keys::HmcKeys;
+use crate::hmc::Action;
 use crate::input::{Checked, Place};
 use crate::lattice::Shape;
 
@@ -40,7 +41,7 @@ pub struct UpdateKeys {
     /// Overrelaxation sweeps after the heatbath sweep of each update.
     #[schemars(range(max = 10_000))]
     pub overrelaxations: Option<usize>,
-    /// With which a heatbath chain begins. By default "double". "single" is much faster.
+    /// With which a chain begins. By default "double". "single" is much faster.
     precision: Option<Precision>,
     pub keep: Option<Keep>,
     #[serde(flatten)]
@@ -58,7 +59,7 @@ enum UpdateAlgorithm {
 
 /// What else a chain's defaults depend on.
 pub struct Circumstances {
-    pub has_sea: bool,
+    pub action: Action,
     /// Whether quarks are measured, which makes a replica's thermalisation count for less.
     pub has_quarks: bool,
     pub has_start: bool,
@@ -68,19 +69,24 @@ impl ChainKeys {
     pub fn resolve(
         &self,
         shape: Shape,
-        Circumstances { has_sea, has_quarks, has_start }: Circumstances,
+        Circumstances { action, has_quarks, has_start }: Circumstances,
         place: &Place,
     ) -> Checked<Chain> {
-        let updates = &self.updates;
+        let (updates, has_sea) = (&self.updates, action.sea.is_some());
         let hmc = match updates.algorithm.map_or(has_sea, |it| it == UpdateAlgorithm::Hmc) {
             true => {
                 let reason = "it belongs to the heatbath";
                 place.key("overrelaxations").require(updates.overrelaxations.is_none(), reason)?;
-                place.key("precision").require(updates.precision.is_none(), reason)?;
-                Some(updates.hmc.resolve(has_sea, place)?)
+                Some(updates.hmc.resolve(action.flavours(), place)?)
             }
             false => {
                 place.key("algorithm").require(!has_sea, "dynamical quarks need \"hmc\"")?;
+                let is_offered =
+                    action.gauge.kind.is_wilson() || updates.precision != Some(Precision::Single);
+                place.key("precision").require(
+                    is_offered,
+                    "the heatbath of an action with rectangles is in double precision",
+                )?;
                 updates.hmc.refuse(place).map(|()| None)?
             }
         };

@@ -32,6 +32,10 @@ pub struct HmcKeys {
     /// HMC: the trajectories between checks of reversibility. By default 100.
     #[schemars(range(min = 1, max = 1_000_000_000))]
     reversibility_every: Option<usize>,
+    /// HMC with three flavours: the singular values of the third's even-odd operator that its rational
+    /// function covers. By default the thermalisation finds a range.
+    #[schemars(inner(range(min = 1e-6, max = 100)))]
+    spectral_range: Option<[f64; 2]>,
 }
 
 #[derive(Clone, Deserialize, JsonSchema)]
@@ -41,8 +45,9 @@ struct LevelKeys {
     /// The steps in each drift of the level outside. By default 1.
     #[schemars(range(min = 1, max = 16))]
     steps: Option<usize>,
-    /// From "gauge", "clover", "quarks0" (the lightest pseudofermion), "quarks1" and so on.
-    #[schemars(length(min = 1, max = 11))]
+    /// From "gauge", "clover", "quarks0" (the lightest pseudofermion), "quarks1" and so on, and
+    /// "strange".
+    #[schemars(length(min = 1, max = 12))]
     terms: Vec<String>,
 }
 
@@ -58,13 +63,17 @@ impl HmcKeys {
             ("force_tolerance", self.force_tolerance.is_some()),
             ("action_tolerance", self.action_tolerance.is_some()),
             ("reversibility_every", self.reversibility_every.is_some()),
+            ("spectral_range", self.spectral_range.is_some()),
         ];
         let reason = "it belongs to the algorithm \"hmc\"";
         given.into_iter().try_for_each(|(key, given)| place.key(key).require(!given, reason))
     }
 
-    pub fn resolve(&self, has_sea: bool, place: &Place) -> Checked<Settings> {
-        let default = Settings::new(has_sea, self.hasenbusch.clone());
+    pub fn resolve(&self, flavours: usize, place: &Place) -> Checked<Settings> {
+        let (default, has_sea) = (Settings::new(flavours, self.hasenbusch.clone()), flavours > 0);
+        let (range, at) = (self.spectral_range, place.key("spectral_range"));
+        at.require(range.is_none() || flavours > 2, "it needs three flavours")?;
+        at.require(range.is_none_or(|[low, high]| low < high), "give rising numbers")?;
         let (shifts, at) = (&default.hasenbusch, place.key("hasenbusch"));
         at.require(has_sea || shifts.is_empty(), "it needs dynamical quarks")?;
         at.require(shifts.is_sorted_by(|a, b| a < b), "give rising numbers")?;
@@ -72,7 +81,7 @@ impl HmcKeys {
         place
             .key("acceptance")
             .require(self.steps.is_none() || self.acceptance.is_none(), reason)?;
-        let terms = Term::all(usize::from(has_sea) + shifts.len());
+        let terms = Term::all(usize::from(has_sea) + shifts.len(), flavours > 2);
         let mut levels = match &self.levels {
             Some(keys) => levels(keys, &terms, &place.key("levels"))?,
             None => default.levels,
@@ -82,6 +91,7 @@ impl HmcKeys {
             trajectory_length: self.trajectory_length.unwrap_or(default.trajectory_length),
             acceptance: self.acceptance.unwrap_or(default.acceptance),
             hasenbusch: default.hasenbusch,
+            spectral_range: range,
             levels,
             force_tolerance: self.force_tolerance.unwrap_or(default.force_tolerance),
             action_tolerance: self.action_tolerance.unwrap_or(default.action_tolerance),

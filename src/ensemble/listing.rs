@@ -23,4 +23,7 @@ pub struct Tag {
     pub number: Option<u64>,
     /// Its chain has an accept step, and so can stay on one field.
     pub may_repeat: bool,
+    /// Its reweighting factor, with any sign.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight: Option<f64>,
 }

@@ -41,7 +41,8 @@ impl<'a> Updates<'a> {
                 // Trajectory 0 warms a cold field up with the heatbath, which would spoil a given one.
                 let first = usize::from(ensemble.start.is_some());
                 let thermalisation = thermalisation + first;
-                Method::Hmc(Hmc { action, settings, thermalisation, separation }, first)
+                let is_single = chain.precision == Precision::Single;
+                Method::Hmc(Hmc { action, settings, thermalisation, separation, is_single }, first)
             }
         };
         Self { name: &ensemble.name, replica, streams, algorithm }

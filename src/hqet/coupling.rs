@@ -10,11 +10,14 @@ use crate::stats::{Estimate, Weights, root};
 /// The assumed size of the u² term of 1/u − 1/σ. It covers the paper's quenched couplings.
 const THREE_LOOPS: f64 = 0.0015;
 
-/// ḡ² = k / ⟨∂S/∂η⟩, with the k that makes it g0² at tree level.
-pub fn coupling(l: usize, derivative: &Estimate) -> Estimate {
+/// ḡ² = k / ⟨∂S/∂η⟩, with the k that makes it g0² at tree level. The rectangles have the share `c1`.
+pub fn coupling(l: usize, c1: f64, derivative: &Estimate) -> Estimate {
     let area = (l * l) as f64;
     let angle = PI / (3.0 * area);
-    12.0 * area * (angle.sin() + (2.0 * angle).sin()) / derivative
+    let both_boundaries = |angle: f64| angle.sin() + (2.0 * angle).sin();
+    12.0 * area
+        * ((1.0 - 8.0 * c1) * both_boundaries(angle) + 4.0 * c1 * both_boundaries(2.0 * angle))
+        / derivative
 }
 
 /// log₂ of the size of a box with the coupling `u` over that of one with `from`, at two loops.

@@ -170,6 +170,13 @@ pub fn forward_slices(extent: usize, c: impl Fn(usize) -> Outcome<Estimate>) -> 
     Ok((extent / 2).saturating_sub(margin.max(1)).max(2))
 }
 
+/// ln C(t)/C(t + 1) of a correlator that is given from t = 1 on.
+pub fn falling_masses(c: &[Estimate]) -> InTime<Estimate> {
+    in_time(1..c.len(), |t| {
+        Some((&c[t - 1] / &c[t]).ln()).filter(Estimate::is_finite).ok_or_else(String::new)
+    })
+}
+
 /// The m for which a periodic correlator is locally cosh m (t − T/2), for t = 2..T/2.
 pub fn periodic_masses(c: &Correlator) -> InTime<Estimate> {
     in_time(2..c.extent() / 2 + 1, |t| {

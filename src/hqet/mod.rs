@@ -8,16 +8,19 @@
 //! | Section 5.2, the decay constant | [`decay`] |
 //! | Beyond it, for smaller errors | [`variates`] and [`free`] |
 //! | Beyond it, to all orders in 1/m | The [`brackets`] of relativistic quarks, their [`interpolation`] and the [`recursion`] |
-//! | Its input from earlier work | [`coupling`], [`renormalisation`], [`tuning`] and [`strange`] |
+//! | Beyond it, with sea quarks | The [`chiral`] fits to the physical point, and the [`thresholds`] of charm and bottom |
+//! | Its input from earlier work | [`coupling`], [`flow`], [`renormalisation`], [`tuning`] and [`strange`] |
 //!
 //! What the data do not allow is an `Err` with the reason. The caller names the quantity.
 
 pub mod brackets;
+pub mod chiral;
 pub mod continuum;
 pub mod correlator;
 pub mod coupling;
 pub mod decay;
 pub mod expansion;
+pub mod flow;
 pub mod free;
 pub mod free_quark;
 pub mod interpolation;
@@ -25,6 +28,7 @@ pub mod large_volume;
 pub mod matching;
 pub mod observables;
 pub mod parameter;
+pub mod polynomial;
 pub mod quark_mass;
 pub mod recursion;
 pub mod renormalisation;
@@ -37,6 +41,7 @@ pub mod strange;
 #[cfg(test)]
 mod tests;
 pub mod theory;
+pub mod thresholds;
 pub mod truncation;
 pub mod tuning;
 pub mod variates;

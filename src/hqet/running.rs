@@ -6,7 +6,7 @@ use super::Outcome;
 use crate::stats::{Estimate, bisect};
 
 /// The couplings ḡ² at which the series are trusted. The upper end is α_s = 0.8.
-const PERTURBATIVE: [f64; 2] = [0.1, 10.0];
+pub(super) const PERTURBATIVE: [f64; 2] = [0.1, 10.0];
 
 /// The coefficients of β(g) = −g³ Σ b_n g^2n and τ(g) = −g² Σ d_n g^2n.
 pub struct Running {
@@ -58,14 +58,14 @@ impl Running {
     }
 
     /// ln(M/m̄) at the scale where ḡ² = u.
-    fn ln_rgi_over_running(&self, u: f64) -> f64 {
+    pub(super) fn ln_rgi_over_running(&self, u: f64) -> f64 {
         let Self { b, d } = *self;
         let beyond_one_loop = |x| (series(d, x) / series(b, x) - d[0] / b[0]) / (2.0 * x);
         -d[0] / (2.0 * b[0]) * (2.0 * b[0] * u).ln() - integral(beyond_one_loop, u)
     }
 
     /// ln(Λ/μ) at the scale where ḡ² = u.
-    fn ln_lambda_over_scale(&self, u: f64) -> f64 {
+    pub(super) fn ln_lambda_over_scale(&self, u: f64) -> f64 {
         let (b, ratio) = (self.b, self.b[1] / self.b[0].powi(2));
         let beyond_two_loops = |x| (1.0 / b[0] - 1.0 / series(b, x) - ratio * x) / (2.0 * x * x);
         -ratio / 2.0 * (b[0] * u).ln() - 1.0 / (2.0 * b[0] * u) - integral(beyond_two_loops, u)

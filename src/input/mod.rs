@@ -3,6 +3,7 @@
 //! The text becomes JSON values (`document`), which get one spelling (`spelling`) and are checked
 //! against a schema (`validate`). Every refusal names the line, the JSON path and what would be right.
 
+mod blanks;
 mod document;
 mod problem;
 mod scan;
@@ -10,6 +11,7 @@ mod schema;
 mod spelling;
 mod validate;
 
+pub use blanks::refuse_blanks;
 pub use document::Document;
 pub use problem::{Checked, Place, alternatives, null_as_default, some};
 pub use scan::{Variant, too_many, variants};

@@ -96,6 +96,7 @@ pub struct LightQuark {
 
 /// Microseconds for one site on one core: with 8⁴ sites or fewer, which stay in the cache, and with
 /// 16⁴ or more, which do not.
+#[derive(Clone, Copy)]
 pub struct Rate(pub [f64; 2]);
 
 /// The wall time of each kind of work, for one ensemble on one group of ranks.

@@ -60,8 +60,8 @@ impl Measurement for Coupling {
     }
 
     fn observe(&self, found: &mut Observations) {
-        let l = found.ensemble.shape.l();
-        found.add(GBAR2, found.mean(DERIVATIVE, 0).map(|mean| coupling(l, &mean)));
+        let (l, c1) = (found.ensemble.shape.l(), found.ensemble.action.gauge.kind.c1());
+        found.add(GBAR2, found.mean(DERIVATIVE, 0).map(|mean| coupling(l, c1, &mean)));
     }
 
     fn warnings(&self, found: &Observations) -> Vec<String> {

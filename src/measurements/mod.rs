@@ -14,6 +14,7 @@ registry::register! {
     coupling: Coupling,
     quarks: Quarks,
     polyakov: Polyakov,
+    flow: Flow,
 }
 
 pub use contract::{LightQuark, Measurement, Prices, Rate, Setting};

@@ -9,7 +9,7 @@ use crate::ensemble::Ensemble;
 use crate::hqet::Outcome;
 use crate::hqet::correlator::Correlator;
 use crate::hqet::truncation::Truncation;
-use crate::records::{EnsembleData, Key, Measured};
+use crate::records::{EnsembleData, Key, Measured, is_physical};
 use crate::stats::{Autocorrelation, Estimate, Plateau};
 
 /// The name of an observable in the results. Each measurement has constants or types that give these.
@@ -75,6 +75,8 @@ pub struct Observations<'a> {
     pub truncation: Truncation,
     /// The time slices of its plateaux, if the input gives them.
     pub window: Option<[usize; 2]>,
+    /// That of the slowest mode, if errors are to include its tail.
+    pub tau_exp: Option<f64>,
     pub observables: Vec<Observable>,
     /// Each mean is one source of error however often it is used, so that it can cancel exactly.
     means: RefCell<BTreeMap<Mean, Estimate>>,
@@ -88,7 +90,7 @@ impl<'a> Observations<'a> {
         window: Option<[usize; 2]>,
     ) -> Self {
         let (truncation, observables, means) = (truncation.clone(), Vec::new(), RefCell::default());
-        Self { ensemble, role, data, truncation, window, observables, means }
+        Self { ensemble, role, data, truncation, window, tau_exp: None, observables, means }
     }
 
     pub fn observable(&self, label: impl Into<Label>) -> Option<&Observable> {
@@ -148,14 +150,23 @@ impl<'a> Observations<'a> {
                 let measured =
                     self.measured(&key, entry).ok_or(format!("{name} was not measured"))?;
                 let measured = fewer.iter().fold(measured, Measured::beside);
-                // Among longer histories, the unknown error of so few would pass for a small one.
-                if !measured.is_whole() && measured.count() < Autocorrelation::FEWEST_MEASUREMENTS {
-                    return Err(format!("{name} has only {} measurements", measured.count()));
-                }
-                let history = measured.on_all_configurations();
-                place.insert(Estimate::measured(&self.ensemble.name, history)).clone()
+                place.insert(self.average(&name, measured)?).clone()
             }
         };
+        Ok(mean)
+    }
+
+    /// The mean of any number that is known on some configurations. It is a source of error of its own.
+    pub fn average(&self, name: &str, measured: Measured) -> Outcome<Estimate> {
+        // Among longer histories, the unknown error of so few would pass for a small one.
+        if !measured.is_whole() && measured.count() < Autocorrelation::FEWEST_MEASUREMENTS {
+            return Err(format!("{name} has only {} measurements", measured.count()));
+        }
+        let measured = if is_physical(name) { measured.reweighted(self.data) } else { measured };
+        let mean = Estimate::measured(
+            &self.ensemble.name,
+            measured.on_all_configurations().with_tail(self.tau_exp),
+        );
         mean.is_finite().then_some(mean).ok_or(format!("a measurement of {name} is not finite"))
     }
 

@@ -12,13 +12,15 @@ use crate::campaign::{Analysis, Known};
 use crate::ensemble::Source;
 use crate::ensemble::files::MOST_FILES;
 use crate::input::{
-    Checked, MOST_ENSEMBLES, Place, Variant, alternatives, settle, too_many, validate, variants,
+    Checked, MOST_ENSEMBLES, Place, Variant, alternatives, refuse_blanks, settle, too_many,
+    validate, variants,
 };
 use crate::study::{EnsembleKeys, ScanPoint, Study};
 
 const LONGEST_NAME: usize = 120;
 
 fn keys(input: &Value, schema: &Value) -> Checked<InputKeys> {
+    refuse_blanks(input)?;
     let mut input = input.clone();
     settle(&mut input, schema, "");
     validate(&input, schema, &Place::default())?;
@@ -48,9 +50,20 @@ pub fn expand(input: &Value, folder: &Path, known: &Known) -> Checked<Plan> {
     analysis.fill_defaults();
     analysis.settings.check()?;
     let [mut ensembles, pending] = match &keys.campaign {
-        Some(campaign) => campaign.expand(&mut analysis, known, &top.key("campaign"))?,
+        Some(campaign) => campaign.expand(&mut analysis, known, folder, &top.key("campaign"))?,
         None => analysis.check_boxes().map(|()| Default::default())?,
     };
+    let mut names = HashSet::new();
+    if let Some(twice) = ensembles
+        .iter()
+        .chain(&pending)
+        .map(Study::name)
+        .find(|&name| !names.insert(name) || name.contains(char::is_control))
+    {
+        return Err(top
+            .key("campaign.spacings")
+            .problem(format!("{twice:?} is no name of its own: give each ensemble one")));
+    }
     let listed = keys.ensembles.unwrap_or_default();
     add_listed(
         &mut ensembles,

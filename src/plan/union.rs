@@ -7,7 +7,10 @@ use crate::study::Study;
 impl Plan {
     /// Adds the ensembles and measurements that only `other` has, in their roles. All choices stay as they are.
     pub fn absorb(&mut self, other: &Self) {
-        self.beside(other).for_each(|(own, theirs)| own.measurements.absorb(&theirs.measurements));
+        self.beside(other).for_each(|(own, theirs)| {
+            own.measurements.absorb(&theirs.measurements);
+            own.tau_exp = own.tau_exp.or(theirs.tau_exp);
+        });
         extend_by(&mut self.ensembles, &other.ensembles, Study::name);
         self.pending.retain(|it| other.ensembles.iter().all(|done| done.name() != it.name()));
         let Some(theirs) = &other.analysis else { return };

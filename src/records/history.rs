@@ -2,10 +2,12 @@
 
 use super::column::is_missing;
 use super::data::EnsembleData;
+use super::key::{WEIGHT, is_physical};
 use super::replica::Replica;
 use crate::stats::History;
 
 /// For each replica and configuration, the number if it was measured.
+#[derive(Clone)]
 pub struct Measured(pub Vec<Vec<Option<f64>>>);
 
 impl Measured {
@@ -19,6 +21,36 @@ impl Measured {
         (all.count() > 0).then_some(all)
     }
 
+    /// The same as it enters means.
+    pub fn as_averaged(data: &EnsembleData, name: &str, entry: usize) -> Option<Self> {
+        Self::of(data, name, entry)
+            .map(|it| if is_physical(name) { it.reweighted(data) } else { it })
+    }
+
+    /// Numbers whose plain mean is ⟨W O⟩/⟨W⟩, and which fluctuate as that ratio does.
+    pub fn reweighted(mut self, data: &EnsembleData) -> Self {
+        let Some(weights) = Self::of(data, WEIGHT, 0) else { return self };
+        let pairs = self.0.iter_mut().flatten().zip(weights.0.into_iter().flatten());
+        let pairs = Vec::from_iter(
+            pairs.filter_map(|(value, weight)| Some((value.as_mut()?, weight.unwrap_or(1.0)))),
+        );
+        let (total, count) = (pairs.iter().map(|it| it.1).sum::<f64>(), pairs.len() as f64);
+        let mean = pairs.iter().map(|(value, weight)| **value * weight).sum::<f64>() / total;
+        pairs
+            .into_iter()
+            .for_each(|(value, weight)| *value = mean + weight * count / total * (*value - mean));
+        self
+    }
+
+    /// A function of this number and another, on the configurations that have both.
+    pub fn combined(mut self, other: &Self, function: impl Fn(f64, f64) -> f64) -> Self {
+        let pairs = self.0.iter_mut().flatten().zip(other.0.iter().flatten());
+        pairs.for_each(|(own, other)| {
+            *own = own.zip(*other).map(|(own, other)| function(own, other))
+        });
+        self
+    }
+
     pub fn count(&self) -> usize {
         self.0.iter().flatten().flatten().count()
     }
@@ -28,10 +60,8 @@ impl Measured {
     }
 
     /// On the configurations that have `other` too.
-    pub fn beside(mut self, other: &Self) -> Self {
-        let pairs = self.0.iter_mut().flatten().zip(other.0.iter().flatten());
-        pairs.for_each(|(own, other)| *own = other.and(*own));
-        self
+    pub fn beside(self, other: &Self) -> Self {
+        self.combined(other, |own, _| own)
     }
 
     /// The numbers one after the other, without their places.

@@ -4,14 +4,21 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use crate::hmc::Hmc;
+
 /// Lists of numbers under the names of their [`Key`]s.
 pub type Record = BTreeMap<String, Vec<f64>>;
 
 /// Records with this prefix count rare events, and are zero where they are missing.
 pub const COUNTERS: &str = "solver/";
 
+/// The solver's iterations: for the light quark, each heavy one, and those that `kappa2` adds.
+pub const ITERATIONS: &str = "iterations";
 /// Counts the solves that fell back on CG.
 pub const FALLBACKS: &str = "solver/fallbacks";
+
+/// The factor with which a configuration enters every mean, if it is not 1.
+pub const WEIGHT: &str = Hmc::WEIGHT;
 
 /// A list in a [`Record`]. Each measurement has its own constants or types that give these.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -56,6 +63,13 @@ impl Key {
     pub fn least_width(&self) -> usize {
         self.entries(0).end
     }
+}
+
+/// Whether a record describes the fields, and not the algorithm that made or measured them.
+pub fn is_physical(name: &str) -> bool {
+    ![WEIGHT, ITERATIONS].contains(&name)
+        && !name.starts_with("hmc/")
+        && !name.starts_with(COUNTERS)
 }
 
 impl Axis {

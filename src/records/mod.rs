@@ -11,5 +11,5 @@ mod tests;
 pub use column::{Column, MISSING, is_missing};
 pub use data::{EnsembleData, Seconds};
 pub use history::Measured;
-pub use key::{Axis, COUNTERS, FALLBACKS, Key, Record};
+pub use key::{Axis, FALLBACKS, ITERATIONS, Key, Record, WEIGHT, is_physical};
 pub use replica::Replica;

@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 use super::table::{self, Table, number};
 use crate::analysis::{EnsembleFindings, Findings};
 use crate::error::{Error, Result};
-use crate::records::{Axis, EnsembleData, Measured, Replica, is_missing};
+use crate::records::{Axis, EnsembleData, Measured, Replica, WEIGHT, is_missing, is_physical};
 use crate::stats::History;
 use crate::store::{file_name, write_atomically};
 
@@ -61,7 +61,7 @@ fn dictionary(found: &EnsembleFindings) -> Value {
     });
     let stored = found.data.columns().filter(|(name, _)| found.named(name).is_none());
     let stored = stored.filter_map(|(name, width)| {
-        let entries = (0..width).map(|entry| Measured::of(found.data, name, entry));
+        let entries = (0..width).map(|entry| Measured::as_averaged(found.data, name, entry));
         Some((name, entries.collect::<Option<_>>()?))
     });
     let usable = |(_, all): &(&str, Vec<Measured>)| {
@@ -117,6 +117,7 @@ fn entry(data: &EnsembleData, name: &str, histories: &[Measured]) -> Value {
     let replicas = chains.iter().map(|(label, rows)| json!({ "name": format!("{ensemble}|{label}"), "deltas": Value::from_iter(rows.iter().map(row)) }));
     let replicas = Value::from_iter(replicas);
     json!({
+        "reweighted": is_physical(name) && data.columns().any(|(name, _)| name == WEIGHT),
         "type": if histories.len() == 1 { "Obs" } else { "List" },
         "layout": histories.len().to_string(),
         "tag": vec![name; histories.len()],

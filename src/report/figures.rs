@@ -1,7 +1,7 @@
 //! The paper's figures from a run's own data, with the paper's values in grey.
 
 use crate::analysis::{
-    COUPLING_SHIFT, Calculation, DELTA_E, Extrapolation, OMEGA_STAT, Origin, PHI_QCD, Z_B,
+    COUPLING_SHIFT, Calculation, Chiral, DELTA_E, Extrapolation, OMEGA_STAT, Origin, PHI_QCD, Z_B,
 };
 use crate::hqet::Outcome;
 use crate::hqet::continuum::{LatticeValue, Limit, spacing};
@@ -34,6 +34,7 @@ pub fn of(calculation: &Calculation, paper: &Calculation) -> Vec<Plot> {
         let rho = Plot::new("rho", "The continuum limit of ρ", "(a/L_2)²", "L_2^(3/2) M_stat / X");
         plots.extend([plot, by_action(rho, &large.rho)]);
     }
+    plots.extend(calculation.physical_point.iter().flat_map(|it| &it.fits).map(chiral));
     plots.extend(calculation.steps.amplitudes.iter().map(|own| step("Sigma_X", "Σ_X", own)));
     plots
         .extend(calculation.sigma_x.iter().flat_map(|sigma_x| decay_factors(calculation, sigma_x)));
@@ -53,6 +54,39 @@ pub fn of(calculation: &Calculation, paper: &Calculation) -> Vec<Plot> {
         plots.push(by_action(Plot::new(&name.replace("/k=", "_k"), &title, axis, name), own));
     }
     plots
+}
+
+/// Each spacing's points, and the continuum's line through the physical point.
+fn chiral(Chiral { name, formula, points, physical, fit }: &Chiral) -> Plot {
+    let mut plot = Plot::new(
+        &format!("chiral_{name}"),
+        &format!("The physical point of {name}"),
+        "φ = 8 t0 m_π²",
+        formula,
+    );
+    let mut sorted = Vec::from_iter(points);
+    sorted.sort_by(|a, b| {
+        b.spacing.total_cmp(&a.spacing).then(a.discretisation.cmp(b.discretisation))
+    });
+    for (ink, own) in sorted
+        .chunk_by(|a, b| (a.spacing, a.discretisation) == (b.spacing, b.discretisation))
+        .enumerate()
+    {
+        let label = format!("L_K/a = {:.1} {}", own[0].spacing.recip(), own[0].discretisation);
+        plot.add(
+            Mark::Points,
+            Ink::Own(ink + 1),
+            &label,
+            own.iter().map(|it| dot(it.pion.value(), &it.value)),
+        );
+    }
+    let heaviest = points.iter().map(|it| it.pion.value()).fold(*physical, f64::max);
+    let line = (0..=20)
+        .map(|i| f64::from(i) / 20.0 * heaviest)
+        .map(|x| dot(x, &(&fit.value + (x - physical) * &fit.slope)));
+    plot.add(Mark::Curve, Ink::Own(0), "", line);
+    plot.add(Mark::Points, Ink::Own(0), "a = 0", [dot(*physical, &fit.value)]);
+    plot
 }
 
 fn step(file: &str, symbol: &str, own: &Extrapolation) -> Plot {

@@ -3,9 +3,9 @@
 use super::notation::{self, MISSING, decimals, with_error};
 use super::table::{Table, number};
 use crate::analysis::{
-    ACCEPTANCE, COUPLING_SHIFT, Calculation, DELTA_E, EnsembleFindings, F_BS, H_L0, L0_MB, MB,
-    MSBAR, OMEGA_STAT, Origin, PHI_HQET, PHI_QCD, Quantity, R0_ERROR, R0_F_SQRT_M, R0_MB, R0_MB_PS,
-    R0_PHI_RGI, RHO, SPLITTING, STEP_SUM, Scan, Z_B,
+    ACCEPTANCE, COUPLING_SHIFT, Calculation, DELTA_E, EnsembleFindings, F_B, F_BS, F_RATIO, H_L0,
+    L0_MB, MB, MSBAR, OMEGA_STAT, Origin, PHI_HQET, PHI_QCD, Quantity, R0_ERROR, R0_F_SQRT_M,
+    R0_MB, R0_MB_PS, R0_PHI_RGI, RHO, SPLITTING, STEP_SUM, Scan, Z_B,
 };
 use crate::campaign::aim::INTERPOLATED;
 use crate::hqet::scheme::OBSERVABLES;
@@ -15,7 +15,7 @@ use crate::measurements::quarks::Observed;
 use crate::stats::{Budget, Estimate, Kind, Plateau, Share};
 
 /// Each final result with its label, and the paper's value with its two errors in quadrature.
-const HEADLINE: [(&str, &str, &str); 9] = [
+const HEADLINE: [(&str, &str, &str); 11] = [
     ("r0_Mb_static", "r0 M_b, static", "16.12(29)"),
     ("r0_Mb_1m", "r0 M_b, 1/m term", ""),
     (R0_MB, "r0 M_b", "16.12(29)"),
@@ -24,6 +24,8 @@ const HEADLINE: [(&str, &str, &str); 9] = [
     ("F_Bs_MeV_static", "F_Bs / MeV, static", ""),
     ("F_Bs_MeV_1m", "F_Bs / MeV, 1/m term", ""),
     (F_BS, "F_Bs / MeV", ""),
+    (F_B, "F_B / MeV", ""),
+    (F_RATIO, "F_Bs/F_B", ""),
     (SPLITTING, "(m_Bs* − m_Bs) / MeV", ""),
 ];
 
@@ -187,6 +189,7 @@ pub fn budgets(calculation: &Calculation) -> Vec<Table> {
     let all = [
         (R0_MB, "error of r0 M_b"),
         (F_BS, "error of F_Bs / MeV"),
+        (F_B, "error of F_B / MeV"),
         (r0_mb, "error of r0 M_b, interpolated"),
         (f_bs, "error of F_Bs / MeV, interpolated"),
     ];

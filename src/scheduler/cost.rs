@@ -21,8 +21,14 @@ const DOUBLE: [Rate; 2] = [Rate([1.33, 2.0]), Rate([0.31, 0.8])];
 const SINGLE: [Rate; 2] = [Rate([0.24, 0.43]), Rate([0.135, 0.26])];
 /// One BiCGStab iteration for the six sources.
 const ITERATION: Rate = Rate([0.24, 0.4]);
-/// The gauge force with the drift after it.
-const GAUGE_STEP: Rate = Rate([0.45, 0.9]);
+/// What the rectangles add to either sweep.
+const RECTANGLES: Rate = Rate([2.5, 5.0]);
+/// The gauge force with the drift after it, without and with rectangles.
+const GAUGE_STEP: [Rate; 2] = [Rate([0.45, 0.9]), Rate([1.5, 3.0])];
+/// The share of that time that single precision takes.
+const SINGLE_STEP: f64 = 0.4;
+/// A third flavour's force, over that of a pair.
+const SINGLE_FLAVOUR: f64 = 2.0;
 /// The operator and the quarks' force, without the solves.
 const QUARK_FORCE: Rate = Rate([3.5, 6.0]);
 /// One BiCGStab iteration for a pseudofermion.
@@ -51,10 +57,14 @@ impl Model<'_> {
         let Source::Chain(chain) = &self.ensemble().source else { return 0.0 };
         let traffic = sweep_traffic(self.ensemble().shape, self.grid);
         let sweep = |rate| self.with_messages(self.arithmetic(rate), traffic, 8.0);
+        let is_wilson = self.ensemble().action.gauge.kind.is_wilson();
         let Some(settings) = &chain.hmc else {
             let [heatbath, overrelaxation] =
                 if chain.precision == Precision::Single { SINGLE } else { DOUBLE };
-            return sweep(heatbath) + chain.overrelaxations as f64 * sweep(overrelaxation);
+            let rectangles = if is_wilson { 0.0 } else { sweep(RECTANGLES) };
+            return sweep(heatbath)
+                + rectangles
+                + chain.overrelaxations as f64 * (sweep(overrelaxation) + rectangles);
         };
         // At a fixed acceptance the forces for each unit of time grow about like √L.
         let outer = settings.levels[0].integrator.stages() as f64;
@@ -65,12 +75,17 @@ impl Model<'_> {
         for level in &settings.levels {
             forces *=
                 level.steps.map_or(tuned, |steps| steps as f64) * level.integrator.stages() as f64;
-            let quarks = level.terms.iter().filter(|term| matches!(term, Term::Quarks(_))).count();
-            seconds += (forces + 2.0)
-                * quarks as f64
-                * self.pseudofermion_seconds(settings.force_tolerance);
+            let share = |term: &Term| match term {
+                Term::Quarks(_) => 1.0,
+                Term::Strange => SINGLE_FLAVOUR,
+                Term::Gauge | Term::Clover => 0.0,
+            };
+            let quarks: f64 = level.terms.iter().map(share).sum();
+            seconds +=
+                (forces + 2.0) * quarks * self.pseudofermion_seconds(settings.force_tolerance);
         }
-        seconds + forces * sweep(GAUGE_STEP)
+        let precision = if chain.precision == Precision::Single { SINGLE_STEP } else { 1.0 };
+        seconds + forces * precision * sweep(GAUGE_STEP[usize::from(!is_wilson)])
     }
 
     /// One pseudofermion's force, with its two solves.
@@ -92,11 +107,15 @@ impl Model<'_> {
     /// The peak memory of the rank that needs most.
     pub fn bytes_per_rank(&self) -> f64 {
         let (shape, action) = (self.ensemble().shape, self.ensemble().action);
-        let chain = action.sea.map_or(2.0 * LINK_BYTES, |_| SEA_BYTES);
+        let chain = action
+            .sea
+            .map_or(if action.gauge.kind.is_wilson() { 2.0 } else { 3.0 } * LINK_BYTES, |_| {
+                SEA_BYTES
+            });
         let per_site =
             self.study.measurements.iter().map(|it| it.bytes_per_site()).fold(chain, f64::max)
                 + if self.ensemble().hmc().is_some() { 4.0 * LINK_BYTES } else { 0.0 };
-        let ghosts = (action.gauge.halo_depth() * self.grid.faces(shape).sum::<usize>()) as f64;
+        let ghosts = self.grid.faces(shape).sum::<usize>() as f64;
         let streamed_slices = 3.0 * LINK_BYTES * shape.spatial_volume() as f64;
         per_site * (self.sites() + ghosts) + streamed_slices + 3e7
     }

@@ -37,13 +37,16 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(study: &Study, grid: Grid, threads: usize, network: Network) -> Self {
-        let model = cost::Model { study, grid, threads, network };
+        let usual = Demand::usual(&study.measurements.parts());
+        Self::of(&cost::Model { study, grid, threads, network }, &usual)
+    }
+
+    fn of(model @ &cost::Model { study, grid, .. }: &cost::Model, usual: &Demand) -> Self {
         Self {
             grid,
             ranks: grid.ranks(),
             update_seconds: model.update_seconds(),
-            measurement_seconds: model
-                .measurement_seconds(&Demand::usual(&study.measurements.parts())),
+            measurement_seconds: model.measurement_seconds(usual),
             handover_seconds: 2.0 * cost::field_seconds(&study.ensemble),
             bytes_per_rank: model.bytes_per_rank(),
         }
@@ -108,12 +111,14 @@ impl Planner {
         let cycle = |layout: &Layout| layout.cycle_seconds(study);
         let core_time = |layout: &Layout| cycle(layout) * layout.ranks as f64;
         let mut layouts: Vec<Layout> = Vec::new();
-        let mut least_bytes = f64::INFINITY;
+        let (mut least_bytes, usual) = (f64::INFINITY, Demand::usual(&study.measurements.parts()));
+        let on = |grid| Layout::of(&cost::Model { study, grid, threads, network }, &usual);
         for grids in self.allowed_grids(study)? {
-            let fitting =
-                (grids.into_iter().map(|grid| Layout::new(study, grid, threads, network)))
-                    .inspect(|layout| least_bytes = least_bytes.min(layout.bytes_per_rank))
-                    .filter(|layout| layout.bytes_per_rank <= limit);
+            let fitting = grids
+                .into_iter()
+                .map(on)
+                .inspect(|layout| least_bytes = least_bytes.min(layout.bytes_per_rank))
+                .filter(|layout| layout.bytes_per_rank <= limit);
             let Some(best) = fitting.min_by(|a, b| cycle(a).total_cmp(&cycle(b))) else { continue };
             let pays = layouts.first().zip(layouts.last()).is_none_or(|(first, last)| {
                 cycle(&best) < 0.98 * cycle(last)

@@ -82,9 +82,11 @@ fn physics(Ensemble { shape, background, action, .. }: &Ensemble) -> Value {
         "boundary": shape.boundary,
         "background": background,
         "beta": action.gauge.beta,
-        "flavours": sea.map_or(0, |_| 2),
-        "coefficients.ct": action.gauge.ct,
+        "action": action.gauge.kind,
+        "flavours": action.flavours(),
+        (if shape.is_sf() { "coefficients.ct" } else { "coefficients.cG" }): action.gauge.ct,
         "kappa_sea": sea.map(|sea| sea.kappa),
+        "kappa_sea_strange": sea.and_then(|sea| sea.kappa_strange),
         "theta": quarks.map(|it| it.theta),
         "coefficients.csw": quarks.map(|it| it.csw),
         "coefficients.ct_tilde": quarks.map(|it| it.ct_tilde),
@@ -99,7 +101,7 @@ fn generation(ensemble: &Ensemble, seed: Option<u64>) -> Value {
             "separation": chain.separation,
             "algorithm": if chain.hmc.is_some() { "hmc" } else { "heatbath" },
             "overrelaxations": chain.overrelaxations,
-        "precision": chain.precision,
+            "precision": chain.precision,
         });
         if let (Some(keys), Value::Object(hmc)) = (keys.as_object_mut(), json!(chain.hmc)) {
             keys.extend(hmc);

@@ -10,7 +10,7 @@ use crate::ensemble::{Ensemble, Source, Tag};
 use crate::error::{Error, Result};
 use crate::formats::Signature;
 use crate::measurements::{Likeness, Translation};
-use crate::records::{Replica, Seconds};
+use crate::records::{Replica, Seconds, WEIGHT};
 use crate::study::Study;
 
 /// Two sums of one field's plaquettes differ by less, and those of two fields all but never do.
@@ -131,7 +131,8 @@ impl Union {
         for (list, tags) in tags.iter().enumerate() {
             rows.extend(tags.iter().enumerate().map(|(row, tag)| (list, row, tag)));
         }
-        let rows = self.new_fields(rows, lists, chains);
+        let (rows, weights): (Vec<_>, Vec<_>) =
+            self.new_fields(rows, lists, chains)?.into_iter().unzip();
         let fields = rows.iter().map(|&(list, row, tag)| ReadField {
             tag,
             signature: lists[list].signature(row),
@@ -147,7 +148,9 @@ impl Union {
             let mut replica = Replica { seed: data[0].seed, index, ..Replica::default() };
             for (number, position) in chain {
                 let (list, row, _) = rows[position];
-                replica.push(number, &data[list].record(row))?;
+                let mut record = data[list].record(row);
+                record.extend(weights[position].map(|weight| (WEIGHT.into(), vec![weight])));
+                replica.push(number, &record)?;
             }
             self.replicas.extend(Some(replica).filter(|it| !it.is_empty()));
         }
@@ -155,13 +158,13 @@ impl Union {
         Ok(())
     }
 
-    /// The rows whose fields are in no chain and in no longer list.
+    /// The rows whose fields are in no chain and in no longer list, each with its weight.
     fn new_fields<'a>(
         &mut self,
         rows: Vec<Row<'a>>,
         lists: &[Candidate],
         chains: &[Candidate],
-    ) -> Vec<Row<'a>> {
+    ) -> Outcome<Vec<(Row<'a>, Option<f64>)>> {
         let signatures: Vec<_> =
             rows.iter().map(|&(list, row, _)| lists[list].signature(row)).collect();
         let original = Signature::first_occurrences(&signatures);
@@ -178,15 +181,27 @@ impl Union {
             let rounded = || chains.iter().find(|it| it.has_rounded(tag, plaquette));
             holders.extend(exact.or_else(|| Some(rounded()?.piece)).map(|piece| (first, piece)));
         }
+        // A field has the weight that any of its copies has.
+        let mut weights = BTreeMap::new();
+        for (&(.., tag), &first) in rows.iter().zip(&original).filter(|it| it.0.2.weight.is_some())
+        {
+            // The copies within a chain are rejected trajectories, and each has a factor of its own.
+            let known = *weights.entry((first, tag.number)).or_insert(tag.weight);
+            if known != tag.weight {
+                return Err(format!("the runs give {} different reweighting factors", tag.name));
+            }
+        }
         let mut new = Vec::new();
         for (&row, &first) in rows.iter().zip(&original) {
             let holder = holders.get(&first).copied().unwrap_or(lists[rows[first].0].piece);
             match lists[row.0].piece {
-                own if own == holder => new.push(row),
+                own if own == holder => {
+                    new.push((row, weights.get(&(first, row.2.number)).copied().flatten()))
+                }
                 own => self.repeated.extend([[holder, own]]),
             }
         }
-        new
+        Ok(new)
     }
 
     fn book(&mut self, from: &Candidate, row: usize) {
@@ -268,6 +283,7 @@ impl Candidate<'_> {
                 replica: None,
                 number: Some(row as u64 + 1),
                 may_repeat: self.ensemble.action.sea.is_some(),
+                weight: None,
             })
         };
         (0..self.segment.data.len()).map(tag).collect()

@@ -16,6 +16,8 @@ pub struct Study {
     pub ensemble: Ensemble,
     pub measurements: Measurements,
     pub role: Role,
+    /// That of the slowest mode, if errors are to include its tail.
+    pub tau_exp: Option<f64>,
     /// The ranks along (x0, x1, x2, x3), if the user forces them.
     pub grid: Option<[usize; 4]>,
     pub scan: Option<ScanPoint>,
@@ -71,10 +73,13 @@ pub(super) fn usual_role(
 }
 
 impl From<Study> for Value {
-    fn from(Study { ensemble, measurements, role, grid, scan }: Study) -> Self {
+    fn from(Study { ensemble, measurements, role, tau_exp, grid, scan }: Study) -> Self {
         let mut stored = json!(ensemble);
         measurements.store(&mut stored);
         (stored["role"], stored["grid"], stored["scan"]) = (json!(role), json!(grid), json!(scan));
+        if let Some(tau_exp) = tau_exp {
+            stored["tau_exp"] = json!(tau_exp);
+        }
         stored
     }
 }
@@ -88,6 +93,7 @@ impl TryFrom<Value> for Study {
         let role: Option<Role> = Option::deserialize(&stored["role"])?;
         Ok(Self {
             role: role.unwrap_or(usual_role(&ensemble, measurements.quarks.as_ref())),
+            tau_exp: Option::deserialize(&stored["tau_exp"])?,
             grid: Option::deserialize(&stored["grid"])?,
             scan: Option::deserialize(&stored["scan"])?,
             ensemble,

@@ -10,7 +10,8 @@ use serde::Deserialize;
 
 use crate::coefficients::Coefficients;
 use crate::ensemble::ChainKeys;
-use crate::gauge::Background;
+use crate::ensemble::files::ReweightingKeys;
+use crate::gauge::{ActionKind, Background};
 use crate::lattice::Boundary;
 use crate::measurements::{MeasureKeys, Role};
 use crate::solver::Algorithm;
@@ -25,30 +26,38 @@ pub struct EnsembleKeys {
     /// The spatial extent, an even number.
     #[serde(rename = "L")]
     #[schemars(range(min = 4, max = 1024))]
-    pub l: usize,
-    /// The extent in time, which may be odd in the Schrödinger functional. By default L.
+    pub l: Option<usize>,
+    /// The three spatial extents, in place of L.
+    #[schemars(inner(range(min = 4, max = 1024)))]
+    pub extents: Option<[usize; 3]>,
+    /// The extent in time, which may be odd unless the lattice is periodic. By default L.
     #[serde(rename = "T")]
     #[schemars(range(min = 3, max = 4096))]
     pub t: Option<usize>,
     /// 6/g0².
     #[schemars(range(min = 0.1, max = 1e6))]
     pub beta: f64,
+    /// The gauge action. By default "wilson".
+    pub action: Option<ActionKind>,
     /// The light quark's hopping parameter. Without it, no quarks are measured.
     #[schemars(range(min = 1e-9, max = 0.25))]
     pub kappa: Option<f64>,
-    /// The spatial phase of the quarks. By default 0.5, or 0 on a periodic lattice.
+    /// The spatial phase of the quarks. By default 0.5 in the Schrödinger functional, and else 0.
     #[schemars(range(min = -100, max = 100))]
     pub theta: Option<f64>,
     /// The boundary conditions in time. By default "sf".
     pub boundary: Option<Boundary>,
     /// The boundary links of the Schrödinger functional. By default "zero".
     pub background: Option<Background>,
-    /// Dynamical flavours: 0, the default, or 2.
-    #[schemars(range(max = 2))]
+    /// Dynamical flavours: 0, the default, 2 or 3.
+    #[schemars(range(max = 3))]
     pub flavours: Option<usize>,
     /// The hopping parameter of the dynamical quarks. By default `kappa`.
     #[schemars(range(min = 1e-9, max = 0.25))]
     pub kappa_sea: Option<f64>,
+    /// That of the third flavour. By default `kappa_sea`.
+    #[schemars(range(min = 1e-9, max = 0.25))]
+    pub kappa_sea_strange: Option<f64>,
     #[serde(default)]
     pub coefficients: Coefficients,
     pub chain: Option<ChainKeys>,
@@ -57,11 +66,17 @@ pub struct EnsembleKeys {
     /// Gauge files, folders or globs to measure in place of a chain, relative to the input file.
     #[schemars(length(min = 1))]
     pub configurations: Option<Vec<PathBuf>>,
+    /// Their weights: one entry for all, or one for each entry of `configurations`.
+    #[schemars(length(min = 1))]
+    pub reweighting: Option<Vec<ReweightingKeys>>,
+    /// The autocorrelation time of the slowest mode, in measurements. With it, errors include that mode's tail.
+    #[schemars(range(min = 0.1, max = 1e6))]
+    pub tau_exp: Option<f64>,
     #[serde(default)]
     pub solver: SolverKeys,
     #[serde(default)]
     pub measure: MeasureKeys,
-    /// What the quarks' correlators are used for. By default "large" on a periodic lattice and with
+    /// What the quarks' correlators are used for. By default "large" on a periodic or open lattice and with
     /// θ = 0 and T > L, "flat" with a second θ and T < L, and else "box".
     pub role: Option<Role>,
     /// The ranks along x0, x1, x2 and x3. By default the planner chooses.

@@ -25,15 +25,23 @@ impl EnsembleKeys {
     pub fn resolve(&self, place: &Place, folder: &Path) -> Checked<Study> {
         let shape = self.shape(place)?;
         let background = self.background.unwrap_or(Background::Zero);
-        let reason = "a periodic lattice has no background field";
+        let reason = "only the Schrödinger functional has a background field";
         place.key("background").require(shape.is_sf() || background == Background::Zero, reason)?;
+        let reason = "the background \"A\" needs equal spatial extents";
+        place.key("extents").require(shape.is_cubic() || background == Background::Zero, reason)?;
         if let Some(grid) = self.grid {
             Grid(grid).check(shape).map_err(|reason| place.key("grid").problem(reason))?;
         }
         let flavours = checked_flavours(self.flavours, place)?;
-        let coefficients = &self.coefficients.at(self.beta, flavours, place.key("coefficients"));
-        let gauge =
-            GaugeAction::wilson(self.beta, if shape.is_sf() { coefficients.ct()? } else { 1.0 });
+        let kind = self.action.unwrap_or_default();
+        let coefficients =
+            &self.coefficients.at(self.beta, (flavours, kind), place.key("coefficients"));
+        let ct = match shape.boundary {
+            Boundary::Sf => coefficients.ct()?,
+            Boundary::Open => coefficients.open_boundary()?[0],
+            Boundary::Periodic => 1.0,
+        };
+        let gauge = GaugeAction { beta: self.beta, ct, kind };
         let light = self.light_quark(coefficients, shape)?;
         let action = Action { gauge, sea: self.sea(coefficients, shape, place)? };
         let wanted = Wanted { shape, background, folder };
@@ -45,7 +53,14 @@ impl EnsembleKeys {
         let setting = Setting { ensemble: &ensemble, coefficients, light, place };
         let measurements = Measurements::resolve(&self.measure, &setting)?;
         let role = self.role(&ensemble, measurements.quarks.as_ref(), place)?;
-        Ok(Study { ensemble, measurements, role, grid: self.grid, scan: None })
+        Ok(Study {
+            ensemble,
+            measurements,
+            role,
+            tau_exp: self.tau_exp,
+            grid: self.grid,
+            scan: None,
+        })
     }
 
     fn source(
@@ -55,8 +70,11 @@ impl EnsembleKeys {
         place: &Place,
     ) -> Checked<(Source, Option<Listing>)> {
         let Some(entries) = &self.configurations else {
+            place
+                .key("reweighting")
+                .require(self.reweighting.is_none(), "it belongs to \"configurations\"")?;
             let circumstances = Circumstances {
-                has_sea: action.sea.is_some(),
+                action,
                 has_quarks: self.kappa.is_some(),
                 has_start: self.start.is_some(),
             };
@@ -68,24 +86,43 @@ impl EnsembleKeys {
             .key("chain")
             .require(self.chain.is_none(), "give a chain or configurations, not both")?;
         place.key("start").require(self.start.is_none(), "it belongs to a chain")?;
-        let (paths, listing) = wanted.list(entries, action, &place.key("configurations"))?;
+        let (paths, listing) =
+            wanted.list(entries, self.reweighting.as_deref().unwrap_or_default(), action, place)?;
         Ok((Source::Files(paths), Some(listing)))
     }
 
     fn shape(&self, place: &Place) -> Checked<Shape> {
-        let (l, boundary) = (self.l, self.boundary.unwrap_or(Boundary::Sf));
-        let t = self.t.unwrap_or(l);
-        place.key("L").require(l.is_multiple_of(2), format_args!("{l} is not even"))?;
+        let (key, space) = match (self.l, self.extents) {
+            (Some(l), None) => ("L", [l; 3]),
+            (None, Some(extents)) => ("extents", extents),
+            (None, None) => {
+                return Err(place.key("L").problem("this key is needed, or else \"extents\""));
+            }
+            _ => return Err(place.key("extents").problem("give it or \"L\", not both")),
+        };
+        space.iter().try_for_each(|l| {
+            place.key(key).require(l.is_multiple_of(2), format_args!("{l} is not even"))
+        })?;
+        let (t, boundary) = (self.t.or(self.l), self.boundary.unwrap_or(Boundary::Sf));
+        let t = t.ok_or_else(|| place.key("T").problem("this key is needed with \"extents\""))?;
         let reason = format_args!("{t} is not even, as it must be on a periodic lattice");
-        place.key("T").require(boundary == Boundary::Sf || t.is_multiple_of(2), reason)?;
-        Ok(Shape::cubic(l, t, boundary))
+        place.key("T").require(boundary != Boundary::Periodic || t.is_multiple_of(2), reason)?;
+        place.key("T").require(
+            boundary != Boundary::Open || t >= 4,
+            "an open lattice has at least 4 time slices",
+        )?;
+        Ok(Shape { t, space, boundary })
     }
 
     /// Such as `L6_beta6.7807_kappa0.134994`. What has its default is left out.
     fn default_name(&self, shape: Shape) -> String {
         let (l, Shape { t, boundary, .. }) = (shape.l(), shape);
         let parts = [
-            Some(format!("L{l}")),
+            Some(if shape.is_cubic() {
+                format!("L{l}")
+            } else {
+                format!("L{}", shape.space.map(|it| it.to_string()).join("x"))
+            }),
             (t != l).then(|| format!("T{t}")),
             Some(format!("beta{}", self.beta)),
             self.kappa.map(|kappa| format!("kappa{kappa}")),
@@ -93,8 +130,10 @@ impl EnsembleKeys {
                 .filter(|&theta| theta != default_theta(boundary))
                 .map(|theta| format!("theta{theta}")),
             (boundary == Boundary::Periodic).then(|| "periodic".to_owned()),
+            (boundary == Boundary::Open).then(|| "open".to_owned()),
+            self.action.filter(|it| !it.is_wilson()).map(|it| it.name().to_owned()),
             (self.background == Some(Background::A)).then(|| "A".to_owned()),
-            (self.flavours == Some(2)).then(|| "Nf2".to_owned()),
+            self.flavours.filter(|&it| it > 0).map(|it| format!("Nf{it}")),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join("_")
     }
@@ -103,19 +142,28 @@ impl EnsembleKeys {
         Ok(Parameters {
             theta: self.theta.unwrap_or(default_theta(shape.boundary)),
             csw: coefficients.csw()?,
-            ct_tilde: if shape.is_sf() { coefficients.ct_tilde()? } else { 1.0 },
+            ct_tilde: match shape.boundary {
+                Boundary::Sf => coefficients.ct_tilde()?,
+                Boundary::Open => coefficients.open_boundary()?[1],
+                Boundary::Periodic => 1.0,
+            },
         })
     }
 
     fn sea(&self, coefficients: &AtBeta, shape: Shape, place: &Place) -> Checked<Option<Sea>> {
-        if self.flavours != Some(2) {
-            let reason = "it needs \"flavours\": 2";
+        let (flavours, strange) = (self.flavours.unwrap_or(0), self.kappa_sea_strange);
+        place
+            .key("kappa_sea_strange")
+            .require(flavours == 3 || strange.is_none(), "it needs \"flavours\": 3")?;
+        if flavours == 0 {
+            let reason = "it needs \"flavours\": 2 or 3";
             return place.key("kappa_sea").require(self.kappa_sea.is_none(), reason).map(|()| None);
         }
         let reason = "dynamical quarks need \"kappa\" or \"kappa_sea\"";
         let kappa =
             self.kappa_sea.or(self.kappa).ok_or_else(|| place.key("kappa").problem(reason))?;
-        Ok(Some(Sea { kappa, parameters: self.parameters(coefficients, shape)? }))
+        let kappa_strange = (flavours == 3).then(|| strange.unwrap_or(kappa));
+        Ok(Some(Sea { kappa, kappa_strange, parameters: self.parameters(coefficients, shape)? }))
     }
 
     fn light_quark(&self, coefficients: &AtBeta, shape: Shape) -> Checked<Option<LightQuark>> {
@@ -137,13 +185,13 @@ impl EnsembleKeys {
                 role != Role::Large || is_plain,
                 "\"large\" needs θ = 0 and the background \"zero\"",
             ),
-            false => (role == Role::Large, "a periodic lattice is a large volume"),
+            false => (role == Role::Large, "a periodic or open lattice is a large volume"),
         };
         place.key("role").require(holds, reason).map(|()| role)
     }
 }
 
 pub fn checked_flavours(flavours: Option<usize>, place: &Place) -> Checked<usize> {
-    place.key("flavours").require(flavours != Some(1), "1 is not allowed: give 0 or 2")?;
+    place.key("flavours").require(flavours != Some(1), "1 is not allowed: give 0, 2 or 3")?;
     Ok(flavours.unwrap_or(0))
 }

@@ -147,21 +147,27 @@ fn from_sources(estimates: &[Estimate], error: impl Fn(&Spread) -> Option<f64>) 
 }
 
 /// The covariance matrix without systematic errors, or `None` if an error is unknown.
-///
+pub(super) fn covariance(estimates: &[Estimate]) -> Option<DMatrix<f64>> {
+    Some(measured_covariance(estimates)? + quoted_covariance(estimates))
+}
+
 /// Within an ensemble it is the equal-time correlation times the two full errors. That is
 /// positive semidefinite, which sums over windows of different widths are not.
-pub(super) fn covariance(estimates: &[Estimate]) -> Option<DMatrix<f64>> {
+pub(super) fn measured_covariance(estimates: &[Estimate]) -> Option<DMatrix<f64>> {
     let analyse = |estimate: &Estimate| -> Option<BTreeMap<String, Autocorrelation>> {
         let named = |name: &str| Some((name.to_owned(), estimate.autocorrelation(name)?));
         estimate.ensembles().into_iter().map(named).collect()
     };
     let analysed = estimates.iter().map(analyse).collect::<Option<Vec<_>>>()?;
-    let measured = DMatrix::from_fn(estimates.len(), estimates.len(), |i, j| {
+    Some(DMatrix::from_fn(estimates.len(), estimates.len(), |i, j| {
         let shared = analysed[i].iter().filter_map(|(name, a)| {
             analysed[j].get(name).map(|b| a.correlation(b) * a.error * b.error)
         });
         shared.sum::<f64>()
-    });
+    }))
+}
+
+pub(super) fn quoted_covariance(estimates: &[Estimate]) -> DMatrix<f64> {
     let quoted = |it: &Spread| if let Spread::Quoted(error) = *it { Some(error) } else { None };
-    Some(measured + from_sources(estimates, quoted))
+    from_sources(estimates, quoted)
 }

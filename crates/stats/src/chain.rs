@@ -6,12 +6,18 @@ use super::chi2::chi2_tail;
 #[derive(Clone, Debug, PartialEq)]
 pub struct History {
     replicas: Vec<Vec<f64>>,
+    /// The autocorrelation time of the chain's slowest mode, if errors are to include its tail.
+    pub(super) tau_exp: Option<f64>,
 }
 
 impl History {
     pub fn new(mut replicas: Vec<Vec<f64>>) -> Self {
         replicas.retain(|replica| !replica.is_empty());
-        Self { replicas }
+        Self { replicas, tau_exp: None }
+    }
+
+    pub fn with_tail(self, tau_exp: Option<f64>) -> Self {
+        Self { tau_exp, ..self }
     }
 
     pub fn replicas(&self) -> &[Vec<f64>] {
@@ -53,6 +59,7 @@ impl History {
 
     pub(super) fn map_replicas(&self, map: impl Fn(&[f64]) -> Vec<f64>) -> Self {
         Self::new(self.replicas.iter().map(|replica| map(replica)).collect())
+            .with_tail(self.tau_exp)
     }
 
     /// The probability that replicas in equilibrium scatter as widely as these, Wolff's Q.

@@ -6,7 +6,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::budget::{covariance, prior_covariance};
+use super::budget::{covariance, measured_covariance, prior_covariance, quoted_covariance};
 use super::chi2::chi2_tail;
 use super::estimate::Estimate;
 
@@ -17,6 +17,8 @@ const SMALLEST_EIGENVALUE: f64 = 0.01;
 pub enum Weights {
     /// The inverse covariance. Nearly dependent data fall back on the diagonal.
     Correlated,
+    /// The same without quoted errors. One that all data share would hide their differences.
+    Measured,
     /// The inverse variances, without the priors.
     Diagonal,
 }
@@ -52,7 +54,11 @@ pub fn fit(design: &[Vec<f64>], data: &[Estimate], weights: Weights) -> Result<F
     if !data.iter().all(Estimate::is_finite) || !design.iter().all(|x| x.is_finite()) {
         return Err("a point of the fit is not finite".into());
     }
-    let (covariance, priors) = noise_and_priors(data);
+    let (noise, unweighed) = match weights {
+        Weights::Measured => (measured_covariance(data), quoted_covariance(data)),
+        _ => (covariance(data), DMatrix::zeros(points, points)),
+    };
+    let (covariance, priors) = noise_and_priors(noise, data);
     let whitening = match &covariance {
         Some(covariance) => whitening(covariance, &priors, weights),
         None => DMatrix::identity(points, points),
@@ -63,15 +69,19 @@ pub fn fit(design: &[Vec<f64>], data: &[Estimate], weights: Weights) -> Result<F
     let combine = |k| Estimate::weighted_sum(solution.row(k).iter().copied().zip(data));
     let quality = covariance.filter(|_| points > unknowns).and_then(|covariance| {
         let residual_of_data = DMatrix::identity(points, points) - &design * &solution;
-        quality(&(inverse_errors(&covariance) * residual_of_data), &(covariance + priors), data)
+        let map = inverse_errors(&covariance) * residual_of_data;
+        quality(&map, &(covariance + priors + unweighed), data)
     });
     Ok(Fit { parameters: (0..unknowns).map(combine).collect(), quality })
 }
 
 /// A datum that is nothing but a prior of its own bounds a parameter, and counts as noise.
-fn noise_and_priors(data: &[Estimate]) -> (Option<DMatrix<f64>>, DMatrix<f64>) {
+fn noise_and_priors(
+    noise: Option<DMatrix<f64>>,
+    data: &[Estimate],
+) -> (Option<DMatrix<f64>>, DMatrix<f64>) {
     let mut priors = prior_covariance(data);
-    let noise = covariance(data).map(|mut noise| {
+    let noise = noise.map(|mut noise| {
         for i in 0..data.len() {
             if noise[(i, i)] == 0.0 && priors.row(i).abs().sum() == priors[(i, i)] {
                 noise[(i, i)] = std::mem::take(&mut priors[(i, i)]);

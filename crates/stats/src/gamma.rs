@@ -14,6 +14,8 @@ const LEAST_AGREEMENT: f64 = 1e-4;
 
 /// Keeps the time linear in the statistics even for a chain that never decorrelates.
 const WIDEST_WINDOW: usize = 2000;
+/// A chain with fewer lags shows no tail.
+const SHORTEST_TAIL: usize = 3;
 
 /// The error of a history's mean, and how it was found.
 #[derive(Clone, Debug)]
@@ -60,6 +62,9 @@ impl Autocorrelation {
             return None;
         }
         let widest = widest_window(&deviations);
+        if let Some(tau_exp) = deviations.tau_exp.filter(|_| widest >= SHORTEST_TAIL) {
+            return Some(Self::with_tail(deviations, variance, tau_exp));
+        }
         let (mut window, mut sum, mut closed) = (0, 0.5, widest == 0);
         while !closed && window < widest {
             window += 1;
@@ -76,6 +81,32 @@ impl Autocorrelation {
             replicas_disagree: false,
             deviations,
         })
+    }
+
+    /// The sum ends where ρ is lost in its noise, and the slowest mode stands for all that follows
+    /// (arXiv:1009.5228). That is an upper estimate.
+    fn with_tail(deviations: History, variance: f64, tau_exp: f64) -> Self {
+        let (n, lags) = (deviations.count() as f64, widest_window(&deviations) + 1);
+        let rho = Vec::from_iter((0..lags).map(|lag| covariance_at(&deviations, lag) / variance));
+        let noise = |t: usize| {
+            let term = |k: usize| (rho[t + k] + rho[t.abs_diff(k)] - 2.0 * rho[t] * rho[k]).powi(2);
+            ((1..lags - t).map(term).sum::<f64>() / n).sqrt()
+        };
+        let last = (lags / 2).saturating_sub(2).max(1);
+        let lost = (1..=last).find(|&t| rho[t] < noise(t));
+        let window = lost.unwrap_or(last);
+        let sum = (0.5 + rho[1..=window].iter().sum::<f64>()).max(0.5);
+        let tau_int = sum * (1.0 + (2 * window + 1) as f64 / n) / (1.0 + 1.0 / n)
+            + tau_exp * rho[window + 1].abs();
+        let error = (2.0 * tau_int * variance * (1.0 + 1.0 / n) / n).sqrt();
+        Self {
+            error,
+            tau_int,
+            window,
+            truncated: lost.is_none(),
+            replicas_disagree: false,
+            deviations,
+        }
     }
 
     /// The normalised autocorrelation function, out to twice the window where the chain allows.

@@ -140,7 +140,7 @@ fn a_correlated_mean_has_the_textbook_weights() {
 fn fits_of_correlated_histories_have_honest_errors_and_chi2() {
     let mut noise = Noise::new(5);
     let design: Vec<_> = (0..5).map(|x| vec![1.0, f64::from(x)]).collect();
-    for weights in [Weights::Correlated, Weights::Diagonal] {
+    for weights in [Weights::Correlated, Weights::Measured, Weights::Diagonal] {
         let mut repeat = |_| {
             let common = noise.chain(300, 1.0);
             let point = |row: &Vec<f64>| {
@@ -157,6 +157,18 @@ fn fits_of_correlated_histories_have_honest_errors_and_chi2() {
         let chi2: f64 = fits.iter().map(|fit| fit.quality.unwrap().chi2).sum();
         assert_close(chi2 / 200.0, 3.0, 0.9);
     }
+}
+
+#[test]
+fn a_wide_error_that_all_points_share_leaves_their_slope_to_the_data() {
+    let (mut noise, shared) = (Noise::new(6), Estimate::quoted("scale", 0.0, 100.0));
+    let point = |x: f64| measured(vec![noise.chain(300, 1.0)]) + 2.0 * x + &shared;
+    let data: Vec<_> =
+        [0.0, 1.0, 2.0].map(point).into_iter().chain([Estimate::prior("slope", 5.0)]).collect();
+    let design = [[1.0, 0.0], [1.0, 1.0], [1.0, 2.0], [0.0, 1.0]].map(Vec::from);
+    let found = fit(&design, &data, Weights::Measured).unwrap().parameters;
+    assert_close(found[1].value(), 2.0, 0.3);
+    assert_close(found[0].error().unwrap(), 100.0, 0.1);
 }
 
 #[test]

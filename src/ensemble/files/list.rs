@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 
 use super::search::MOST_FILES;
+use super::weights::ReweightingKeys;
 use super::{naming, search};
 use crate::ensemble::chain::Start;
 use crate::ensemble::listing::Listing;
@@ -27,13 +28,21 @@ pub struct Wanted<'a> {
 }
 
 impl Wanted<'_> {
-    /// The absolute paths that `entries` stand for, each with a header that fits.
+    /// The absolute paths that `entries` stand for, each with a header that fits. `ensemble` is the
+    /// place of both keys.
     pub fn list(
         self,
         entries: &[PathBuf],
+        reweighting: &[ReweightingKeys],
         action: Action,
-        place: &Place,
+        ensemble: &Place,
     ) -> Checked<(Vec<PathBuf>, Listing)> {
+        let (place, weights) = (ensemble.key("configurations"), ensemble.key("reweighting"));
+        let reason = format_args!(
+            "give one entry, or {}: one for each of \"configurations\"",
+            entries.len()
+        );
+        weights.require(reweighting.len() <= 1 || reweighting.len() == entries.len(), reason)?;
         let (mut found, mut warnings) = (Vec::new(), Vec::new());
         for (index, entry) in entries.iter().enumerate() {
             let place = place.index(index);
@@ -51,6 +60,12 @@ impl Wanted<'_> {
         warnings.extend(other_couplings(&labelled, action.gauge.beta));
         let mut tagged: Vec<_> = naming::tags(&labelled, action.sea.is_some()).zip(found).collect();
         tagged.sort_by_key(|(tag, (entry, ..))| (*entry, tag.number.is_none(), tag.number));
+        for (index, keys) in reweighting.iter().enumerate() {
+            let own = tagged
+                .iter_mut()
+                .filter(|(_, (entry, ..))| reweighting.len() == 1 || *entry == index);
+            keys.apply(own.map(|(tag, _)| tag).collect(), self.folder, &weights.index(index))?;
+        }
         let (tags, paths) = tagged.into_iter().map(|(tag, (_, path, _))| (tag, path)).unzip();
         Ok((paths, Listing { tags, warnings }))
     }

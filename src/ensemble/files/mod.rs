@@ -5,15 +5,18 @@
 
 mod census;
 mod list;
+mod ms1;
 mod naming;
 mod plaquette;
 mod preview;
 mod search;
 #[cfg(test)]
 mod tests;
+mod weights;
 
 pub use census::{Census, ReadField};
 pub use list::Wanted;
 pub use naming::number_in_name;
 pub use preview::preview;
 pub use search::MOST_FILES;
+pub use weights::ReweightingKeys;

@@ -110,6 +110,7 @@ pub fn tags(files: &[&(PathBuf, Label)], has_sea: bool) -> impl Iterator<Item = 
             replica: label.replica.or(name.value(name.replica_run())),
             number: numbers[position],
             may_repeat: has_sea || label.is_hmc,
+            weight: None,
         }
     };
     files.iter().enumerate().map(tag).collect::<Vec<_>>().into_iter()

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use crate::ensemble::fields::Ensemble;
 use crate::gauge::Background;
 use crate::input::some;
+use crate::lattice::Boundary;
 
 /// β and β (1 − plaquette) of the quenched Wilson action, from our heatbath on 8⁴ to about 0.2%.
 #[rustfmt::skip]
@@ -46,6 +47,9 @@ impl Expected {
                 deficit += 0.5 * (PI / (3.0 * l * t)).powi(2);
             }
         }
+        if shape.boundary == Boundary::Open {
+            leeway += (0.3 + 2.0 * (ensemble.action.gauge.ct - 1.0).abs()) / shape.t as f64;
+        }
         Self { deficit, leeway, scatter: scatter / (shape.volume() as f64).sqrt() }
     }
 }
@@ -62,7 +66,8 @@ pub fn doubts(ensemble: &Ensemble, fields: Vec<(&String, f64)>) -> Vec<String> {
     let excess = (1.0 - median) / deficit - 1.0;
     let allowed = leeway + 4.0 * scatter / (count as f64 / 2.0).max(1.0).sqrt();
     // Sea quarks raise the plaquette, by an amount that we do not know.
-    let misfit = (excess > allowed || (excess < -allowed && !has_sea)).then(|| {
+    let is_off = excess > allowed || (excess < -allowed && !has_sea);
+    let misfit = (is_off && ensemble.action.gauge.kind.is_wilson()).then(|| {
         let others = if count > 1 { " and the others" } else { "" };
         format!(
             "the plaquette of {first}{others} is {median:.4}, but the Wilson action at β = {beta} \

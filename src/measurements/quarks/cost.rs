@@ -1,6 +1,6 @@
 //! The modelled time of the quarks' solves and contractions.
 
-use super::names::Pair;
+use super::names::{Light, Pair};
 use super::periodic::{heavy_key, static_key};
 use super::point;
 use super::settings::Quarks;
@@ -20,6 +20,9 @@ const SMEARING: Rate = Rate([2.0, 2.6]);
 /// One term of a Gaussian smearing, and the static quark of one action and smearing.
 const GAUSSIAN_TERM: Rate = Rate([0.1, 0.17]);
 const STATIC_LINE: Rate = Rate([0.6, 1.0]);
+
+/// The iterations of a large volume's second light quark over those of the first. The model does not know its mass.
+const LIGHTER: f64 = 3.0;
 
 /// The time of solves, in units of a BiCGStab iteration without the preconditioner.
 struct Solves {
@@ -48,56 +51,97 @@ impl Solves {
     }
 }
 
+/// The times that all kinds of source share.
+struct Times<'a> {
+    quarks: &'a Quarks,
+    prices: &'a dyn Prices,
+    demand: &'a Demand,
+    solves: Solves,
+    digits: f64,
+    set_up: f64,
+    iteration: f64,
+    /// What each solve needs besides its iterations.
+    mass: f64,
+}
+
 pub fn seconds(quarks: &Quarks, prices: &dyn Prices, demand: &Demand) -> f64 {
     let (solves, iteration) = (Solves::of(prices.ensemble(), quarks.light), prices.iteration());
     let set_up = prices.sweep(OPERATOR) + solves.set_up * iteration;
-    let smearing = |action| f64::from(action != StaticAction::Eh) * prices.sweep(SMEARING);
     let (digits, mass) = (digits(quarks.light.solver.tolerance), prices.sweep(MASS));
-    // It takes a further cycle or two to find the fall.
-    let periodic_heavy = |kappa| {
-        periodic_iterations(quarks.light.kappa, kappa, prices.ensemble().shape.t, digits)
-            * iteration
-            + 2.0 * mass
+    let times = Times { quarks, prices, demand, solves, digits, set_up, iteration, mass };
+    let own = match &quarks.two_point {
+        Some(settings) => {
+            quarks.lights().map(|(light, ..)| times.large_volume(settings, light)).sum()
+        }
+        None => times.between_boundaries(0) + times.between_boundaries(1),
     };
-    let per_digit = if quarks.two_point.is_some() { solves.strange } else { solves.massless };
-    let points = point::correlators(quarks).into_iter().map(|(key, kappa)| {
-        let light = (digits + 1.0) * per_digit * iteration + mass;
-        (demand.share(key), 2.0 * light.min(periodic_heavy(kappa)))
-    });
-    let points = total(set_up, points);
-    if let Some(settings @ TwoPoint { sources, smearings }) = &quarks.two_point {
-        // The far slices take about one digit more.
-        let solve = (digits + 1.0) * solves.strange * iteration + mass;
-        let terms = 3.0 * (*smearings.last().unwrap_or(&0) as f64).sqrt();
-        let rounds = (sources / 2) as f64;
+    own + times.points()
+}
+
+impl Times<'_> {
+    fn smearing(&self, action: StaticAction) -> f64 {
+        f64::from(action != StaticAction::Eh) * self.prices.sweep(SMEARING)
+    }
+
+    /// Of a light quark whose far slices take about one digit more.
+    fn falling(&self, per_digit: f64) -> f64 {
+        (self.digits + 1.0) * per_digit * self.iteration + self.mass
+    }
+
+    /// It takes a further cycle or two to find the fall.
+    fn heavy(&self, kappa: f64) -> f64 {
+        let t = self.prices.ensemble().shape.t;
+        periodic_iterations(self.quarks.light.kappa, kappa, t, self.digits) * self.iteration
+            + 2.0 * self.mass
+    }
+
+    fn points(&self) -> f64 {
+        let light = self.falling(if self.quarks.two_point.is_some() {
+            self.solves.strange
+        } else {
+            self.solves.massless
+        });
+        let all = point::correlators(self.quarks).into_iter();
+        total(
+            self.set_up,
+            all.map(|(key, kappa)| (self.demand.share(key), 2.0 * light.min(self.heavy(kappa)))),
+        )
+    }
+
+    fn large_volume(&self, settings: &TwoPoint, light: Light) -> f64 {
+        let (Self { quarks, prices, .. }, TwoPoint { sources, smearings, .. }) = (self, settings);
+        let share = |correlator: Periodic| self.demand.share(light.key(correlator));
+        let solve =
+            self.falling(self.solves.strange * if light == Light::First { 1.0 } else { LIGHTER });
+        let (rounds, terms) =
+            ((sources / 2) as f64, 3.0 * (*smearings.last().unwrap_or(&0) as f64).sqrt());
         let lines = rounds * smearings.len().max(1) as f64 * prices.sweep(STATIC_LINE);
-        let light = set_up + rounds * (solve + terms * prices.sweep(GAUSSIAN_TERM));
         let statics = quarks.choices.static_actions.iter();
         let statics =
-            statics.map(|&it| (demand.share(static_key(settings, it)), smearing(it) + lines));
+            statics.map(|&it| (share(static_key(settings, it)), self.smearing(it) + lines));
         let heavy = quarks.heavy_kappas.iter().enumerate().map(|(index, &kappa)| {
             let solves = rounds * settings.source_operators().count() as f64;
-            (demand.share(heavy_key(settings, index)), solves * solve.min(periodic_heavy(kappa)))
+            (share(heavy_key(settings, index)), solves * solve.min(self.heavy(kappa)))
         });
-        return points
-            + total(
-                light,
-                statics.chain(heavy).chain([(demand.share(Periodic::Pseudoscalar), 0.0)]),
-            );
+        let own = self.set_up + rounds * (solve + terms * prices.sweep(GAUSSIAN_TERM));
+        total(own, statics.chain(heavy).chain([(share(Periodic::Pseudoscalar), 0.0)]))
     }
-    let (walls, solve) =
-        (1.0 + f64::from(quarks.choices.both_boundaries), digits * solves.massless * iteration);
-    let partner = |pair| match pair {
-        Pair::Light => 0.0,
-        Pair::Static(action) => smearing(action) + walls * prices.sweep(STATIC_ACTION),
-        Pair::Heavy(_) => walls * (solves.heavy * solve + mass),
-        _ => 2.0 * walls * (solves.heavy * solve + mass),
-    };
-    let light = set_up + walls * (solve + mass);
-    let at = |theta| {
-        total(light, quarks.pairs().map(|pair| (demand.share(pair.key(theta)), partner(pair))))
-    };
-    at(0) + at(1) + points
+
+    fn between_boundaries(&self, theta: usize) -> f64 {
+        let walls = 1.0 + f64::from(self.quarks.choices.both_boundaries);
+        let solve = self.digits * self.solves.massless * self.iteration;
+        let partner = |pair| match pair {
+            Pair::Light => 0.0,
+            Pair::Static(action) => {
+                self.smearing(action) + walls * self.prices.sweep(STATIC_ACTION)
+            }
+            Pair::Heavy(_) => walls * (self.solves.heavy * solve + self.mass),
+            _ => 2.0 * walls * (self.solves.heavy * solve + self.mass),
+        };
+        let partners =
+            self.quarks.pairs().map(|pair| (self.demand.share(pair.key(theta)), partner(pair)));
+        total(self.set_up + walls * (solve + self.mass), partners)
+    }
 }
 
 /// Those of a heavy quark whose fall over T/2 the solver must find by itself.

@@ -1,16 +1,16 @@
 //! The plateaux of a large volume: E_stat and 𝓜 with their 1/m terms, and the pseudoscalar's mass.
 
-use super::names::Observed;
+use super::names::{Light, Observed};
 use super::samples::Samples;
 use super::settings::Quarks;
 use crate::correlators::{Periodic, StaticAction, Term, TwoPoint};
 use crate::hqet::Outcome;
 use crate::hqet::large_volume::{
-    GroundState, InTime, LongBox, Matrix, Meson, Projected, periodic_masses,
+    GroundState, InTime, LongBox, Matrix, Meson, Projected, falling_masses, periodic_masses,
 };
 use crate::hqet::parameter::{INSERTIONS, Insertion, Parameter};
 use crate::hqet::series::Series;
-use crate::measurements::observations::Observations;
+use crate::measurements::observations::{Label, Observations};
 use crate::stats::{Estimate, Plateau};
 
 /// A quantity with a plateau.
@@ -36,31 +36,51 @@ impl Kind {
 }
 
 pub fn add(quarks: &Quarks, found: &mut Observations) {
-    if quarks.two_point.is_some() {
-        let correlator = found.correlator(Periodic::Pseudoscalar);
-        let mass = correlator.and_then(|c| Plateau::of(periodic_masses(&c), None));
-        add_plateau(found, Observed::PseudoscalarMass, mass, &Estimate::systematic("plateau", 1.0));
+    for (partner, ..) in quarks.lights() {
+        // The actions see the same excited states, so averaging them must not shrink this error.
+        let [of_energy, of_element] =
+            [(); 2].map(|()| [(); 4].map(|()| Estimate::systematic("plateau", 1.0)));
+        if let Some(two_point) = &quarks.two_point {
+            let mass =
+                pseudoscalar_masses(two_point, partner, found).and_then(|it| Plateau::of(it, None));
+            add_plateau(
+                found,
+                partner.label(Observed::PseudoscalarMass),
+                mass,
+                &Estimate::systematic("plateau", 1.0),
+            );
+        }
+        for &action in &quarks.choices.static_actions {
+            let samples = Samples { partner, ..Samples::of(quarks, found) };
+            let energies = samples.ground_state(action).map(|state| state.energies());
+            add_plateaux(found, Kind::Energy, (partner, action), energies, &of_energy);
+            let samples = Samples { partner, ..Samples::of(quarks, found) };
+            let elements = samples
+                .plateau(Kind::Energy, action, true)
+                .and_then(|energy| Ok(samples.ground_state(action)?.matrix_elements(&energy)));
+            add_plateaux(found, Kind::Element, (partner, action), elements, &of_element);
+        }
     }
-    // The actions see the same excited states, so averaging them must not shrink this error.
-    let [of_energy, of_element] =
-        [(); 2].map(|()| [(); 4].map(|()| Estimate::systematic("plateau", 1.0)));
-    for &action in &quarks.choices.static_actions {
-        let energies =
-            Samples::of(quarks, found).ground_state(action).map(|state| state.energies());
-        add_plateaux(found, Kind::Energy, action, energies, &of_energy);
-        let samples = Samples::of(quarks, found);
-        let elements = samples
-            .plateau(Kind::Energy, action, true)
-            .and_then(|energy| Ok(samples.ground_state(action)?.matrix_elements(&energy)));
-        add_plateaux(found, Kind::Element, action, elements, &of_element);
+}
+
+fn pseudoscalar_masses(
+    two_point: &TwoPoint,
+    light: Light,
+    found: &Observations,
+) -> Outcome<InTime<Estimate>> {
+    let (shape, key) = (found.ensemble.shape, light.key(Periodic::Pseudoscalar));
+    if shape.wraps(0) {
+        return Ok(periodic_masses(&found.correlator(key)?));
     }
+    let means = (0..two_point.reach(shape) - 1).map(|entry| found.mean(key.clone(), entry));
+    Ok(falling_masses(&means.collect::<Outcome<Vec<_>>>()?))
 }
 
 /// The 1/m terms take the static windows: being near zero, they could not tell noise from signal.
 fn add_plateaux(
     found: &mut Observations,
     kind: Kind,
-    action: StaticAction,
+    (light, action): (Light, StaticAction),
     values: Outcome<InTime<Series>>,
     units: &[Estimate],
 ) {
@@ -71,17 +91,17 @@ fn add_plateaux(
     let leading =
         points(&|it| if kind == Kind::Energy { it.leading.clone() } else { it.leading.exp() })
             .and_then(|points| Plateau::of(points, found.window));
-    add_plateau(found, kind.label(None, action), leading.clone(), &units[0]);
+    add_plateau(found, light.label(kind.label(None, action)), leading.clone(), &units[0]);
     for (insertion, unit) in kind.insertions().zip(&units[1..]) {
         let slope = (leading.as_ref().map_err(String::clone))
             .and_then(|leading| leading.like(points(&|it| it.slope(insertion.parameter))?));
-        add_plateau(found, kind.label(Some(insertion), action), slope, unit);
+        add_plateau(found, light.label(kind.label(Some(insertion), action)), slope, unit);
     }
 }
 
 pub(super) fn add_plateau(
     found: &mut Observations,
-    label: Observed,
+    label: impl Into<Label>,
     plateau: Outcome<Plateau>,
     unit: &Estimate,
 ) {
@@ -97,7 +117,7 @@ impl<'a> Samples<'a> {
     }
 
     fn plateau(self, kind: Kind, action: StaticAction, with_insertions: bool) -> Outcome<Series> {
-        let get = |insertion| self.main.get(kind.label(insertion, action));
+        let get = |insertion| self.main.get(self.partner.label(kind.label(insertion, action)));
         let leading = if kind == Kind::Energy { get(None)? } else { get(None)?.ln() };
         let insertions = kind.insertions().filter(|_| with_insertions);
         let terms = insertions.map(|it| Ok(Series::term(it.parameter, get(Some(it))?)));
@@ -114,10 +134,14 @@ impl<'a> Samples<'a> {
     fn projected(self, two_point: &TwoPoint, action: StaticAction) -> Outcome<Projected> {
         let (c_a_stat, operators) = (self.c_a_stat(action)?, two_point.source_operators());
         let (mut matrices, mut currents) = (Vec::new(), Vec::new());
-        for entry in 0..self.main.ensemble.shape.t / 2 - 1 {
+        for entry in 0..two_point.reach(self.main.ensemble.shape) - 1 {
             let c = |sink: usize, source: usize| {
-                let mean =
-                    |term| self.main.mean(Periodic::Matrix { term, action, sink, source }, entry);
+                let mean = |term| {
+                    self.main.mean(
+                        self.partner.key(Periodic::Matrix { term, action, sink, source }),
+                        entry,
+                    )
+                };
                 let terms = INSERTIONS.iter().filter_map(|it| Some((it.parameter, it.action?.0)));
                 let terms = terms.map(|(parameter, term)| Ok(Series::term(parameter, mean(term)?)));
                 Outcome::Ok(Series::from(mean(Term::Static)?) + terms.sum::<Outcome<Series>>()?)
@@ -126,7 +150,9 @@ impl<'a> Samples<'a> {
             let row = |i| operators.clone().map(|j| symmetric(i, j)).collect::<Outcome<Vec<_>>>();
             matrices.push(operators.clone().map(row).collect::<Outcome<Matrix>>()?);
             let current = |source| {
-                let derivative = self.main.mean(Periodic::Derivative { action, source }, entry)?;
+                let derivative = self
+                    .main
+                    .mean(self.partner.key(Periodic::Derivative { action, source }), entry)?;
                 Ok(c(0, source)?
                     + Series::from(&c_a_stat * &derivative)
                     + Series::term(Parameter::Derivative, derivative))

@@ -5,25 +5,28 @@ use serde::Deserialize;
 
 use super::settings::{Choices, Heavy, Improvement, Quarks, SourcePoint};
 use crate::coefficients::AtBeta;
-use crate::coefficients::tables::spacing_over_r0;
+
 use crate::correlators::TwoPoint;
-use crate::ensemble::Ensemble;
+
 use crate::gauge::Background;
 use crate::input::{Checked, Place};
-use crate::lattice::Shape;
+use crate::lattice::{Boundary, Shape};
 use crate::measurements::contract::Setting;
 
 #[derive(Clone, Default, Deserialize, JsonSchema)]
 pub struct Keys {
     pub heavy: Option<HeavyKeys>,
-    /// On a periodic lattice: rising numbers of Gaussian steps. By default for radii of 0.5, 0.85
+    /// On a periodic or open lattice: rising numbers of Gaussian steps. By default for radii of 0.5, 0.85
     /// and 1.2 r0.
     #[schemars(length(max = 8), inner(range(min = 1, max = 10_000)))]
     pub smearings: Option<Vec<usize>>,
-    /// On a periodic lattice: the time slices of each field that carry a source, an even
+    /// On a periodic or open lattice: the time slices of each field that carry a source, an even
     /// number. By default all.
     #[schemars(range(min = 2, max = 4096))]
     pub sources: Option<usize>,
+    /// On an open lattice: the time slices at each end that hold no source or sink. By default T/4.
+    #[schemars(range(min = 1, max = 4096))]
+    pub margin: Option<usize>,
     /// A source point [x0, x1, x2, x3], for the pseudoscalar correlator of each quark with itself.
     pub point: Option<[usize; 4]>,
     #[serde(flatten)]
@@ -45,7 +48,7 @@ pub struct HeavyKeys {
 impl Keys {
     pub(super) fn resolve(&self, setting: &Setting) -> Checked<Option<Quarks>> {
         let (&Setting { ensemble, coefficients, light, place }, choices) = (setting, &self.choices);
-        let two_point = self.two_point(ensemble, &place.key("measure"))?;
+        let two_point = self.two_point(setting, &place.key("measure"))?;
         let Some(light) = light else {
             let unasked =
                 Choices { both_boundaries: choices.both_boundaries, ..Choices::default() };
@@ -66,9 +69,19 @@ impl Keys {
         let of_action = |&action| Ok((action, coefficients.c_a_stat(action)?));
         let (is_sf, has_heavy) = (two_point.is_none(), !heavy_kappas.is_empty());
         // A coefficient that no measured correlator needs is zero.
+        let mut unknown = Vec::new();
+        // Few are published for the other actions, and the correlators can do without.
+        let mut or_unknown = |name: &str, found: Checked<f64>| match found {
+            Err(_) if !ensemble.action.gauge.kind.is_wilson() => {
+                unknown.push(name.to_owned());
+                Ok(0.0)
+            }
+            found => found,
+        };
         let improvement = Improvement {
-            c_a: if is_sf || has_heavy { coefficients.c_a()? } else { 0.0 },
-            c_v: if is_sf && has_heavy { coefficients.c_v()? } else { 0.0 },
+            c_a: if is_sf || has_heavy { or_unknown("cA", coefficients.c_a())? } else { 0.0 },
+            c_v: if is_sf && has_heavy { or_unknown("cV", coefficients.c_v())? } else { 0.0 },
+            unknown,
             c_a_stat: choices.static_actions.iter().map(of_action).collect::<Checked<_>>()?,
         };
         let heavy = (0..heavy_kappas.len()).map(|index| Heavy { z: z.map(|z| z[index]) }).collect();
@@ -95,6 +108,13 @@ impl Keys {
         require("both_boundaries", is_symmetric || !choices.both_boundaries, reason)?;
         let reason = "a wave function needs the background \"zero\"";
         require("wave", is_symmetric || choices.wave.is_constant(), reason)?;
+        let (reason, is_cubic) = ("it needs equal spatial extents", ensemble.shape.is_cubic());
+        require("wave", is_cubic || choices.wave.is_constant(), reason)?;
+        require(
+            "heavy.z",
+            is_cubic || self.heavy.as_ref().is_none_or(|it| it.z.is_none()),
+            reason,
+        )?;
         require("kappa2", choices.kappa2 != Some(kappa), "it must differ from kappa")?;
         let has_theta2 = choices.theta2.is_some() || choices.theta2_every.is_none();
         require("theta2_every", has_theta2, "it needs \"theta2\"")?;
@@ -119,43 +139,69 @@ impl Keys {
     }
 
     /// Refuses the keys that belong to the other kind of boundary.
-    fn two_point(&self, ensemble: &Ensemble, place: &Place) -> Checked<Option<TwoPoint>> {
-        let (shape, choices) = (ensemble.shape, &self.choices);
+    fn two_point(&self, setting: &Setting, place: &Place) -> Checked<Option<TwoPoint>> {
+        let (shape, choices) = (setting.ensemble.shape, &self.choices);
+        let is_open = shape.boundary == Boundary::Open;
+        place
+            .key("margin")
+            .require(is_open || self.margin.is_none(), "it belongs to an open lattice")?;
         if shape.is_sf() {
-            let reason = "it belongs to a periodic lattice";
+            let reason = "it belongs to a periodic or open lattice";
             place.key("smearings").require(self.smearings.is_none(), reason)?;
             return place.key("sources").require(self.sources.is_none(), reason).map(|()| None);
         }
-        let reason = "it belongs to the Schrödinger functional, and this lattice is periodic";
+        let reason = "it belongs to the Schrödinger functional, which this lattice is not";
         let by_z = self.heavy.as_ref().is_some_and(|heavy| heavy.z.is_some());
         place.key("heavy.z").require(!by_z, reason)?;
         place.key("theta2").require(choices.theta2.is_none(), reason)?;
-        place.key("kappa2").require(choices.kappa2.is_none(), reason)?;
+
         place.key("wave").require(choices.wave.is_constant(), reason)?;
         place.key("both_boundaries").require(!choices.both_boundaries, reason)?;
-        let sources = self.sources.unwrap_or(shape.t);
-        let reason = format_args!("{sources} is more than the {} time slices", shape.t);
-        place.key("sources").require(sources <= shape.t, reason)?;
+        // The default leaves room for a correlator on the shortest lattices.
+        let usual = (shape.t / 4).min(shape.t.saturating_sub(6) / 2).max(1);
+        let bare = TwoPoint {
+            smearings: Vec::new(),
+            sources: 0,
+            margin: is_open.then(|| self.margin.unwrap_or(usual)),
+        };
+        let reason = "quarks on an open lattice need 6 time slices between the margins";
+        place
+            .key("margin")
+            .require(!is_open || setting.light.is_none() || bare.reach(shape) >= 2, reason)?;
+        if setting.light.is_none() && is_open {
+            return Ok(None);
+        }
+        let most = bare.most_sources(shape);
+        let sources = self.sources.unwrap_or(most);
+        let reason =
+            format_args!("{sources} is more than the {most} time slices that can have one");
+        place.key("sources").require(sources <= most, reason)?;
         let reason = format_args!("{sources} is not even: each solve holds two sources");
         place.key("sources").require(sources.is_multiple_of(2), reason)?;
         let place = place.key("smearings");
-        let smearings =
-            match (&self.smearings, choices.static_actions.is_empty() && self.heavy.is_none()) {
-                (None, true) => Vec::new(),
-                (Some(_), true) => {
-                    return Err(place.problem("they need an action in \"static\", or \"heavy\""));
-                }
-                (Some(given), false) => given.clone(),
-                (None, false) => {
-                    let reason =
-                        "its default holds for 5.7 ≤ β ≤ 6.92 without sea quarks: give a list";
-                    let default =
-                        smearings(ensemble.beta()).filter(|_| ensemble.action.sea.is_none());
-                    default.ok_or_else(|| place.problem(reason))?
-                }
-            };
+        let smearings = match (
+            &self.smearings,
+            choices.static_actions.is_empty() && self.heavy.is_none(),
+        ) {
+            (None, true) => Vec::new(),
+            (Some(_), true) => {
+                return Err(place.problem("they need an action in \"static\", or \"heavy\""));
+            }
+            (Some(given), false) => given.clone(),
+            (None, false) => {
+                let reason = "its default holds for 5.7 ≤ β ≤ 6.92 without sea quarks, and for the CLS lattices: give a list";
+                // A relativistic heavy quark has a signal with the local source alone.
+                let local = choices.static_actions.is_empty().then(Vec::new);
+                setting
+                    .coefficients
+                    .sommer_scale()
+                    .map(smearings)
+                    .or(local)
+                    .ok_or_else(|| place.problem(reason))?
+            }
+        };
         place.require(smearings.is_sorted_by(|a, b| a < b), "give rising numbers")?;
-        Ok(Some(TwoPoint { smearings, sources }))
+        Ok(Some(TwoPoint { smearings, sources, ..bare }))
     }
 }
 
@@ -177,10 +223,9 @@ impl HeavyKeys {
     }
 }
 
-/// The Gaussian steps for radii of 0.5, 0.85 and 1.2 r0, where a/r0 is known.
-fn smearings(beta: f64) -> Option<Vec<usize>> {
-    let spacing = spacing_over_r0(beta)?;
+/// The Gaussian steps for radii of 0.5, 0.85 and 1.2 r0, given r0/a.
+fn smearings(r0: f64) -> Vec<usize> {
     // R steps give the radius 2 √(0.1 R).
-    let steps = |radius: f64| ((radius / spacing).powi(2) / 0.4).round() as usize;
-    Some([0.5, 0.85, 1.2].map(steps).into())
+    let steps = |radius: f64| ((radius * r0).powi(2) / 0.4).round() as usize;
+    [0.5, 0.85, 1.2].map(steps).into()
 }

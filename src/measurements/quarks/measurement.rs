@@ -34,7 +34,8 @@ impl Measurement for Quarks {
     }
 
     fn bytes_per_site(&self) -> f64 {
-        8192.0
+        // A large volume's second quark is light, and should find room for its deflation.
+        if self.two_point.is_some() && self.choices.kappa2.is_some() { 14336.0 } else { 8192.0 }
     }
 
     fn measure(&self, configuration: &mut Configuration) -> Result<()> {

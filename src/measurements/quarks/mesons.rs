@@ -1,4 +1,4 @@
-//! The plateaux of the mesons with a relativistic heavy quark on a periodic lattice.
+//! The plateaux of the mesons with a relativistic heavy quark in a large volume.
 
 use super::ground_state::add_plateau;
 use super::names::Observed;
@@ -12,7 +12,11 @@ use crate::measurements::observations::Observations;
 use crate::stats::{Estimate, Plateau};
 
 pub fn add(quarks: &Quarks, found: &mut Observations) {
-    let Some(two_point) = &quarks.two_point else { return };
+    let Some(two_point) =
+        quarks.two_point.as_ref().filter(|_| quarks.improvement.unknown.is_empty())
+    else {
+        return;
+    };
     // The masses see the same excited states.
     let units = [(); 3].map(|()| Estimate::systematic("plateau", 1.0));
     for heavy in 0..quarks.heavy.len() {
@@ -67,7 +71,7 @@ impl Correlators<'_> {
 
     /// The improved axial current. The vector's local operator serves for its mass alone.
     fn current(&self, channel: Channel, source: usize, t: usize) -> Outcome<Estimate> {
-        let (heavy, half) = (self.heavy, self.found.ensemble.shape.t / 2);
+        let (heavy, half) = (self.heavy, self.two_point.reach(self.found.ensemble.shape));
         if channel == Channel::Vector {
             return self.meson(channel, [0, source], t);
         }
@@ -78,7 +82,8 @@ impl Correlators<'_> {
     fn projected(&self, channel: Channel) -> Outcome<Projected> {
         let operators = self.two_point.source_operators();
         let widest = |t| self.meson(Channel::Pseudoscalar, [*operators.end(); 2], t);
-        let times = 1..=forward_slices(self.found.ensemble.shape.t, widest)?;
+        let times =
+            1..=forward_slices(2 * self.two_point.reach(self.found.ensemble.shape), widest)?;
         let matrix = |t| {
             let entry = |i, j| {
                 Ok((0.5 * (self.meson(channel, [i, j], t)? + self.meson(channel, [j, i], t)?))

@@ -1,7 +1,7 @@
 //! The correlators of a light quark with itself, with static quarks and with heavy ones.
 //!
 //! They are one measurement, as all need the light quark's propagator. The Schrödinger functional
-//! has its sources on the boundaries, and a periodic lattice has stochastic ones.
+//! has its sources on the boundaries, and other lattices have stochastic ones.
 
 mod cost;
 mod ground_state;
@@ -24,7 +24,7 @@ mod warnings;
 
 pub use cost::{digits, massless_iterations};
 pub use keys::{HeavyKeys, Keys};
-pub use names::{ITERATIONS, Observed};
+pub use names::{Light, Observed};
 #[cfg(test)]
 pub use names::{Pair, Sf};
 pub use samples::Samples;

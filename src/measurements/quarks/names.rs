@@ -5,10 +5,7 @@ use std::fmt;
 use crate::correlators::{Name, Periodic, StaticAction};
 use crate::hqet::parameter::Insertion;
 use crate::measurements::observations::Label;
-use crate::records::{Axis, Key};
-
-/// The solver's iterations: for the light quark, each heavy one, and the two that `kappa2` adds.
-pub const ITERATIONS: &str = "iterations";
+use crate::records::{Axis, ITERATIONS, Key};
 
 pub fn iterations(solve: usize) -> Key {
     Key::new(ITERATIONS, Axis::Entry(solve))
@@ -80,6 +77,33 @@ impl From<Sf> for Key {
 impl From<Periodic> for Key {
     fn from(correlator: Periodic) -> Self {
         Self::composed(correlator, Axis::Time)
+    }
+}
+
+/// Which light quark a large volume's correlator or observable has.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Light {
+    First,
+    /// That of `kappa2`.
+    Second,
+}
+
+impl Light {
+    pub fn key(self, first: impl Into<Key>) -> Key {
+        let first = first.into();
+        if self == Self::First {
+            first
+        } else {
+            Key::composed(format_args!("{}/kappa2", first.name()), first.axis)
+        }
+    }
+
+    pub fn label(self, first: Observed) -> Label {
+        if self == Self::First {
+            first.into()
+        } else {
+            Label::composed(format!("{first}/kappa2"), false)
+        }
     }
 }
 

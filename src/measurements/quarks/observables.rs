@@ -34,6 +34,9 @@ pub fn add(quarks: &Quarks, found: &mut Observations) {
         all.push((Observed::Omega(index), theory.spin_average()));
         all.push((Observed::Y(index), theory.amplitude().map(leading)));
     }
+    let needs_currents =
+        |label: &Observed| !matches!(label, Observed::ZP | Observed::GammaStat(_) | Observed::X(_));
+    all.retain(|(label, _)| quarks.improvement.unknown.is_empty() || !needs_currents(label));
     all.into_iter().for_each(|(label, outcome)| found.add(label, outcome));
 }
 
@@ -45,7 +48,9 @@ fn light(samples @ Samples { quarks, main, .. }: Samples) -> Found {
         );
         pseudoscalar_renormalisation(&f_p, &f1, samples.extent(), quarks.light.parameters.theta)
     };
-    let has_z_p = main.ensemble.background == Background::Zero && quarks.choices.wave.is_constant();
+    let has_z_p = main.ensemble.background == Background::Zero
+        && quarks.choices.wave.is_constant()
+        && main.ensemble.shape.is_cubic();
     let mass = (Observed::PcacMass, mass(samples, Pair::Light));
     [mass].into_iter().chain(has_z_p.then(|| (Observed::ZP, z_p()))).collect()
 }

@@ -3,7 +3,7 @@
 
 use serde_json::{Value, json};
 
-use super::names::{Pair, iterations};
+use super::names::{Light, Pair, iterations};
 use super::settings::Quarks;
 use crate::correlators::{Channel, Periodic, Term, TwoPoint};
 use crate::dirac::Parameters;
@@ -73,9 +73,11 @@ fn periodic(quarks: &Quarks, settings: &TwoPoint) -> Vec<Part> {
     let part = |name: &str, smearings: &[usize], more: &[_], keys| {
         let sources =
             [("measure.smearings", json!(smearings)), ("measure.sources", json!(settings.sources))];
+        let margin =
+            Vec::from_iter(settings.margin.map(|margin| ("measure.margin", json!(margin))));
         Part {
             is_noisy: true,
-            ..Part::new(name, identity(quarks, &[&sources, more].concat()), keys)
+            ..Part::new(name, identity(quarks, &[&sources, &margin[..], more].concat()), keys)
         }
     };
     let keys = vec![Periodic::Pseudoscalar.into(), iterations(0)];
@@ -97,6 +99,7 @@ fn periodic(quarks: &Quarks, settings: &TwoPoint) -> Vec<Part> {
             keys,
         ));
     }
+    let second = of_second_quark(quarks, &parts);
     for (heavy, kappa) in quarks.heavy_kappas.iter().enumerate() {
         let mut keys = Vec::new();
         for source in settings.source_operators() {
@@ -115,10 +118,26 @@ fn periodic(quarks: &Quarks, settings: &TwoPoint) -> Vec<Part> {
         let setting = [("measure.heavy", json!(kappa))];
         parts.push(part(&format!("heavy{heavy}"), &settings.smearings, &setting, keys));
     }
+    parts.extend(second);
     // The first partner brings the smearing of the source. What was measured without stays.
     if !settings.smearings.is_empty() {
         let keys = vec![Key::new("C_PP/unsmeared", Axis::Time)];
         parts.push(Part { every: 0, ..part("the unsmeared light quark", &[], &[], keys) });
     }
     parts
+}
+
+/// Like those of the `first` light quark with itself and with static quarks.
+fn of_second_quark(quarks: &Quarks, first: &[Part]) -> Vec<Part> {
+    let Some((_, kappa, solve)) = quarks.lights().nth(1) else { return Vec::new() };
+    let key = |key: &Key| {
+        if *key == iterations(0) { iterations(solve) } else { Light::Second.key(key.clone()) }
+    };
+    let part = |first: &Part| Part {
+        name: format!("{} with kappa2", first.name),
+        identity: [&first.identity[..], &[("measure.kappa2", json!(kappa))]].concat(),
+        keys: first.keys.iter().map(key).collect(),
+        ..*first
+    };
+    first.iter().map(part).collect()
 }

@@ -46,9 +46,10 @@ impl Quarks {
         let (beta, kappa) = (ensemble.beta(), self.light.kappa);
         let &(_, former) = FORMER_Z.iter().find(|row| row.0 == beta)?;
         let today = Coefficients::default();
-        let at = today.at(beta, 0, Place::default());
+        let at = today.at(beta, Default::default(), Place::default());
         let before = today.clone().with(Coefficient::Z, &[former.unwrap_or(at.z_formula())]);
-        let before = before.at(beta, 0, Place::default()).mass_relation(kappa).ok()?;
+        let before =
+            before.at(beta, Default::default(), Place::default()).mass_relation(kappa).ok()?;
         let relation = at.mass_relation(kappa).ok()?;
         let m_q = subtracted_mass(*self.heavy_kappas.get(index)?, relation.kappa_c);
         let z = ensemble.shape.l() as f64 * relation.factor * m_q * (1.0 + relation.b_m * m_q);

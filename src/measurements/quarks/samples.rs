@@ -1,6 +1,6 @@
 //! The quarks' means in one box, seen as QCD or as the effective theory.
 
-use super::names::{Pair, Sf};
+use super::names::{Light, Pair, Sf};
 use super::settings::Quarks;
 use crate::correlators::StaticAction;
 use crate::hqet::Outcome;
@@ -18,11 +18,13 @@ pub struct Samples<'a> {
     pub two_theta: Option<[&'a Observations<'a>; 2]>,
     /// A heavy quark to whose configurations the main means are confined, so that noise cancels.
     pub beside: Option<usize>,
+    /// In a large volume.
+    pub partner: Light,
 }
 
 impl<'a> Samples<'a> {
     pub fn of(quarks: &'a Quarks, main: &'a Observations<'a>) -> Self {
-        Self { quarks, main, two_theta: None, beside: None }
+        Self { quarks, main, two_theta: None, beside: None, partner: Light::First }
     }
 
     pub fn extent(self) -> usize {

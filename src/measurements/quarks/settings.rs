@@ -18,7 +18,7 @@ pub struct Quarks {
     pub heavy_kappas: Vec<f64>,
     /// One entry for each of those.
     pub heavy: Vec<Heavy>,
-    /// Given if and only if the lattice is periodic.
+    /// Given unless the lattice is a Schrödinger functional.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub two_point: Option<TwoPoint>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -49,7 +49,8 @@ pub struct Choices {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1, max = 100_000_000))]
     pub theta2_every: Option<usize>,
-    /// The hopping parameter of a second light quark, for b_m, Z and b_A − b_P.
+    /// The hopping parameter of a second light quark, for b_m, Z and b_A − b_P. On a periodic or
+    /// open lattice it has the correlators of the first with itself and with static quarks.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1e-9, max = 0.25))]
     pub kappa2: Option<f64>,
@@ -73,6 +74,9 @@ pub struct Improvement {
     pub c_v: f64,
     #[serde(rename = "cA_stat")]
     pub c_a_stat: BTreeMap<StaticAction, f64>,
+    /// Those of the first two that are needed, but have neither a value nor a default.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unknown: Vec<String>,
 }
 
 /// A source on one site.

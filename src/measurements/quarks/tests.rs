@@ -1,6 +1,5 @@
 //! The correlators of the Schrödinger functional against the free theory and identities.
 
-use super::names::ITERATIONS;
 use super::settings::{Choices, Heavy, Improvement, Quarks};
 use crate::correlators::{StaticAction, TwoPoint, Wave};
 use crate::dirac::Parameters;
@@ -11,6 +10,7 @@ use crate::lattice::{Boundary, Lattice, Shape, Streams};
 use crate::measurements::contract::{LightQuark, Measurement};
 use crate::measurements::plaquette::Plaquette;
 use crate::measurements::taking::take;
+use crate::records::ITERATIONS;
 use crate::records::{FALLBACKS, Record};
 use crate::solver::Settings;
 
@@ -204,7 +204,7 @@ fn each_part_alone_gives_just_its_keys_with_the_numbers_of_the_whole() {
     let boxed = changed(quarks(0.12, &[0.1, 0.09]), |_, it| {
         (it.theta2, it.kappa2) = (Some(1.0), Some(0.115))
     });
-    let two_point = Some(TwoPoint { smearings: vec![1, 3], sources: 2 });
+    let two_point = Some(TwoPoint { smearings: vec![1, 3], sources: 2, margin: None });
     let periodic = Quarks { two_point, ..quarks(0.12, &[]) };
     for (quarks, shape) in [(boxed, sf(4, 4)), (periodic, Shape::cubic(4, 4, Boundary::Periodic))] {
         let field = rough_field(shape, Background::Zero);

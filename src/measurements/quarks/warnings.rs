@@ -1,16 +1,23 @@
-//! The signs of a light quark at or beyond the critical point.
+//! The signs of a light quark at or beyond the critical point, and of missing coefficients.
 
-use super::names::{ITERATIONS, Observed, iterations};
+use super::names::{Observed, iterations};
 use super::settings::Quarks;
 use crate::measurements::observations::Observations;
 use crate::measurements::places::places;
+use crate::records::ITERATIONS;
 
 /// A PCAC mass below −this/L is no cutoff effect, and no slight mistuning of a massless quark.
 const NEGATIVE_MASS: f64 = 0.25;
 
 pub fn of(quarks: &Quarks, found: &Observations) -> Vec<String> {
+    let unimproved = quarks.improvement.unknown.iter().map(|name| {
+        format!(
+            "the default of {name} is not for this action, so all that needs an improved current \
+             is left out: give coefficients.{name}"
+        )
+    });
     // Beyond κ_c, a slow solve is no exception.
-    negative_mass(quarks, found).or_else(|| slow_solves(found)).into_iter().collect()
+    unimproved.chain(negative_mass(quarks, found).or_else(|| slow_solves(found))).collect()
 }
 
 fn negative_mass(quarks: &Quarks, found: &Observations) -> Option<String> {

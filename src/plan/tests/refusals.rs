@@ -13,7 +13,7 @@ fn impossible_values() {
         (r#""l": 8"#, "l: unknown key: did you mean \"L\"?"),
         (r#""L": 4, "T": 5, "boundary": "periodic""#, "T: 5 is not even"),
         (r#""L": 4, "boundary": "SFF""#, "did you mean \"sf\"?"),
-        (r#""L": 4, "boundary": "open""#, "choose \"sf\" or \"periodic\""),
+        (r#""L": 4, "boundary": "closed""#, "choose \"sf\", \"periodic\" or \"open\""),
         (r#""L": 4, "measurements": 9"#, "measurements: unknown key: it belongs inside \"chain\""),
         (r#""L": 6, "kappa": 0.15"#, "kappa: κ = 0.15 lies beyond κ_c = 0.1346"),
         (r#""L": 4, "kappa": 0.137, "boundary": "periodic""#, "lies beyond κ_c"),
@@ -40,7 +40,10 @@ fn contradictions_and_missing_features() {
         ),
         (r#""chain": {}, "configurations": ["a"]"#, "not both"),
         (r#""configurations": ["absent.cnfg"]"#, "configurations[0]: "),
-        (r#""boundary": "periodic", "background": "A""#, "no background field"),
+        (
+            r#""boundary": "periodic", "background": "A""#,
+            "only the Schrödinger functional has a background",
+        ),
         (r#""kappa": 0.1, "background": "A", "measure": {"both_boundaries": true}"#, "alike only"),
         (r#""kappa": 0.1, "measure": {"heavy": {"kappa": [0.1], "z": [1]}}"#, "exactly one"),
         (
@@ -62,6 +65,53 @@ fn contradictions_and_missing_features() {
         (r#""kappa": 0.1, "measure": {"sources": 2}"#, "sources: it belongs to a periodic"),
     ] {
         assert_refused(ensemble(&format!(r#""L": 4, "beta": 7, {keys}"#)), expected);
+    }
+}
+
+#[test]
+fn wrong_lattices_actions_and_third_flavours() {
+    let improved = r#""L": 4, "action": "iwasaki", "coefficients": {"ct": 1"#;
+    for (keys, expected) in [
+        (r#""T": 4"#, "L: this key is needed"),
+        (r#""L": 4, "extents": [4, 4, 6]"#, "extents: give it or"),
+        (r#""extents": [4, 4, 6]"#, "T: this key is needed"),
+        (r#""extents": [4, 5, 6], "T": 4"#, "extents: 5 is not even"),
+        (r#""extents": [4, 4, 6], "T": 4, "background": "A""#, "needs equal spatial extents"),
+        (
+            r#""extents": [4, 4, 6], "T": 4, "kappa": 0.1, "measure": {"wave": 1}"#,
+            "wave: it needs equal",
+        ),
+        (r#""L": 4, "T": 3, "boundary": "open""#, "at least 4 time slices"),
+        (r#""L": 6, "boundary": "open", "kappa": 0.1"#, "margin: quarks on an open lattice need"),
+        (
+            r#""L": 8, "boundary": "open", "kappa": 0.1, "measure": {"sources": 8}"#,
+            "8 is more than the 6",
+        ),
+        (r#""L": 8, "kappa": 0.1, "measure": {"margin": 1}"#, "margin: it belongs to an open"),
+        (r#""L": 4, "action": "luscher-weisz""#, "ct: its default is for the plaquette action"),
+        (&format!(r#"{improved}}}, "kappa": 0.1"#), "csw: its default is for the plaquette action"),
+        (
+            &format!(r#"{improved}, "csw": 1}}, "kappa": 0.1"#),
+            "ct_tilde: its default is for the plaquette",
+        ),
+        (&format!(r#"{improved}}}, "chain": {{"precision": "single"}}"#), "is in double precision"),
+        (r#""L": 4, "flavours": 3, "kappa_sea": 0.1"#, "csw: its default is quenched"),
+        (
+            r#""L": 4, "flavours": 2, "kappa_sea": 0.1, "kappa_sea_strange": 0.1"#,
+            "it needs \"flavours\": 3",
+        ),
+        (
+            r#""L": 4, "flavours": 2, "kappa_sea": 0.1, "chain": {"spectral_range": [1, 2]}"#,
+            "needs three flavours",
+        ),
+        (r#""L": 4, "reweighting": [{"ms1": "a"}]"#, "reweighting: it belongs to"),
+        (r#""L": 4, "measure": {"flow": {"times": [1, 0.5]}}"#, "flow.times: give rising numbers"),
+        (
+            r#""L": "SUPPLY: its extent", "T": "SUPPLY: more""#,
+            "L: this template needs its extent\n  and ensembles[0].T: more",
+        ),
+    ] {
+        assert_refused(ensemble(&format!(r#""beta": 7, {keys}"#)), expected);
     }
 }
 

@@ -5,11 +5,11 @@ use num_complex::Complex;
 use super::{ComplexExt, Su3};
 use crate::simd::Vector;
 
-/// The factors 1/n of the Taylor series, from the last down, that give double precision for
+/// The factors 1/n of the Taylor series, from the last down, that leave an error below `epsilon` for
 /// eigenvalues up to `bound`.
-pub fn taylor_factors(bound: f64) -> Vec<f64> {
+pub fn taylor_factors(bound: f64, epsilon: f64) -> Vec<f64> {
     let (mut factors, mut term) = (Vec::new(), 1.0);
-    while term > 0.5 * f64::EPSILON {
+    while term > 0.5 * epsilon {
         factors.insert(0, 1.0 / (factors.len() + 1) as f64);
         term *= bound * factors[0];
     }

@@ -24,6 +24,7 @@ impl Edge {
     pub fn of(shape: Shape, background: Background) -> Self {
         match shape.boundary {
             Boundary::Periodic => Self::Periodic,
+            Boundary::Open => Self::Open,
             Boundary::Sf => Self::Sf(Some(background)),
         }
     }

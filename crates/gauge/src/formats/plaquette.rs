@@ -40,8 +40,14 @@ impl Sums {
         self.slices += 1;
     }
 
-    /// Of the plaquettes that start at x0 = 0..T−1, once all slices are in.
+    /// Of the plaquettes that start at x0 = 0..T−1, once all slices are in. Those on an
+    /// open boundary count half.
     pub fn plaquette(&self, edge: Edge) -> f64 {
+        if edge == Edge::Open {
+            let boundaries = self.within(&self.first) + self.within(&self.last);
+            let sum = self.with_plaquettes_below(&self.first)[0] - 0.5 * boundaries;
+            return sum / (18 * (self.slices - 1) * self.last.len()) as f64;
+        }
         let far = edge.far_link(self.extents).map(|link| vec![[link; 4]; self.last.len()]);
         self.with_plaquettes_below(far.as_ref().unwrap_or(&self.first))[0] / (18.0 * self.volume())
     }
@@ -52,9 +58,19 @@ impl Sums {
         let plaquette = match (format, edge) {
             // A constant Abelian boundary at x0 = T adds three unit plaquettes at each site.
             (Format::OpenQcd, Edge::Sf(Some(_))) => self.plaquette(edge) + 0.5 / self.slices as f64,
+
             _ => self.plaquette(Edge::Periodic),
         };
         Means { plaquette, link_trace: self.traces / (12.0 * self.volume()) }
+    }
+
+    /// Σ Re tr U_p over a slice's spatial plaquettes.
+    fn within(&self, slice: &[Links]) -> f64 {
+        let at_site = |site: usize| {
+            let path = |j: usize, k: usize| slice[site][j] * slice[self.extents.ahead(site, j)][k];
+            PLANES[3..].iter().map(|&(j, k)| path(k, j).dot(&path(j, k)).re).sum::<f64>()
+        };
+        (0..slice.len()).map(at_site).sum()
     }
 
     fn volume(&self) -> f64 {

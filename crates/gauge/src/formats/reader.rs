@@ -54,7 +54,11 @@ impl<Bytes: Read + Seek> Reader<Bytes> {
     /// The slices x0 = 0..T−1 in turn. Links of single precision come back in SU(3) to double.
     pub fn next_slice(&mut self) -> Result<Vec<Links>> {
         let mut slice = self.decoder.next_slice()?;
-        self.require_edge(self.decoder.edge)?;
+        // An open field looks periodic until its last slice.
+        let is_last = self.decoder.sums.slices == self.description().extents.slices();
+        let may_be_open =
+            |found: &Edge| (*found, self.edge) == (Edge::Periodic, Edge::Open) && !is_last;
+        self.require_edge(self.decoder.edge.filter(|found| !may_be_open(found)))?;
         if self.description().encoding.width == 4 {
             project(&mut slice);
         }
@@ -84,10 +88,17 @@ impl<Bytes: Read + Seek> Reader<Bytes> {
 
     fn check_first_site(&mut self) -> Result<()> {
         // The second link of an openQCD file leaves x0 = T−1.
-        if self.description().format == Format::OpenQcd
-            && self.decoder.stored_link(1)? == Su3::zero()
-        {
-            return self.require_edge(Some(Edge::Open));
+        if self.description().format == Format::OpenQcd {
+            match (self.decoder.stored_link(1)? == Su3::zero(), self.edge) {
+                (true, _) => return self.require_edge(Some(Edge::Open)),
+                (false, Edge::Open) => {
+                    let reason = format_args!(
+                        "links leave its last time slice, so it is not open: {ADVICE}"
+                    );
+                    return Err(self.decoder.error(reason));
+                }
+                _ => {}
+            }
         }
         let link = self.first_spatial_link()?;
         // A link outside SU(3) is left to the slices, which can say why.
@@ -98,7 +109,7 @@ impl<Bytes: Read + Seek> Reader<Bytes> {
         let reason = match found.filter(|&found| found != self.edge) {
             None => return Ok(()),
             Some(Edge::Open) => {
-                "it has open boundaries in time, on which lhqet does not measure".into()
+                format!("it has open boundaries in time, and the ensemble has not: {ADVICE}")
             }
             Some(found) => {
                 format!("its boundary ({found}) is not the ensemble's ({}): {ADVICE}", self.edge)

@@ -25,9 +25,9 @@ pub struct GaugeField {
 impl GaugeField {
     /// Unit links between the boundary values.
     pub fn classical(lattice: &Lattice, background: Background) -> Self {
-        let links = std::array::from_fn(|_| {
+        let links = std::array::from_fn(|mu| {
             let mut links = Field::zero(lattice.geometry());
-            links.fill(lattice.sites(0..lattice.shape().t), Su3::one());
+            links.fill(lattice.sites(lattice.shape().moving(mu)), Su3::one());
             links
         });
         let dynamical = Rc::new([0, 1].map(|mu| lattice.shape().moving(mu)).map(|times| {

@@ -4,7 +4,9 @@
 
 use std::process::Command;
 
-use super::{Background, GaugeAction, GaugeField, Heatbath, SingleHeatbath};
+use super::{
+    ActionKind, Background, GaugeAction, GaugeField, Heatbath, Momenta, SingleHeatbath, evolve,
+};
 use crate::lattice::{Boundary, Grid, Lattice, Shape, Streams};
 use crate::parallel::{Group, World, start_threads};
 use crate::simd::Path;
@@ -25,6 +27,14 @@ const CHECKSUMS: [[&str; 2]; 3] = [
     ["88222cf6e70bf003", "9d02053fd7b8caf1"],
 ];
 
+const FURTHER: [(Shape, [&str; 2]); 2] = [
+    (
+        Shape { t: 6, space: [4, 6, 4], boundary: Boundary::Open },
+        ["ecf0d86d0a6e319e", "d0bde6905cea544a"],
+    ),
+    (Shape::cubic(4, 5, Boundary::Sf), ["dd5954a16ecba8fd", "9da7863b7990b4e0"]),
+];
+
 /// On the group's first rank.
 fn checksums(lattice: &Lattice) -> [String; 2] {
     // At this coupling many a site needs more than one trial.
@@ -40,13 +50,32 @@ fn checksums(lattice: &Lattice) -> [String; 2] {
                     .update(&mut field, &streams, index),
             }
         }
-        field.checksum()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+        checksum(&field)
     })
+}
+
+/// Of the improved heatbath with single-precision dynamics after it, and of the plaquette action's
+/// chain in single precision. On the group's first rank.
+fn further_checksums(lattice: &Lattice) -> [String; 2] {
+    let (wilson, streams) = (GaugeAction::wilson(4.0, 0.9), Streams::new(1, "launch", 0));
+    let action = GaugeAction { kind: ActionKind::LuscherWeisz, ..wilson };
+    let mut fields = [(); 2].map(|()| GaugeField::classical(lattice, Background::A));
+    Heatbath { action, overrelaxations: 1 }.update(&mut fields[0], &streams, 0);
+    evolve(action, &mut fields[0], &mut Momenta::gaussian(lattice, &streams), &[[0.1; 2]; 2]);
+    SingleHeatbath { action: wilson, overrelaxations: 1 }.update(&mut fields[1], &streams, 0);
+    fields.each_ref().map(checksum)
+}
+
+fn checksum(field: &GaugeField) -> String {
+    field.checksum()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// Compares the checksums on every `stride`-th grid that the group allows.
 fn compare(group: &Group, stride: usize) {
-    for (shape, expected) in SHAPES.into_iter().zip(CHECKSUMS) {
+    let first = SHAPES.into_iter().zip(CHECKSUMS).map(|it| (it, checksums as fn(&Lattice) -> _));
+    for ((shape, expected), checksums) in
+        first.chain(FURTHER.map(|it| (it, further_checksums as _)))
+    {
         for grid in Grid::candidates(shape, group.size()).into_iter().step_by(stride) {
             let found = checksums(&Lattice::new(shape, grid, group.clone()));
             assert!(group.rank() > 0 || found == expected, "{shape:?} on {grid:?}: {found:?}");

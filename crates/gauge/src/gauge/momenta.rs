@@ -2,22 +2,24 @@
 //!
 //! The energy is −Σ tr P² + S, and the links move as dU/dτ = P U.
 
+use std::ops::Range;
+
 use num_complex::Complex64;
 
 use super::{GaugeField, LinkField};
 use crate::algebra::{Su3, taylor_factors};
 use crate::lattice::{Field, Lattice, Site, Stencil, Stream, Streams, stencil};
-use crate::simd::{Lanes, Vector};
+use crate::simd::Vector;
 
 /// A momentum's eigenvalues exceed this with a probability of about 1e-12.
-const LARGEST: f64 = 5.0;
+pub(super) const LARGEST: f64 = 5.0;
 
 #[derive(Clone)]
 pub struct Momenta {
     lattice: Lattice,
     /// Of the temporal and of the spatial links that have a momentum.
     sites: [Vec<Site>; 2],
-    values: [LinkField; 4],
+    pub(super) values: [LinkField; 4],
 }
 
 impl Momenta {
@@ -67,9 +69,31 @@ impl Momenta {
         self.lattice.accumulate(&self.sites[usize::from(mu > 0)], &mut self.values[mu], kick);
     }
 
+    /// The same on some time slices alone.
+    pub(super) fn add_within(
+        &mut self,
+        times: Range<usize>,
+        mu: usize,
+        kick: impl Stencil<Su3<f64>>,
+    ) {
+        let (sites, geometry) = (&self.sites[usize::from(mu > 0)], self.lattice.geometry());
+        let place = |time| sites.partition_point(|&site| geometry.point(site)[0] < time);
+        self.lattice.accumulate(
+            &sites[place(times.start)..place(times.end)],
+            &mut self.values[mu],
+            kick,
+        );
+    }
+
+    /// Replaces the momenta along `mu`.
+    pub(super) fn set(&mut self, mu: usize, value: impl Stencil<Su3<f64>>) {
+        self.lattice.assign(&self.sites[usize::from(mu > 0)], &mut self.values[mu], value);
+    }
+
     /// U → exp(time P) U
     pub fn drift(&self, field: &mut GaugeField, time: f64) {
-        let (lattice, factors) = (&self.lattice, taylor_factors(LARGEST * time.abs()));
+        let (lattice, factors) =
+            (&self.lattice, taylor_factors(LARGEST * time.abs(), f64::EPSILON));
         for (mu, (p, u)) in self.values.iter().zip(&mut field.links).enumerate() {
             lattice.replace(&self.sites[usize::from(mu > 0)], u, |u, sites, links| {
                 let moved = stencil!(
@@ -93,7 +117,7 @@ impl Momenta {
 
 /// What a link's momentum gains in `time`, if U → (1 + ω) U changes the action by Re tr(ω G).
 #[inline(always)]
-pub fn kick<V: Lanes>(g: Su3<V>, time: f64) -> Su3<V> {
+pub fn kick<V: Vector>(g: Su3<V>, time: f64) -> Su3<V> {
     g.in_algebra().scaled(V::splat(0.5 * time))
 }
 

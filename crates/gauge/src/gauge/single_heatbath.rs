@@ -6,8 +6,8 @@
 use num_complex::Complex;
 
 use super::{GaugeAction, GaugeField};
-use crate::algebra::{Adjoint, SUBGROUPS, Su2, Su3};
-use crate::lattice::{Profile, Streams, Tile, TileStreams, TiledLinks};
+use crate::algebra::{SUBGROUPS, Su2, Su3};
+use crate::lattice::{Streams, TileStreams, TiledLinks};
 use crate::simd::{Floats, Isa, exponential, logarithm, on_circle, three, vectorized};
 
 /// The same steps as [`Heatbath`](super::Heatbath) takes, but another chain.
@@ -30,56 +30,27 @@ impl SingleHeatbath {
     }
 
     fn sweeps<I: Isa>(&self, field: &mut GaugeField, heat: Option<&Streams>) {
-        let (lattice, GaugeAction { beta, ct }) = (field.lattice().clone(), self.action);
-        let (shape, mut links) = (lattice.shape(), TiledLinks::<I>::load(&lattice, &field.links));
-        let weights = Weights {
-            above: links.profile(|time| shape.temporal_weight(time, ct)),
-            below: links.profile(|time| shape.temporal_weight((time + shape.t - 1) % shape.t, ct)),
-        };
+        let (lattice, beta) = (field.lattice().clone(), self.action.beta);
+        let mut links = TiledLinks::<I>::load(&lattice, &field.links);
+        let weights = self.action.plaquettes(lattice.shape()).tiled(&links);
         if let Some(streams) = heat {
             let streams = [0, 1, 2, 3].map(|mu| streams.child(mu));
             links.sweep(
                 #[inline(always)]
                 |link, x| {
                     let random = &mut TileStreams::new(&streams[x.mu()], x);
-                    heated(link, &staples(x, &weights), beta, random)
+                    heated(link, &weights.staples(x), beta, random)
                 },
             );
         }
         for _ in 0..self.overrelaxations {
             links.sweep(
                 #[inline(always)]
-                |link, x| reflected(link, &staples(x, &weights)),
+                |link, x| reflected(link, &weights.staples(x)),
             );
         }
         links.store(&mut field.links);
     }
-}
-
-/// Those of the temporal plaquettes on either side of a time slice.
-struct Weights<V> {
-    above: Profile<V>,
-    below: Profile<V>,
-}
-
-/// The weighted sum Σ of the staples of U_μ(x), so that S = −(β/3) Re tr(U Σ†) + const.
-#[inline(always)]
-fn staples<V: Floats>(x: &mut Tile<V>, weights: &Weights<V>) -> Su3<V> {
-    let (one, above, below) = (V::splat(1.0), x.in_time(&weights.above), x.in_time(&weights.below));
-    let (mu, mut sum) = (x.mu(), Su3::zero());
-    for step in 1..4 {
-        let nu = (mu + step) % 4;
-        let [upper, lower] = match (mu, nu) {
-            (0, _) => [above, above],
-            (_, 0) => [above, below],
-            _ => [one, one],
-        };
-        let [a, b, c] = x.upper_staple(nu);
-        sum.add_path(upper, a, b, Adjoint(c));
-        let [a, b, c] = x.lower_staple(nu);
-        sum.add_path(lower, Adjoint(a), b, c);
-    }
-    sum
 }
 
 #[inline(always)]

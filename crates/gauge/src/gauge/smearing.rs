@@ -56,7 +56,7 @@ fn smear(
     alpha: f64,
     sides: &[Sides],
 ) -> LinkField {
-    let times = if mu == 0 { lattice.shape().t } else { lattice.shape().slices() };
+    let times = if mu == 0 { lattice.shape().moving(0).end } else { lattice.shape().slices() };
     lattice
         .field(lattice.sites(0..times), stencil!(|x| projected(mixed((link, mu), alpha, sides, x))))
 }

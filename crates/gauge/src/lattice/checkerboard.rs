@@ -1,7 +1,7 @@
 //! The order in which quark fields store the even and the odd sites.
 //!
 //! A field of one parity holds the interior, then the surface, then the ghosts, and last one zero
-//! that stands for the SF boundaries.
+//! that stands for the boundaries.
 
 use super::halo::Shift;
 use super::{Geometry, Parity, Site};

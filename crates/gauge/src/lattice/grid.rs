@@ -81,7 +81,7 @@ impl Grid {
         from_fn(|mu| rank / self.0[mu + 1..].iter().product::<usize>() % self.0[mu])
     }
 
-    /// The rank so many steps from `rank`, unless the way crosses an SF boundary.
+    /// The rank so many steps from `rank`, unless the way crosses a boundary.
     pub(super) fn neighbour(&self, shape: Shape, rank: usize, steps: [isize; 4]) -> Option<usize> {
         let position = self.position(rank);
         let moved: [isize; 4] = from_fn(|mu| position[mu] as isize + steps[mu]);
@@ -92,7 +92,7 @@ impl Grid {
         Some((0..4).fold(0, |rank, mu| rank * self.0[mu] + wrapped(mu)))
     }
 
-    /// The sites of one rank. The SF boundaries go to the first and the last rank in time.
+    /// The sites of one rank. The boundaries go to the first and the last rank in time.
     pub(super) fn region(&self, shape: Shape, rank: usize) -> Region {
         let position = self.position(rank);
         from_fn(|mu| {

@@ -3,6 +3,7 @@
 //! Physics code writes a formula for one site with [`stencil!`], and a [`Lattice`] runs it over
 //! lanes, threads and ranks. Methods that communicate must be called by all ranks of the group.
 
+mod blocks;
 mod buffer;
 mod checkerboard;
 mod cuts;
@@ -22,6 +23,7 @@ mod tiled_links;
 mod tiled_rounding;
 mod tiling;
 
+pub use blocks::Blocks;
 pub use buffer::buffer;
 pub use checkerboard::{Checkerboard, EVEN, Face, ODD};
 pub use field::Field;
@@ -33,6 +35,6 @@ pub use shape::{Boundary, Point, Shape};
 pub use stencil::stencil;
 pub use stencil::{RUN, Sites, Stencil, evaluate};
 pub use sweeps::Sublattice;
-pub use tile::{Profile, Tile};
+pub use tile::{Profile, Step, Tile, TiledField};
 pub use tile_streams::TileStreams;
 pub use tiled_links::TiledLinks;

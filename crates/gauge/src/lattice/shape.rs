@@ -16,6 +16,8 @@ pub enum Boundary {
     Sf,
     /// Periodic links and antiperiodic quarks.
     Periodic,
+    /// No link leaves the last of the T time slices, and quarks vanish on it and on the first.
+    Open,
 }
 
 /// The extents of a lattice, and what its boundary means for the fields on it.
@@ -39,6 +41,10 @@ impl Shape {
     /// The size of the box in space: its shortest extent.
     pub fn l(&self) -> usize {
         self.space[0].min(self.space[1]).min(self.space[2])
+    }
+
+    pub fn is_cubic(&self) -> bool {
+        self.space == [self.l(); 3]
     }
 
     pub fn extent(&self, mu: usize) -> usize {
@@ -67,26 +73,42 @@ impl Shape {
     pub fn slices(&self) -> usize {
         match self.boundary {
             Boundary::Sf => self.t + 1,
-            Boundary::Periodic => self.t,
+            Boundary::Periodic | Boundary::Open => self.t,
         }
     }
 
     /// The time slices on which quarks live.
     pub fn bulk(&self) -> Range<usize> {
-        match self.boundary {
-            Boundary::Sf => 1..self.t,
-            Boundary::Periodic => 0..self.t,
-        }
+        if self.wraps(0) { 0..self.t } else { 1..self.slices() - 1 }
     }
 
     /// The time slices on which the links along μ move.
     pub fn moving(&self, mu: usize) -> Range<usize> {
-        if mu == 0 { 0..self.t } else { self.bulk() }
+        match (mu, self.boundary) {
+            (0, Boundary::Open) => 0..self.t - 1,
+            (1.., Boundary::Sf) => self.bulk(),
+            _ => 0..self.t,
+        }
     }
 
-    /// The weight of the plaquettes between the slices `time` and `time + 1`.
+    /// Whether the lattice goes on for so many `steps` after the slice `time`.
+    pub fn continues(&self, time: usize, steps: usize) -> bool {
+        self.wraps(0) || time + steps < self.slices()
+    }
+
+    /// Whether the plaquettes between the slices `time` and `time + 1` touch an SF boundary.
+    pub fn is_edge(&self, time: usize) -> bool {
+        self.is_sf() && (time == 0 || time == self.t - 1)
+    }
+
+    /// The weight of those plaquettes.
     pub fn temporal_weight(&self, time: usize, ct: f64) -> f64 {
-        if self.is_sf() && (time == 0 || time == self.t - 1) { ct } else { 1.0 }
+        if self.is_edge(time) { ct } else { f64::from(self.continues(time, 1)) }
+    }
+
+    /// The weight of the loops within a slice.
+    pub fn spatial_weight(&self, time: usize, cg: f64) -> f64 {
+        if self.boundary == Boundary::Open && !self.bulk().contains(&time) { 0.5 * cg } else { 1.0 }
     }
 
     /// A site's number, with x0 slowest and x3 fastest.
@@ -119,6 +141,6 @@ impl From<Stored> for Shape {
 impl From<Shape> for Stored {
     fn from(shape: Shape) -> Self {
         let (l, Shape { t, space, boundary }) = (shape.l(), shape);
-        Self { l, t, boundary, extents: (space != [l; 3]).then_some(space) }
+        Self { l, t, boundary, extents: (!shape.is_cubic()).then_some(space) }
     }
 }

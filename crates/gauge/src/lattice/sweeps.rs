@@ -44,14 +44,20 @@ impl Lattice {
 
     /// The stencil's values on `sites`, which ascend, and zero elsewhere. The ghosts are fresh.
     pub fn field<T: Plain>(&self, sites: &[Site], stencil: impl Stencil<T>) -> Field<T> {
-        let (geometry, mut field) = (self.geometry(), Field::zero(self.geometry()));
+        let mut field = Field::zero(self.geometry());
+        self.assign(sites, &mut field, stencil);
+        self.refresh(&mut field);
+        field
+    }
+
+    /// Stores the stencil's values on `sites`, which ascend. The ghosts are left as they are.
+    pub fn assign<T: Plain>(&self, sites: &[Site], field: &mut Field<T>, stencil: impl Stencil<T>) {
+        let geometry = self.geometry();
         field.share(sites, |sites, first, values| {
             for_each(geometry, sites, &stencil, |i, value| {
                 values[sites[i] as usize - first] = *value
             });
         });
-        self.refresh(&mut field);
-        field
     }
 
     /// Adds the stencil's values on `sites`, which ascend. The ghosts are left as they are.

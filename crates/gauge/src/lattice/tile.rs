@@ -10,8 +10,20 @@ use crate::simd::{Floats, MAX_FLOATS, Words, address, prefetch};
 /// With up to so many bytes in each direction and parity, the links stay close to the core.
 const CACHED_BYTES: usize = 1 << 18;
 
-/// The tiles of links, by direction and parity.
-pub type Tiled<V> = [[Vec<Su3<V>>; 2]; 4];
+/// A colour matrix on each site, by parity.
+pub type TiledField<V> = [Vec<Su3<V>>; 2];
+/// The tiles of links, by direction.
+pub type Tiled<V> = [TiledField<V>; 4];
+
+/// A way from a site to one that its staples touch.
+#[derive(Clone, Copy)]
+pub enum Step {
+    None,
+    Ahead(usize),
+    Behind(usize),
+    /// Ahead in the first direction, and back in the second.
+    Diagonal(usize, usize),
+}
 
 /// A number for each time slice.
 pub struct Profile<V>(pub(super) Vec<V>);
@@ -20,7 +32,7 @@ pub struct Profile<V>(pub(super) Vec<V>);
 pub struct Tile<'a, V: Floats> {
     pub(super) geometry: &'a Geometry,
     pub(super) tiling: &'a Tiling,
-    /// All but the links of this direction and parity.
+    /// A sweep takes out those of this direction and parity.
     pub(super) links: &'a Tiled<V>,
     pub(super) mu: usize,
     pub(super) parity: Parity,
@@ -35,6 +47,20 @@ impl<V: Floats> Tile<'_, V> {
     #[inline(always)]
     pub fn mu(&self) -> usize {
         self.mu
+    }
+
+    /// A field's values a step away. Beyond a boundary they are any finite numbers.
+    #[inline(always)]
+    pub fn at(&mut self, field: &TiledField<V>, step: Step) -> Su3<V> {
+        let Self { tiling, parity, index, .. } = *self;
+        let steps = &tiling.tiles[parity].neighbours[index];
+        let (parity, source) = match step {
+            Step::None => (parity, index as u32),
+            Step::Ahead(mu) => (1 - parity, steps[mu]),
+            Step::Behind(mu) => (1 - parity, steps[4 + mu]),
+            Step::Diagonal(mu, nu) => (parity, steps[diagonal(mu, nu)]),
+        };
+        *fetch(tiling, &field[parity], source, &mut self.room[0])
     }
 
     /// U_ν(x), U_μ(x + ν) and U_ν(x + μ)

@@ -6,9 +6,9 @@ use std::ops::Range;
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
 use super::halo::Shift;
-use super::tile::Tiled;
+use super::tile::{Tiled, TiledField};
 use super::tiling::Tiling;
-use super::{EVEN, Lattice, ODD, Parity, Profile, Site, Tile};
+use super::{EVEN, Lattice, ODD, Parity, Profile, Site, Tile, buffer};
 use crate::algebra::Su3;
 use crate::parallel::{Channel, share};
 use crate::simd::{Floats, Isa, Vector, Words};
@@ -31,29 +31,76 @@ impl<I: Isa> TiledLinks<'_, I> {
         Profile(vectors)
     }
 
-    /// Replaces the links that move by what `rule` makes of them, one direction and parity at a
-    /// time. The surface goes first, and travels while the interior is computed.
+    pub fn links(&self) -> &Tiled<I::Floats> {
+        &self.links
+    }
+
+    pub fn links_mut(&mut self) -> &mut Tiled<I::Floats> {
+        &mut self.links
+    }
+
+    pub fn zero_field(&self) -> TiledField<I::Floats> {
+        self.links[0].each_ref().map(|tiles| buffer(tiles.len()))
+    }
+
+    /// Replaces the links that move by what `rule` makes of them, one direction and parity at a time.
     ///
     /// `rule`, and every function that it calls, must be `#[inline(always)]`.
     pub fn sweep(&mut self, rule: impl Rule<I::Floats>) {
         for mu in 0..4 {
-            let times = self.lattice.shape().moving(mu);
-            let moves = self.profile(|time| f64::from(times.contains(&time)));
+            let moves = self.mask(self.lattice.shape().moving(mu));
             for parity in [EVEN, ODD] {
                 let mut own = std::mem::take(&mut self.links[mu][parity]);
-                let (tiles, shifts) = (&self.tiling.tiles[parity], self.lattice.halo_of(parity));
-                let replace = |own: &mut [_], range: Range<usize>| {
-                    self.replace(&mut own[range.clone()], range.start, (mu, parity), &moves, &rule);
-                };
-                replace(&mut own, 0..tiles.surface);
-                let mut channels: Vec<_> = shifts.iter().map(|it| self.pack(it, &own)).collect();
-                let interior = || replace(&mut own, tiles.surface..tiles.times.len());
-                self.lattice.group().exchange(&mut channels, interior);
-                for (shift, channel) in shifts.iter().zip(&channels) {
-                    self.unpack(shift, &channel.incoming, &mut own);
-                }
+                self.replace_and_send(&mut own, (mu, parity), &moves, &rule);
                 self.links[mu][parity] = own;
             }
+        }
+    }
+
+    /// The same for another field on the links along `mu`, whose ghosts are refreshed too.
+    pub fn compute(
+        &self,
+        field: &mut TiledField<I::Floats>,
+        mu: usize,
+        rule: impl Rule<I::Floats>,
+    ) {
+        let all = self.mask(0..self.lattice.shape().t);
+        for (parity, tiles) in field.iter_mut().enumerate() {
+            self.replace_and_send(tiles, (mu, parity), &all, &rule);
+        }
+    }
+
+    /// The same for a field on the links that move, whose ghosts are never read.
+    pub fn modify(&self, field: &mut TiledField<I::Floats>, mu: usize, rule: impl Rule<I::Floats>) {
+        let moves = self.mask(self.lattice.shape().moving(mu));
+        for (parity, tiles) in field.iter_mut().enumerate() {
+            let own = &mut tiles[..self.tiling.tiles[parity].times.len()];
+            self.replace(own, 0, (mu, parity), &moves, &rule);
+        }
+    }
+
+    fn mask(&self, times: Range<usize>) -> Profile<I::Floats> {
+        self.profile(|time| f64::from(times.contains(&time)))
+    }
+
+    /// The surface goes first, and travels while the interior is computed.
+    fn replace_and_send(
+        &self,
+        own: &mut [Su3<I::Floats>],
+        (mu, parity): (usize, Parity),
+        moves: &Profile<I::Floats>,
+        rule: &impl Rule<I::Floats>,
+    ) {
+        let (tiles, shifts) = (&self.tiling.tiles[parity], self.lattice.halo_of(parity));
+        let replace = |own: &mut [_], range: Range<usize>| {
+            self.replace(&mut own[range.clone()], range.start, (mu, parity), moves, rule);
+        };
+        replace(own, 0..tiles.surface);
+        let mut channels: Vec<_> = shifts.iter().map(|it| self.pack(it, own)).collect();
+        let interior = || replace(own, tiles.surface..tiles.times.len());
+        self.lattice.group().exchange(&mut channels, interior);
+        for (shift, channel) in shifts.iter().zip(&channels) {
+            self.unpack(shift, &channel.incoming, own);
         }
     }
 

@@ -40,6 +40,16 @@ impl<'a, I: Isa> TiledLinks<'a, I> {
 
     /// Writes back the links that move, in SU(3) to double precision, and refreshes the ghosts.
     pub fn store(self, fields: &mut [Field<Su3<f64>>; 4]) {
+        self.write(fields, true);
+        fields.iter_mut().for_each(|field| self.lattice.refresh(field));
+    }
+
+    /// The same for values in the Lie algebra, which have no ghosts.
+    pub fn store_in_algebra(self, fields: &mut [Field<Su3<f64>>; 4]) {
+        self.write(fields, false);
+    }
+
+    fn write(&self, fields: &mut [Field<Su3<f64>>; 4], in_group: bool) {
         let (geometry, tiling) = (self.lattice.geometry(), self.tiling);
         let mut values = buffer(PIECE * thread_count());
         for (mu, field) in fields.iter_mut().enumerate() {
@@ -53,7 +63,7 @@ impl<'a, I: Isa> TiledLinks<'a, I> {
                             #[inline(always)]
                             || {
                                 for (tile, row) in links[range].iter().zip(rows) {
-                                    widen(tile, row);
+                                    widen(tile, row, in_group);
                                 }
                             },
                         )
@@ -68,7 +78,6 @@ impl<'a, I: Isa> TiledLinks<'a, I> {
                     }
                 }
             }
-            self.lattice.refresh(field);
         }
     }
 }
@@ -102,12 +111,15 @@ fn narrow<V: Floats>(
 }
 
 #[inline(always)]
-fn widen<V: Floats>(tile: &Su3<V>, sites: &mut [Su3<f64>]) {
+fn widen<V: Floats>(tile: &Su3<V>, sites: &mut [Su3<f64>], in_group: bool) {
     let [mut low, mut high] = [Su3::<V::Half>::zero(); 2];
-    for (i, number) in cast_slice::<_, V>(&tile.0[..2]).iter().enumerate() {
+    for (i, number) in cast_slice::<_, V>(&tile.0).iter().enumerate() {
         [cast_slice_mut(&mut low.0)[i], cast_slice_mut(&mut high.0)[i]] = number.widened();
     }
-    let (low, high) = (low.reunitarised(), high.reunitarised());
+    let (low, high) = match in_group {
+        true => (low.reunitarised(), high.reunitarised()),
+        false => (low.in_algebra(), high.in_algebra()),
+    };
     scatter::<V::Half, _>(&low, sites);
     scatter::<V::Half, _>(&high, &mut sites[V::COUNT / 2..]);
 }

@@ -162,17 +162,18 @@ impl Tiling {
     }
 }
 
-/// The site one of the [`STEPS`] away, unless the step leads back across an SF boundary.
+/// The site one of the [`STEPS`] away, unless the step leaves the lattice.
 fn neighbour(geometry: &Geometry, x: Site, step: usize) -> Option<Site> {
-    let behind = |nu: usize| {
-        (geometry.shape.wraps(nu) || geometry.point(x)[0] > 0).then(|| geometry.behind(x, nu))
-    };
+    let (shape, time) = (geometry.shape, |site| geometry.point(site)[0]);
+    let ahead =
+        |y: Site, mu: usize| (mu > 0 || shape.continues(time(y), 1)).then(|| geometry.ahead(y, mu));
+    let behind = |nu: usize| (shape.wraps(nu) || time(x) > 0).then(|| geometry.behind(x, nu));
     match step {
-        0..4 => Some(geometry.ahead(x, step)),
+        0..4 => ahead(x, step),
         4..8 => behind(step - 4),
         _ => {
             let mu = (step - 8) / 3;
-            behind((mu + 1 + (step - 8) % 3) % 4).map(|y| geometry.ahead(y, mu))
+            ahead(behind((mu + 1 + (step - 8) % 3) % 4)?, mu)
         }
     }
 }

@@ -21,4 +21,4 @@ pub use stopwatch::Stopwatch;
 pub use threads::{share, start_one_thread, start_threads, thread_count};
 pub use turn::lock;
 pub use world::{Doze, World};
-pub use world_node::peak_bytes;
+pub use world_node::{has_room, peak_bytes};

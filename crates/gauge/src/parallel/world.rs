@@ -58,6 +58,7 @@ impl World {
         let mut least = here;
         ranks.all_reduce_into(&here, &mut least, SystemOperation::min());
         let bytes_per_rank = (least < u64::MAX).then_some(least);
+        super::world_node::SHARE.get_or_init(|| least);
         Ok(Self {
             rank,
             size,

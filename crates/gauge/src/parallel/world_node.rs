@@ -2,6 +2,12 @@
 
 use std::fs;
 use std::path::Path;
+use std::sync::OnceLock;
+
+use super::Group;
+
+/// The bytes of each rank, once the ranks have agreed on them.
+pub(super) static SHARE: OnceLock<u64> = OnceLock::new();
 
 /// One bit for each of up to 4096 cores.
 pub type Mask = [u32; 128];
@@ -44,6 +50,14 @@ fn control_group_limit() -> Option<u64> {
 /// The most memory that this process has held, if the system tells.
 pub fn peak_bytes() -> Option<u64> {
     number_after("/proc/self/status", "VmHWM:").map(|kibibytes| kibibytes * 1024)
+}
+
+/// Whether each rank of the group can take the `bytes` that it names, on top of what it holds.
+pub fn has_room(group: &Group, bytes: usize) -> bool {
+    let held = 1024 * number_after("/proc/self/status", "VmRSS:").unwrap_or(0);
+    let mut lacking = [f64::from(SHARE.get().is_some_and(|&share| held + bytes as u64 > share))];
+    group.sum(&mut lacking);
+    lacking == [0.0]
 }
 
 fn number_after(path: impl AsRef<Path>, label: &str) -> Option<u64> {

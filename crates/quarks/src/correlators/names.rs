@@ -34,7 +34,8 @@ pub enum Channel {
     Vector,
 }
 
-/// A correlator on a periodic lattice. Sinks and sources are numbered as in `TwoPoint`.
+/// A correlator on a periodic or an open lattice. Sinks and sources are numbered as in `TwoPoint`.
+/// On an open lattice, its reach stands for T/2 and ends them all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Periodic {
     /// Of two light quarks, for t = 1..T−1.

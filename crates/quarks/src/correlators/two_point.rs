@@ -1,4 +1,4 @@
-//! Heavy-light two-point functions on a periodic lattice, from time-diluted noise.
+//! Heavy-light two-point functions on a periodic or an open lattice, from time-diluted noise.
 //!
 //! A source is Z4 noise ξ on one time slice, times the three colours and a spin in the range of P+.
 //! Only those components couple to a static quark that runs forward. With the smearings J_i, the
@@ -16,6 +16,8 @@
 mod heavy;
 mod sources;
 
+use std::ops::Range;
+
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
@@ -31,23 +33,41 @@ use crate::algebra::{SpinMatrix, Su3};
 use crate::dirac::{Propagator, Source};
 use crate::error::Result;
 use crate::gauge::{GaugeField, LinkField, ape_smeared};
-use crate::lattice::{Sites, Streams, stencil};
+use crate::lattice::{Shape, Sites, Streams, stencil};
 use crate::simd::{Lanes, three};
 
 /// Solves for the light quark, or for the heavy one with this index.
 type Solve<'a> = &'a mut dyn FnMut(Option<usize>, &Source) -> Result<Propagator>;
 
-/// The sources and smearings of the two-point functions on a periodic lattice.
+/// The sources and smearings of the two-point functions.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TwoPoint {
     /// Numbers of Gaussian steps, in ascending order. Operator 0 is the local current, and
     /// operator i has `smearings[i - 1]` steps.
     pub smearings: Vec<usize>,
-    /// How many time slices of each configuration carry a source, an even number up to T.
+    /// How many time slices of each configuration carry a source, an even number up to [`Self::most_sources`].
     pub sources: usize,
+    /// On an open lattice: so many slices at each end hold no source and no sink.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub margin: Option<usize>,
 }
 
 impl TwoPoint {
+    /// The distance between the two sources of a solve. The correlators end just before it.
+    pub fn reach(&self, shape: Shape) -> usize {
+        self.margin.map_or(shape.t / 2, |margin| shape.t.saturating_sub(2 * margin) / 3)
+    }
+
+    /// Where the first of the two can lie.
+    fn starts(&self, shape: Shape) -> Range<usize> {
+        self.margin
+            .map_or(0..shape.t, |margin| margin..shape.t + 1 - margin - 2 * self.reach(shape))
+    }
+
+    pub fn most_sources(&self, shape: Shape) -> usize {
+        if self.margin.is_some() { 2 * self.starts(shape).len() } else { shape.t }
+    }
+
     /// The local current is a source only if there is no other.
     pub fn source_operators(&self) -> std::ops::RangeInclusive<usize> {
         self.smearings.len().min(1)..=self.smearings.len()
@@ -93,11 +113,14 @@ impl<'a> TwoPointFunctions<'a> {
     /// The mean over evenly spaced source slices, the first of which is drawn at random.
     pub fn mean(&self, noise: &Streams, solve: Solve) -> Result<Correlators> {
         let (lattice, count) = (self.field.lattice(), self.settings.sources);
-        let (t, mut random) = (lattice.shape().t, noise.child(0).stream(0));
-        let [offset, axis] = [t, 3].map(|range| (random.uniform() * range as f64) as usize);
+        let (shape, mut random) = (lattice.shape(), noise.child(0).stream(0));
+        let (starts, most) = (self.settings.starts(shape), self.settings.most_sources(shape));
+        let [offset, axis] =
+            [starts.len(), 3].map(|range| (random.uniform() * range as f64) as usize);
         let mut mean = Correlators::new();
         for i in 0..count / 2 {
-            let pair = SourcePair::new(lattice, (offset + i * t / count) % t, (axis + i) % 3);
+            let start = starts.start + (offset + i * most / count) % starts.len();
+            let pair = SourcePair::new(lattice, start, self.settings.reach(shape), (axis + i) % 3);
             let (light, heavy) = self.profiles(&pair, noise);
             for (name, values) in self.correlators(&pair, light, &heavy, solve)? {
                 let sums = mean.entry(name).or_insert_with(|| vec![0.0; values.len()]);
@@ -129,7 +152,7 @@ impl<'a> TwoPointFunctions<'a> {
         profiles: &[Matrices<1>],
         solve: Solve,
     ) -> Result<Correlators> {
-        let (lattice, all) = (pair.lattice, 0..pair.lattice.shape().t);
+        let (lattice, all) = (pair.lattice, pair.lattice.shape().bulk());
         let phi = solve(None, &pair.source(&light))?;
         drop(light);
         let norms = lattice.slice_sums(all.clone(), stencil!(|x| norms(&phi.at(x))));
@@ -192,7 +215,7 @@ impl<'a> TwoPointFunctions<'a> {
     fn insertions(&self, pair: &SourcePair, phi: &Propagator) -> Insertions {
         let (lattice, select) = (pair.lattice, pair.selector());
         let (sites, thin) =
-            (lattice.sites(0..lattice.shape().t), self.covariant(self.field.links()));
+            (lattice.sites(lattice.shape().bulk()), self.covariant(self.field.links()));
         let gammas = [1, 2, 3].map(|k| {
             let weights = pair.overlap_weights(&SpinMatrix::gamma(k), false);
             lattice.field(sites, stencil!(|x| select.weighted_sum(&phi.at(x), &weights, x)))

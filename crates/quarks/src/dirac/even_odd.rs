@@ -34,6 +34,8 @@ struct Hops<'a, T: Packed<N>, const N: usize> {
     /// Those in use, and those of the adjoint.
     weights: [Weights<T, N>; 2],
     halo: Halo<T, N>,
+    /// In place of the lattice's own table of neighbours.
+    some_neighbours: Option<Vec<[u32; 8]>>,
 }
 
 /// What a sweep makes of h = K ψ.
@@ -59,8 +61,15 @@ impl<'a, T: Packed<N>, const N: usize> EvenOdd<'a, T, N> {
     ) -> Self {
         let (lattice, times) = (dirac.lattice(), dirac.times.clone());
         let weights = Weights::uniform(mass, lattice).with_adjoint();
-        let hops =
-            Hops { lattice, links, inverse, times, weights, halo: Halo::new(lattice.board()) };
+        let hops = Hops {
+            lattice,
+            links,
+            inverse,
+            times,
+            weights,
+            halo: Halo::new(lattice.board()),
+            some_neighbours: None,
+        };
         Self { hops, odd: QuarkField::zero(lattice.board(), ODD), mass, diagonal: 1.0 }
     }
 
@@ -154,6 +163,28 @@ impl<'a, T: Packed<N>, const N: usize> EvenOdd<'a, T, N> {
         self.hops.hop(ODD, odd, even, Output::Added);
     }
 
+    /// The part of K `input` on the sites of `parity` that comes by the hops which `keep` gives for
+    /// each place, as one bit for each.
+    pub fn some_hops(
+        &mut self,
+        parity: Parity,
+        input: &mut QuarkField<T, N>,
+        keep: impl Fn(usize) -> u8,
+    ) -> QuarkField<T, N> {
+        let board = self.lattice().board();
+        let (mut output, zero) =
+            (QuarkField::zero(board, parity), board.lengths[1 - parity] as u32 - 1);
+        let chosen = |(place, all): (usize, &[u32; 8])| {
+            let bits = keep(place);
+            std::array::from_fn(|way| if bits >> way & 1 == 1 { all[way] } else { zero })
+        };
+        self.hops.some_neighbours =
+            Some(board.neighbours[parity].iter().enumerate().map(chosen).collect());
+        self.hops.hop(parity, &mut output, input, Output::Bare);
+        self.hops.some_neighbours = None;
+        output
+    }
+
     /// The bare hopping term from the odd sites to the even.
     pub fn hop(&mut self, even: &mut QuarkField<T, N>, odd: &mut QuarkField<T, N>) {
         self.hops.hop(EVEN, even, odd, Output::Bare);
@@ -185,7 +216,7 @@ impl<T: Packed<N>, const N: usize> Hops<'_, T, N> {
         let (times, weights) = (&self.times[parity][..], &self.weights[0].0[..]);
         let mut total = R::default();
         self.halo.overlap((self.lattice.group(), board), 1 - parity, input, |input, sites| {
-            let neighbours = &board.neighbours[parity];
+            let neighbours = self.some_neighbours.as_ref().unwrap_or(&board.neighbours[parity]);
             let kernel = Kernel { links, inverse, times, weights, neighbours, input, how };
             let sums = sweep([&mut *output], sites, &|places, [run], sums| {
                 kernel.dispatch(places.start, run);

@@ -23,6 +23,11 @@ impl<T: Packed<N>, const N: usize> QuarkField<T, N> {
         Self { stored: buffer(board.lengths[parity]), owned: board.sites[parity].len() }
     }
 
+    /// So many entries that belong to no sites.
+    pub fn of_length(length: usize) -> Self {
+        Self { stored: buffer(length), owned: length }
+    }
+
     pub fn zero_like(&self) -> Self {
         Self { stored: buffer(self.stored.len()), owned: self.owned }
     }
@@ -46,23 +51,30 @@ impl<T: Packed<N>, const N: usize> QuarkField<T, N> {
 
     /// Each source's squared norm, over all ranks.
     pub fn squares(&self, ranks: &Group) -> PerSource<f64, N> {
-        squares(self.sites(), ranks)
+        products(self.sites(), self.sites(), ranks)
+    }
+
+    /// The same for Re self† other.
+    pub fn products(&self, other: &Self, ranks: &Group) -> PerSource<f64, N> {
+        products(self.sites(), other.sites(), ranks)
     }
 }
 
-fn squares<T: Packed<N>, const N: usize>(
-    sites: &[Spinors<T, N>],
+fn products<T: Packed<N>, const N: usize>(
+    a: &[Spinors<T, N>],
+    b: &[Spinors<T, N>],
     ranks: &Group,
 ) -> PerSource<f64, N> {
     let mut sums = [[0.0; 8]; N];
-    for row in sites.iter().flat_map(|site| &site.0) {
-        for (sum, &number) in sums.as_flattened_mut().iter_mut().zip(row.0.as_flattened()) {
-            *sum += number.into().powi(2);
+    for (a, b) in a.iter().zip(b).flat_map(|(a, b)| a.0.iter().zip(&b.0)) {
+        let pairs = a.0.as_flattened().iter().zip(b.0.as_flattened());
+        for (sum, (&a, &b)) in sums.as_flattened_mut().iter_mut().zip(pairs) {
+            *sum += a.into() * b.into();
         }
     }
-    let mut squares = sums.map(|lanes| lanes.iter().sum());
-    ranks.sum(&mut squares);
-    squares
+    let mut products = sums.map(|lanes| lanes.iter().sum());
+    ranks.sum(&mut products);
+    products
 }
 
 /// Six sources as colour matrices. Entry 2α + s has the Dirac component α of the sources
@@ -135,7 +147,7 @@ impl Source {
     }
 
     pub fn norms(&self, group: &Group) -> PerSource<f64> {
-        squares(&self.values, group).map(f64::sqrt)
+        products(&self.values, &self.values, group).map(f64::sqrt)
     }
 
     #[inline(always)]

@@ -5,14 +5,15 @@ use std::sync::Arc;
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use serde::{Deserialize, Serialize};
 
-use super::Mass;
 use super::clover::{Clover, Pauli};
 use super::hopping::{Phases, SiteLinks};
-use super::sweep;
+use super::sweep::sitewise;
 use super::units::{Times, times};
+use super::{Mass, QuarkField, sweep};
+use crate::algebra::SOURCES;
 use crate::gauge::GaugeField;
-use crate::lattice::{Checkerboard, EVEN, Lattice, ODD, buffer, stencil};
-use crate::simd::{Real, converted, vectorized};
+use crate::lattice::{Checkerboard, EVEN, Lattice, ODD, Parity, buffer, stencil};
+use crate::simd::{Packed, Real, Vector, converted, three, vectorized};
 
 /// What all quark masses share.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,7 +43,7 @@ impl<'a> Dirac<'a> {
         let mut boundary_term = vec![0.0; shape.slices()];
         if !shape.wraps(0) {
             boundary_term[1] += ct_tilde - 1.0;
-            boundary_term[shape.t - 1] += ct_tilde - 1.0;
+            boundary_term[shape.bulk().end - 1] += ct_tilde - 1.0;
         }
         let clover = lattice.board().sites.each_ref().map(|sites| {
             let mut clover = buffer(sites.len());
@@ -86,6 +87,21 @@ impl<'a> Dirac<'a> {
             });
             inverse
         }))
+    }
+
+    /// A `field`, on the sites of `parity`.
+    pub fn on_site(
+        &self,
+        mass: Mass,
+        parity: Parity,
+        mut field: QuarkField<f32>,
+    ) -> QuarkField<f32> {
+        let (clover, diagonal) = (&self.clover[parity], mass.diagonal());
+        sitewise!(f32, SOURCES, field, |psi, place, _| {
+            let term = converted::<f64, f32, _, Clover<f32>>(&clover[place]).apply(psi);
+            three!(i => psi[i].mul_add(Vector::splat(diagonal), term[i]))
+        });
+        field
     }
 
     /// Σ_x ln |det 2κA(x)| over the whole lattice.

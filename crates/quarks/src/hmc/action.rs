@@ -1,17 +1,20 @@
-//! The action as a sum of terms: S_gauge − 2 ln det A + the pseudofermions of det M†M.
+//! The action as a sum of terms: S_gauge − Σ ln det A, and the pseudofermions of det M†M for a pair of
+//! flavours and of |det M| for a third.
 
 use serde::{Deserialize, Serialize};
 
 use super::Term;
 use super::integrator::Kick;
 use super::pseudofermion::Pseudofermion;
+use super::rational::Rational;
+use super::single_flavour::SingleFlavour;
 use crate::dirac::{Dirac, Mass, Parameters, QuarkForce};
 use crate::error::Result;
 use crate::gauge::{GaugeAction, GaugeField, Momenta, Plaquettes, add_gauge_force};
 use crate::lattice::Streams;
 use crate::solver::{Effort, LoneSolver};
 
-const FLAVOURS: f64 = 2.0;
+const PAIR: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Action {
@@ -21,79 +24,117 @@ pub struct Action {
     pub sea: Option<Sea>,
 }
 
-/// Two degenerate dynamical quarks.
+/// Two degenerate dynamical quarks, and perhaps a third.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Sea {
     pub kappa: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kappa_strange: Option<f64>,
     #[serde(flatten)]
     pub parameters: Parameters,
+}
+
+/// How the determinants are divided among pseudofermions.
+#[derive(Default)]
+pub struct Factors<'a> {
+    pub hasenbusch: &'a [f64],
+    /// Given if there is a third flavour.
+    pub rational: Option<Rational>,
 }
 
 /// The action with one draw of its pseudofermions.
 pub struct Drawn {
     action: Action,
     pseudofermions: Vec<Pseudofermion>,
+    strange: Option<SingleFlavour>,
     /// Of all solves so far, failed ones included.
     pub effort: Effort,
 }
 
-impl Sea {
-    fn mass(&self) -> Mass {
-        Mass { kappa: self.kappa, tilt: 0.0 }
-    }
+pub(super) fn mass(kappa: f64) -> Mass {
+    Mass { kappa, tilt: 0.0 }
 }
 
 impl Action {
+    pub fn flavours(&self) -> usize {
+        self.sea.map_or(0, |sea| 2 + usize::from(sea.kappa_strange.is_some()))
+    }
+
     /// Draws the pseudofermions on `field`, and gives the value of the action there.
-    pub fn draw(
+    pub(super) fn draw(
         self,
         field: &GaugeField,
-        hasenbusch: &[f64],
+        Factors { hasenbusch, rational }: Factors,
         streams: &Streams,
         tolerance: f64,
     ) -> Result<(Drawn, f64)> {
-        let mut drawn =
-            Drawn { action: self, pseudofermions: Vec::new(), effort: Effort::default() };
-        let mut pseudofermions = Vec::new();
-        let value = drawn.sum(field, |_, solver| {
+        let mut drawn = Drawn {
+            action: self,
+            pseudofermions: Vec::new(),
+            strange: None,
+            effort: Effort::default(),
+        };
+        let value = drawn.sum(field, tolerance, |drawn, solver| {
             let mut sum = 0.0;
             for (i, &shift) in [0.0].iter().chain(hasenbusch).enumerate() {
                 let shifts = (shift, hasenbusch.get(i).copied());
                 let (phi, action) =
                     Pseudofermion::draw(solver, shifts, &streams.child(i as u64), tolerance)?;
-                pseudofermions.push(phi);
+                drawn.pseudofermions.push(phi);
                 sum += action;
+            }
+            if let Some((rational, kappa)) = rational.zip(drawn.kappa_strange()) {
+                solver.set_mass(mass(kappa));
+                drawn.strange = Some(SingleFlavour::draw(
+                    solver,
+                    rational,
+                    &streams.child(u64::MAX),
+                    tolerance,
+                )?);
             }
             Ok(sum)
         })?;
-        Ok((Drawn { pseudofermions, ..drawn }, value))
+        Ok((drawn, value))
     }
 }
 
 impl Drawn {
     pub fn terms(&self) -> Vec<Term> {
-        Term::all(self.pseudofermions.len())
+        Term::all(self.pseudofermions.len(), self.strange.is_some())
+    }
+
+    fn kappa_strange(&self) -> Option<f64> {
+        self.action.sea?.kappa_strange
     }
 
     pub fn value(&mut self, field: &GaugeField, tolerance: f64) -> Result<f64> {
-        self.sum(field, |all, solver| all.iter().map(|phi| phi.action(solver, tolerance)).sum())
+        self.sum(field, tolerance, |drawn, solver| {
+            drawn.pseudofermions.iter().map(|phi| phi.action(solver, tolerance)).sum()
+        })
     }
 
-    /// The gauge and the clover term, plus what `quarks` gives for the pseudofermions.
+    /// All other terms, plus what `pair` gives for the light flavours' pseudofermions.
     fn sum(
         &mut self,
         field: &GaugeField,
-        quarks: impl FnOnce(&[Pseudofermion], &mut LoneSolver) -> Result<f64>,
+        tolerance: f64,
+        pair: impl FnOnce(&mut Self, &mut LoneSolver) -> Result<f64>,
     ) -> Result<f64> {
         let gauge = self.action.gauge.value(&Plaquettes::of(field));
         let Some(sea) = self.action.sea else { return Ok(gauge) };
         let dirac = Dirac::new(field, sea.parameters);
-        let quarks = LoneSolver::with(&dirac, sea.mass(), |solver| {
-            let sum = quarks(&self.pseudofermions, solver);
+        let quarks = LoneSolver::with(&dirac, mass(sea.kappa), |solver| {
+            let sum = pair(self, solver).and_then(|pair| {
+                let Some((strange, kappa)) = self.strange.as_ref().zip(sea.kappa_strange) else {
+                    return Ok(pair);
+                };
+                solver.set_mass(mass(kappa));
+                Ok(pair + strange.action(solver, tolerance)? - dirac.log_determinant(mass(kappa)))
+            });
             self.effort += solver.effort;
             sum
         })?;
-        Ok(gauge - FLAVOURS * dirac.log_determinant(sea.mass()) + quarks)
+        Ok(gauge - PAIR * dirac.log_determinant(mass(sea.kappa)) + quarks)
     }
 
     /// Lets each term's force act on the momenta for its time.
@@ -112,21 +153,38 @@ impl Drawn {
             return Ok(());
         };
         let mut force = QuarkForce::new(field, sea.parameters, momenta);
-        LoneSolver::with(&Dirac::new(field, sea.parameters), sea.mass(), |solver| {
-            let outcome = kick.iter().try_for_each(|(&term, &time)| {
-                match term {
-                    Term::Gauge => {}
-                    Term::Clover => force.add_trace(solver.exact.inverse(), -FLAVOURS * time),
-                    Term::Quarks(i) => {
-                        self.pseudofermions[i].add_force(&mut force, solver, tolerance, time)?
-                    }
-                }
-                Ok(())
-            });
+        LoneSolver::with(&Dirac::new(field, sea.parameters), mass(sea.kappa), |solver| {
+            let outcome = self.add_forces(&mut force, solver, kick, tolerance);
             self.effort += solver.effort;
             outcome
         })?;
         force.finish();
         Ok(())
+    }
+
+    fn add_forces(
+        &self,
+        force: &mut QuarkForce,
+        solver: &mut LoneSolver,
+        kick: &Kick,
+        tolerance: f64,
+    ) -> Result<()> {
+        let clover = kick.get(&Term::Clover);
+        if let Some(time) = clover {
+            force.add_trace(solver.exact.inverse(), -PAIR * time);
+        }
+        for (i, phi) in self.pseudofermions.iter().enumerate() {
+            kick.get(&Term::Quarks(i))
+                .map_or(Ok(()), |&time| phi.add_force(force, solver, tolerance, time))?;
+        }
+        let Some((strange, kappa)) = self.strange.as_ref().zip(self.kappa_strange()) else {
+            return Ok(());
+        };
+        solver.set_mass(mass(kappa));
+        if let Some(time) = clover {
+            force.add_trace(solver.exact.inverse(), -time);
+        }
+        kick.get(&Term::Strange)
+            .map_or(Ok(()), |&time| strange.add_force(force, solver, tolerance, time))
     }
 }

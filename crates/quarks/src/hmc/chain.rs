@@ -12,6 +12,8 @@ use crate::lattice::Streams;
 
 /// Quenched updates that take the first field away from unit links, where ΔH would be huge.
 const WARM_UP: u64 = 20;
+/// Three light flavours smooth the field like this much more β. A rougher start would take long to relax.
+const THREE_FLAVOURS_SHIFT: f64 = 0.5;
 const MOST_STEPS: f64 = 1000.0;
 
 pub struct Hmc<'a> {
@@ -20,6 +22,8 @@ pub struct Hmc<'a> {
     /// In trajectories: before the first measurement, and between measurements.
     pub thermalisation: usize,
     pub separation: usize,
+    /// Whether the drifts and the gauge force are in single precision.
+    pub is_single: bool,
 }
 
 /// What a checkpoint holds besides the field.
@@ -28,6 +32,9 @@ pub struct Hmc<'a> {
 pub struct State {
     /// The rejection rate times steps^order, which does not depend on the steps.
     roughness: Option<f64>,
+    /// Of a third flavour's rational function, unless the settings give it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    range: Option<[f64; 2]>,
     /// Means over the trajectories since the last measurement, and the results of the last check.
     pub record: BTreeMap<String, Vec<f64>>,
 }
@@ -50,8 +57,47 @@ impl Hmc<'_> {
     pub const ABANDONED: &'static str = "solver/abandoned_trajectories";
     pub const FALLBACKS: &'static str = "solver/hmc_fallbacks";
 
-    /// Trajectory number `index` of the chain that `streams` belongs to.
+    /// With a third flavour, on each measured field: the ends of its spectrum, those of the rational
+    /// function's range, and that function's reweighting factor.
+    pub const SPECTRUM: &'static str = "hmc/spectrum";
+    pub const RANGE: &'static str = "hmc/spectral_range";
+    pub const WEIGHT: &'static str = "weight";
+
+    /// Trajectory number `index` of the chain that `streams` belongs to. A third flavour is inspected on
+    /// each field that will be measured.
     pub fn update(
+        &self,
+        field: &mut GaugeField,
+        state: &mut State,
+        streams: &Streams,
+        index: usize,
+    ) -> Result<()> {
+        self.advance(field, state, streams, index)?;
+        let since = (index + 1).checked_sub(self.thermalisation);
+        let range = self.settings.spectral_range.or(state.range);
+        let Some((sea, range)) = self
+            .action
+            .sea
+            .zip(range)
+            .filter(|_| since.is_some_and(|it| it.is_multiple_of(self.separation)))
+        else {
+            return Ok(());
+        };
+        if let Some((spectrum, weight)) =
+            sea.inspect(range, field, &streams.child(index as u64).child(5)).transpose()?
+        {
+            state.record.extend([
+                (Self::SPECTRUM.into(), spectrum.into()),
+                (Self::RANGE.into(), range.into()),
+            ]);
+            state.record.remove(Self::WEIGHT);
+            state.record.extend(weight.map(|weight| (Self::WEIGHT.into(), vec![weight])));
+        }
+        Ok(())
+    }
+
+    /// The trajectory alone.
+    pub fn advance(
         &self,
         field: &mut GaugeField,
         state: &mut State,
@@ -60,11 +106,23 @@ impl Hmc<'_> {
     ) -> Result<()> {
         let streams = streams.child(index as u64);
         if index == 0 {
-            let heatbath = Heatbath { action: self.action.gauge, overrelaxations: 3 };
+            let mut heatbath = Heatbath { action: self.action.gauge, overrelaxations: 3 };
+            heatbath.action.beta += f64::from(self.action.flavours() == 3) * THREE_FLAVOURS_SHIFT;
             (0..WARM_UP).for_each(|index| heatbath.update(field, &streams.child(3), index));
         }
         let steps = self.steps(state);
-        let mut trajectory = Trajectory::start(self.action, self.settings, field, &streams)?;
+        // The first measurement's own trajectories are the first with frozen steps.
+        let frozen_from = self.thermalisation.saturating_sub(self.separation);
+        if self.settings.spectral_range.is_none() && (index <= frozen_from || state.range.is_none())
+        {
+            state.range = self
+                .action
+                .sea
+                .and_then(|it| it.adapted_range(state.range, field, &streams.child(4)));
+        }
+        let range = self.settings.spectral_range.or(state.range);
+        let mut trajectory = Trajectory::start(self.action, self.settings, range, field, &streams)?;
+        trajectory.is_single = self.is_single;
         // A solver that fails on the way has met a wild trajectory, which is rejected like any other.
         let change = trajectory.integrate(steps, 1.0).and_then(|()| trajectory.energy_change());
         let sound = change.ok().filter(|change| change.abs() < Self::LARGEST_CHANGE);
@@ -78,9 +136,6 @@ impl Hmc<'_> {
             ("iterations", trajectory.action.effort.iterations as f64),
         ];
         let next = accepted.then(|| trajectory.field.clone());
-
-        // The first measurement's own trajectories are the first with frozen steps.
-        let frozen_from = self.thermalisation.saturating_sub(self.separation);
         if index < frozen_from {
             self.tune(state, steps, change, index);
         } else {

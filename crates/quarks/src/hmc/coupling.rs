@@ -5,8 +5,8 @@
 
 use num_complex::Complex;
 
-use super::Action;
-use super::action::Drawn;
+use super::action::{Drawn, Factors};
+use super::{Action, Sea, Term};
 use crate::algebra::{ComplexExt, Su3};
 use crate::error::Result;
 use crate::gauge::{GaugeField, Momenta};
@@ -24,24 +24,34 @@ pub fn background_derivative(
     noise: &Streams,
     tolerance: f64,
 ) -> Result<(f64, Effort)> {
-    let (mut drawn, _) = action.draw(field, &[], noise, tolerance)?;
-    Ok((drawn.background_derivative(field, tolerance)?, drawn.effort))
+    // A third flavour adds half of what a pair of its mass would.
+    let pair = |kappa, noise: &Streams, first_term: usize| {
+        let sea = action.sea.map(|sea| Sea { kappa, kappa_strange: None, ..sea });
+        let (mut drawn, _) =
+            Action { sea, ..action }.draw(field, Factors::default(), noise, tolerance)?;
+        let derivative =
+            drawn.background_derivative(field, &drawn.terms()[first_term..], tolerance)?;
+        Result::Ok((derivative, drawn.effort))
+    };
+    let (mut derivative, mut effort) = pair(action.sea.map_or(0.0, |sea| sea.kappa), noise, 0)?;
+    if let Some(kappa) = action.sea.and_then(|sea| sea.kappa_strange) {
+        let (quarks, more) = pair(kappa, &noise.child(u64::MAX), 1)?;
+        derivative += 0.5 * quarks;
+        effort += more;
+    }
+    Ok((derivative, effort))
 }
 
 impl Drawn {
-    pub(super) fn background_derivative(
+    fn background_derivative(
         &mut self,
         field: &GaugeField,
+        terms: &[Term],
         tolerance: f64,
     ) -> Result<f64> {
         let (lattice, shape) = (field.lattice(), field.lattice().shape());
         let mut kicks = Momenta::on_boundaries(lattice);
-        self.kick(
-            field,
-            &mut kicks,
-            &self.terms().into_iter().map(|term| (term, 1.0)).collect(),
-            tolerance,
-        )?;
+        self.kick(field, &mut kicks, &terms.iter().map(|&term| (term, 1.0)).collect(), tolerance)?;
         // A link changes by ω = i diag(∂φ/∂η)/L, and the action by 2 tr(ω kick).
         let mut sum = 0.0;
         for (kick, extent) in kicks.values()[1..].iter().zip(shape.space) {

@@ -1,4 +1,4 @@
-//! Hybrid Monte Carlo for no or two flavours of clover quarks.
+//! Hybrid Monte Carlo for no, two or three flavours of clover quarks.
 //!
 //! The [`Action`] is a sum of terms, each with its own force. The integrator is a list of kicks and
 //! drifts, a trajectory ends in the accept step, and the chain tunes the number of steps.
@@ -8,7 +8,10 @@ mod chain;
 mod coupling;
 mod integrator;
 mod pseudofermion;
+mod rational;
 mod settings;
+mod single_flavour;
+mod spectrum;
 #[cfg(test)]
 mod tests;
 mod trajectory;

@@ -62,21 +62,29 @@ impl Pseudofermion {
         tolerance: f64,
         time: f64,
     ) -> Result<()> {
-        let [mut x, root] = self.solve(solver, tolerance)?;
+        let [x, root] = self.solve(solver, tolerance)?;
         let mut source = root.zero_like();
         solver.exact.invert_turned(&mut source, &root);
-        let mut z = solver.solve(self.shift, &source, tolerance)?;
-        let (mut x_odd, z_odd) =
-            (solver.exact.hopped(ODD, &mut x), solver.exact.hopped(ODD, &mut z));
-        let x_back = solver.exact.hopped(EVEN, &mut x_odd);
-        let weight = -2.0 * self.gap.unwrap_or(1.0) * time;
-        force.add_bilinear([&z, &z_odd], [&x_back, &x_odd], [&x, &x_odd], weight);
+        let z = solver.solve(self.shift, &source, tolerance)?;
+        add_variation(force, solver, [x, z], -2.0 * self.gap.unwrap_or(1.0) * time);
         Ok(())
     }
 }
 
+/// δS = `weight` Re (γ5 A z)† δM x
+pub fn add_variation(
+    force: &mut QuarkForce,
+    solver: &mut LoneSolver,
+    [mut x, mut z]: [LoneField; 2],
+    weight: f64,
+) {
+    let (mut x_odd, z_odd) = (solver.exact.hopped(ODD, &mut x), solver.exact.hopped(ODD, &mut z));
+    let x_back = solver.exact.hopped(EVEN, &mut x_odd);
+    force.add_bilinear([&z, &z_odd], [&x_back, &x_odd], [&x, &x_odd], weight);
+}
+
 /// With the weight exp(−|φ|²).
-fn gaussian(lattice: &Lattice, streams: &Streams) -> LoneField {
+pub fn gaussian(lattice: &Lattice, streams: &Streams) -> LoneField {
     let (mut field, geometry) = (LoneField::zero(lattice.board(), EVEN), lattice.geometry());
     for (spinor, &site) in field.sites_mut().iter_mut().zip(&lattice.board().sites[EVEN]) {
         let mut random = streams.stream(geometry.shape.number(geometry.point(site)));

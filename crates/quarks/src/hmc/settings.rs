@@ -16,13 +16,16 @@ pub struct Settings {
     pub action_tolerance: f64,
     /// The trajectories from one check of reversibility to the next.
     pub reversibility_every: usize,
+    /// Of a third flavour's singular values. Without it, the thermalisation finds one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spectral_range: Option<[f64; 2]>,
 }
 
 impl Settings {
     /// The defaults, with any choice of Hasenbusch's shifts.
-    pub fn new(has_sea: bool, hasenbusch: Option<Vec<f64>>) -> Self {
-        let hasenbusch = hasenbusch.unwrap_or_default();
-        let terms = Term::all(usize::from(has_sea) + hasenbusch.len());
+    pub fn new(flavours: usize, hasenbusch: Option<Vec<f64>>) -> Self {
+        let (hasenbusch, has_sea) = (hasenbusch.unwrap_or_default(), flavours > 0);
+        let terms = Term::all(usize::from(has_sea) + hasenbusch.len(), flavours > 2);
         let (gauge, quarks) = terms.split_at(1);
         let level =
             |integrator, steps, terms: &[Term]| Level { integrator, steps, terms: terms.into() };
@@ -41,6 +44,7 @@ impl Settings {
             force_tolerance: 1e-4,
             action_tolerance: 1e-10,
             reversibility_every: 100,
+            spectral_range: None,
         }
     }
 }
@@ -72,16 +76,19 @@ pub enum Term {
     Clover,
     /// A pseudofermion, counted from the lightest.
     Quarks(usize),
+    /// That of a third flavour.
+    Strange,
 }
 
 impl Term {
-    /// The terms of an action with so many pseudofermions.
-    pub fn all(pseudofermions: usize) -> Vec<Self> {
+    /// The terms of an action with so many pseudofermions for its pair of flavours.
+    pub fn all(pseudofermions: usize, has_strange: bool) -> Vec<Self> {
         let clover = (pseudofermions > 0).then_some(Self::Clover);
         [Self::Gauge]
             .into_iter()
             .chain(clover)
             .chain((0..pseudofermions).map(Self::Quarks))
+            .chain(has_strange.then_some(Self::Strange))
             .collect()
     }
 
@@ -91,6 +98,7 @@ impl Term {
             Self::Gauge => "gauge".into(),
             Self::Clover => "clover".into(),
             Self::Quarks(index) => format!("quarks{index}"),
+            Self::Strange => "strange".into(),
         }
     }
 }

@@ -1,7 +1,10 @@
+mod three_flavours;
+
 use num_complex::Complex64;
 
-use super::action::Drawn;
+use super::action::{Drawn, Factors};
 use super::integrator::Kick;
+
 use super::trajectory::Trajectory;
 use super::*;
 use crate::algebra::Su3;
@@ -10,8 +13,11 @@ use crate::gauge::testing::{rough_field, sf, with_boundaries};
 use crate::gauge::{Background, GaugeAction, GaugeField, Momenta, Plaquettes};
 use crate::lattice::{Boundary, Shape, Streams};
 
-const SEA: Sea =
-    Sea { kappa: 0.125, parameters: Parameters { theta: 0.7, csw: 1.5, ct_tilde: 0.9 } };
+const SEA: Sea = Sea {
+    kappa: 0.125,
+    kappa_strange: None,
+    parameters: Parameters { theta: 0.7, csw: 1.5, ct_tilde: 0.9 },
+};
 const ACTION: Action = Action { gauge: GaugeAction::wilson(6.0, 0.85), sea: Some(SEA) };
 const EXACT: f64 = 1e-13;
 
@@ -33,6 +39,7 @@ fn settings(outer: Integrator, inner: Integrator) -> Settings {
         force_tolerance: 1e-11,
         action_tolerance: 1e-12,
         reversibility_every: 1000,
+        spectral_range: None,
     }
 }
 
@@ -60,7 +67,9 @@ fn each_force_is_the_derivative_of_its_action() {
     let periodic = Shape::cubic(4, 4, Boundary::Periodic);
     for (shape, hasenbusch) in [(sf(4, 3), &[][..]), (sf(4, 5), &[0.1, 0.5]), (periodic, &[0.2])] {
         let field = rough_field(shape, Background::A);
-        let (mut drawn, value) = ACTION.draw(&field, hasenbusch, &streams(1), EXACT).unwrap();
+        let (mut drawn, value) = ACTION
+            .draw(&field, Factors { hasenbusch, rational: None }, &streams(1), EXACT)
+            .unwrap();
         assert!((drawn.value(&field, EXACT).unwrap() - value).abs() < 1e-8);
         let direction = Momenta::gaussian(field.lattice(), &streams(2));
         let terms = drawn.terms();
@@ -100,7 +109,7 @@ fn the_background_derivative_is_that_of_the_action_with_its_quarks() {
         )
     };
     let [quenched, full] = [Action { sea: None, ..ACTION }, ACTION].map(|action| {
-        let mut drawn = action.draw(&field, &[], &streams(3), EXACT).unwrap().0;
+        let mut drawn = action.draw(&field, Factors::default(), &streams(3), EXACT).unwrap().0;
         let found = background_derivative(action, &field, &streams(3), EXACT).unwrap().0;
         let numerical = derivative(|eta| drawn.value(&at(eta), EXACT).unwrap());
         assert!((found - numerical).abs() < 1e-7, "{found} for {numerical}");
@@ -118,7 +127,7 @@ fn trajectories_are_reversible_and_the_energy_error_has_each_integrators_order()
             // The leading error of a single trajectory can vanish by chance.
             rms([1, 2, 3].into_iter().map(|seed| {
                 let mut trajectory =
-                    Trajectory::start(ACTION, &settings, &field, &streams(seed)).unwrap();
+                    Trajectory::start(ACTION, &settings, None, &field, &streams(seed)).unwrap();
                 trajectory.integrate(steps, 1.0).unwrap();
                 let change = trajectory.energy_change().unwrap();
                 assert!(trajectory.distance(&field) > 0.05);
@@ -142,7 +151,13 @@ fn trajectories_are_reversible_and_the_energy_error_has_each_integrators_order()
 fn the_tuned_chain_meets_its_acceptance_and_keeps_the_mean_of_exp_minus_dh_at_one() {
     let settings =
         Settings { force_tolerance: 1e-4, ..settings(Integrator::Leapfrog, Integrator::Leapfrog) };
-    let hmc = Hmc { action: ACTION, settings: &settings, thermalisation: 40, separation: 1 };
+    let hmc = Hmc {
+        action: ACTION,
+        settings: &settings,
+        thermalisation: 40,
+        separation: 1,
+        is_single: false,
+    };
     let (mut field, mut state) = (rough_field(sf(4, 3), Background::Zero), State::default());
     let mut records = Vec::new();
     for index in 0..240 {
@@ -177,7 +192,8 @@ fn fallbacks_and_abandoned_trajectories_are_counted_until_the_next_measurement()
     let mut update = |kappa, trajectory_length, index| {
         let action = Action { sea: Some(Sea { kappa, ..SEA }), ..ACTION };
         let settings = Settings { trajectory_length, ..settings.clone() };
-        let hmc = Hmc { action, settings: &settings, thermalisation: 2, separation: 2 };
+        let hmc =
+            Hmc { action, settings: &settings, thermalisation: 2, separation: 2, is_single: false };
         hmc.update(&mut field, &mut state, &streams(5), index).unwrap();
         [Hmc::FALLBACKS, Hmc::ABANDONED].map(|name| state.record.get(name).map(|count| count[0]))
     };

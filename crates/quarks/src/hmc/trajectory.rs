@@ -1,10 +1,11 @@
 //! One trajectory, from fresh momenta and pseudofermions to the change of the energy.
 
-use super::action::Drawn;
+use super::action::{Drawn, Factors};
 use super::integrator::{Kick, Schedule};
-use super::{Action, Settings};
+use super::single_flavour::approximation;
+use super::{Action, Settings, Term};
 use crate::error::Result;
-use crate::gauge::{GaugeField, Momenta};
+use crate::gauge::{GaugeAction, GaugeField, Momenta, evolve};
 use crate::lattice::{Streams, stencil};
 
 pub struct Trajectory<'a> {
@@ -13,36 +14,72 @@ pub struct Trajectory<'a> {
     momenta: Momenta,
     pub action: Drawn,
     initial_energy: f64,
+    gauge: GaugeAction,
+    /// Whether the drifts and the gauge force are in single precision.
+    pub is_single: bool,
 }
 
 impl<'a> Trajectory<'a> {
+    /// `range` is that of a third flavour's rational function.
     pub fn start(
         action: Action,
         settings: &'a Settings,
+        range: Option<[f64; 2]>,
         field: &GaugeField,
         streams: &Streams,
     ) -> Result<Self> {
         let momenta = Momenta::gaussian(field.lattice(), &streams.child(0));
+        let rational = range.map(|range| approximation(range, field.lattice().shape()));
+        let gauge = action.gauge;
         let (action, value) = action.draw(
             field,
-            &settings.hasenbusch,
+            Factors { hasenbusch: &settings.hasenbusch, rational },
             &streams.child(1),
             settings.action_tolerance,
         )?;
         let initial_energy = momenta.energy() + value;
-        Ok(Self { settings, field: field.clone(), momenta, action, initial_energy })
+        Ok(Self {
+            settings,
+            field: field.clone(),
+            momenta,
+            action,
+            initial_energy,
+            gauge,
+            is_single: false,
+        })
     }
 
     /// Moves on for the trajectory's length, in the `direction` ±1 of time.
     pub fn integrate(&mut self, steps: usize, direction: f64) -> Result<()> {
         let Settings { ref levels, trajectory_length, force_tolerance, .. } = *self.settings;
         let schedule = Schedule::new(levels, steps, direction * trajectory_length);
+        if self.is_single {
+            return self.in_single_precision(schedule, force_tolerance);
+        }
         self.action.kick(&self.field, &mut self.momenta, &schedule.first, force_tolerance)?;
         for (time, kick) in &schedule.rest {
             self.momenta.drift(&mut self.field, *time);
             self.action.kick(&self.field, &mut self.momenta, kick, force_tolerance)?;
         }
         self.momenta.reunitarise(&mut self.field);
+        Ok(())
+    }
+
+    /// All steps between two forces of the quarks are taken together.
+    fn in_single_precision(
+        &mut self,
+        Schedule { first, rest }: Schedule,
+        tolerance: f64,
+    ) -> Result<()> {
+        let (mut steps, last) = (Vec::new(), rest.len());
+        for (number, (drift, mut kick)) in [(0.0, first)].into_iter().chain(rest).enumerate() {
+            steps.push([drift, kick.remove(&Term::Gauge).unwrap_or(0.0)]);
+            // The first drift has no length, so the field is still the one that the quarks should see.
+            if number > 0 && (number == last || !kick.is_empty()) {
+                evolve(self.gauge, &mut self.field, &mut self.momenta, &std::mem::take(&mut steps));
+            }
+            self.action.kick(&self.field, &mut self.momenta, &kick, tolerance)?;
+        }
         Ok(())
     }
 
@@ -55,8 +92,8 @@ impl<'a> Trajectory<'a> {
     /// The root mean square of each term's force on a link, in the norm −2 tr F².
     pub fn forces(&mut self) -> Result<Vec<f64>> {
         let lattice = self.field.lattice();
-        let links = (lattice.shape().t + 3 * lattice.shape().bulk().len())
-            * lattice.shape().spatial_volume();
+        let shape = lattice.shape();
+        let links = (0..4).map(|mu| shape.moving(mu).len()).sum::<usize>() * shape.spatial_volume();
         let terms = self.action.terms().into_iter();
         let of_term = |term| {
             let (mut force, kick) = (Momenta::zero(lattice), Kick::from([(term, 1.0)]));

@@ -7,10 +7,13 @@ use super::cg::cg;
 use super::preconditioner::Choice;
 use super::refinement::Outcome;
 use super::system::Equation;
-use super::{Algorithm, Settings};
+use super::{Algorithm, Settings, deflation};
 use crate::algebra::SOURCES;
 use crate::dirac::{Dirac, EvenOdd, Inverse, Mass, Propagator, SiteLinks, Source};
 use crate::error::{Error, Result};
+
+/// What an iteration costs in applications of the operator: with the preconditioner, and without.
+const APPLICATIONS: [f64; 2] = [3.4, 2.4];
 
 /// Solves for any mass on one gauge field.
 pub struct Solver<'a> {
@@ -19,6 +22,7 @@ pub struct Solver<'a> {
     /// The last κ with its A⁻¹. To keep those of all masses would cost 336 bytes a site for each.
     inverse: RefCell<Option<(f64, Inverse<f32>)>>,
     preconditioner: RefCell<Choice<SOURCES>>,
+    deflation: RefCell<deflation::Choice>,
     settings: Settings,
     fallbacks: Cell<usize>,
 }
@@ -32,8 +36,16 @@ pub struct Solution {
 
 impl<'a> Solver<'a> {
     pub fn new(dirac: Dirac<'a>, settings: Settings) -> Self {
-        let (inverse, preconditioner, fallbacks) = Default::default();
-        Self { preconditioner, links: dirac.links(), dirac, inverse, settings, fallbacks }
+        let (inverse, preconditioner, deflation, fallbacks) = Default::default();
+        Self {
+            preconditioner,
+            deflation,
+            links: dirac.links(),
+            dirac,
+            inverse,
+            settings,
+            fallbacks,
+        }
     }
 
     /// In how many solves so far CG had to take over.
@@ -78,25 +90,45 @@ impl<'a> Solver<'a> {
         )))
     }
 
-    /// The chosen method, with the preconditioner where that pays and for as long as it gains.
+    /// The chosen method, with deflation or the preconditioner where they pay and for as long as they gain.
     fn in_single_precision(&self, equation: &mut Equation, mass: Mass) -> Outcome {
         let mut operator = EvenOdd::new(&self.dirac, &self.links, self.inverse(mass), mass);
         if self.settings.algorithm == Algorithm::Cg {
             return equation.solve(&mut operator, &mut |m, r, goal| cg(m, r, goal));
         }
-        let (mut choice, mut lost) = (self.preconditioner.borrow_mut(), 0);
-        if let Some(free) = choice.for_quark(&self.dirac, &operator) {
-            let outcome =
-                equation.solve(&mut operator, &mut |m, r, goal| free.bicgstab(m, r, goal));
+        let (mut deflation, mut lost) = (self.deflation.borrow_mut(), 0);
+        if let Some(deflated) = deflation.for_quark(&self.dirac, &mut operator) {
+            let outcome = equation.solve(&mut operator, &mut |m, r, goal| deflated.gcr(m, r, goal));
             if outcome.residual <= self.settings.tolerance {
                 return outcome;
             }
-            log::debug!("the preconditioner stalled for κ = {}", mass.kappa);
+            log::debug!("the deflation stalled for κ = {}", mass.kappa);
+            deflation.give_up();
+            lost = outcome.iterations;
+        }
+        let (outcome, applications) = self.by_bicgstab(equation, &mut operator);
+        // The bound on each slice takes about one digit more.
+        deflation.observe(mass, applications, 1.0 - self.settings.tolerance.log10());
+        Outcome { iterations: lost + outcome.iterations, ..outcome }
+    }
+
+    /// With its cost in applications of the operator.
+    fn by_bicgstab(&self, equation: &mut Equation, operator: &mut EvenOdd<f32>) -> (Outcome, f64) {
+        let (mut choice, mut lost) = (self.preconditioner.borrow_mut(), 0);
+        if let Some(free) = choice.for_quark(&self.dirac, operator) {
+            let outcome = equation.solve(operator, &mut |m, r, goal| free.bicgstab(m, r, goal));
+            if outcome.residual <= self.settings.tolerance {
+                return (outcome, APPLICATIONS[0] * outcome.iterations as f64);
+            }
+            log::debug!("the preconditioner stalled for κ = {}", operator.mass().kappa);
             choice.give_up();
             lost = outcome.iterations;
         }
-        let outcome = equation.solve(&mut operator, &mut |m, r, goal| bicgstab(m, r, goal));
-        Outcome { iterations: lost + outcome.iterations, ..outcome }
+        let outcome = equation.solve(operator, &mut |m, r, goal| bicgstab(m, r, goal));
+        (
+            Outcome { iterations: lost + outcome.iterations, ..outcome },
+            APPLICATIONS[1] * outcome.iterations as f64,
+        )
     }
 
     fn inverse(&self, mass: Mass) -> Inverse<f32> {

@@ -19,23 +19,42 @@ pub type LoneField = QuarkField<f64, 1>;
 
 pub struct LoneSolver<'a> {
     pub exact: EvenOdd<'a, f64, 1>,
-    fast: EvenOdd<'a, f32, 1>,
+    pub(super) fast: EvenOdd<'a, f32, 1>,
     dirac: &'a Dirac<'a>,
+    links: Links<'a>,
     preconditioner: Choice<1>,
     /// Of all solves so far.
     pub effort: Effort,
 }
 
+/// In both precisions.
+type Links<'a> = (&'a [Vec<SiteLinks<f64>>; 2], &'a [Vec<SiteLinks<f32>>; 2]);
+
+fn operators<'a>(
+    dirac: &Dirac<'a>,
+    links: Links<'a>,
+    mass: Mass,
+) -> (EvenOdd<'a, f64, 1>, EvenOdd<'a, f32, 1>) {
+    let exact = EvenOdd::new(dirac, links.0, dirac.inverse(mass), mass);
+    let inverse = exact.inverse().each_ref().map(|sites| rounded::<f64, f32, _, _>(sites));
+    (exact, EvenOdd::new(dirac, links.1, inverse.into(), mass))
+}
+
 impl LoneSolver<'_> {
     /// Lends `work` a solver, which cannot outlive its copies of the links.
     pub fn with<R>(dirac: &Dirac, mass: Mass, work: impl FnOnce(&mut LoneSolver) -> R) -> R {
-        let links = dirac.links::<f64>();
-        let short = links.each_ref().map(|links| rounded::<f64, f32, _, SiteLinks<f32>>(links));
-        let exact = EvenOdd::new(dirac, &links, dirac.inverse(mass), mass);
-        let inverse = exact.inverse().each_ref().map(|sites| rounded::<f64, f32, _, _>(sites));
-        let fast = EvenOdd::new(dirac, &short, inverse.into(), mass);
-        let (preconditioner, effort) = Default::default();
-        work(&mut LoneSolver { exact, fast, dirac, preconditioner, effort })
+        let long = dirac.links::<f64>();
+        let short = long.each_ref().map(|links| rounded::<f64, f32, _, SiteLinks<f32>>(links));
+        let (links, (preconditioner, effort)) = ((&long, &short), Default::default());
+        let (exact, fast) = operators(dirac, links, mass);
+        work(&mut LoneSolver { exact, fast, dirac, links, preconditioner, effort })
+    }
+
+    /// From now on it is for this quark.
+    pub fn set_mass(&mut self, mass: Mass) {
+        if mass.kappa != self.exact.mass().kappa {
+            (self.exact, self.fast) = operators(self.dirac, self.links, mass);
+        }
     }
 
     /// (M + `shift`) `input`

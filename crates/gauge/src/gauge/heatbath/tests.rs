@@ -1,4 +1,5 @@
 use super::*;
+use crate::gauge::link_update::near_unity;
 use crate::gauge::testing::{rough_field, sf};
 use crate::gauge::{Background, GaugeAction, Plaquettes, SingleHeatbath};
 use crate::lattice::{Boundary, Shape};
@@ -31,7 +32,8 @@ fn su2_samples_have_the_exact_moments() {
 #[test]
 fn overrelaxation_moves_the_links_and_conserves_the_weighted_action() {
     let mut field = rough_field(sf(6, 5), Background::A);
-    let (before, checksum) = (Plaquettes::of(&field), field.checksum());
+    let start = field.clone();
+    let (before, checksum) = (Plaquettes::of(&start), field.checksum());
     Heatbath { action: GaugeAction::wilson(6.0, 0.8), overrelaxations: 0 }.overrelax(&mut field);
     let after = Plaquettes::of(&field);
     let action = |ct, plaquettes| GaugeAction::wilson(6.0, ct).value(plaquettes);

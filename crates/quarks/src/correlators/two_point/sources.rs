@@ -1,6 +1,6 @@
 //! The two sources that one solve holds: their time slices, their spins and their noise.
 //!
-//! They lie T/2 apart, and each takes three of the solver's six columns. Their spins are opposite,
+//! They lie T/2 apart on a periodic lattice, and each takes three of the solver's six columns. Their spins are opposite,
 //! along a random axis. The trace over spin is then twice the mean of one spin's term, and a solve
 //! gives two independent estimates where both spins on one slice would give nearly the same twice.
 
@@ -29,14 +29,16 @@ pub type PerSlice = [Complex64; 2];
 pub struct SourcePair<'a> {
     pub lattice: &'a Lattice,
     starts: [usize; 2],
+    /// From the first to the second.
+    reach: usize,
     /// Both lie in the range of P+.
     spins: [Spin; 2],
-    /// 1 on the T/2 slices from the first source on, and 0 on the others.
+    /// 1 on the slices from the first source to the second, and 0 on the others.
     follows_first: Vec<f64>,
 }
 
 impl<'a> SourcePair<'a> {
-    pub fn new(lattice: &'a Lattice, start: usize, axis: usize) -> Self {
+    pub fn new(lattice: &'a Lattice, start: usize, reach: usize, axis: usize) -> Self {
         let t = lattice.shape().t;
         let (k, j) = PLANES[3 + axis];
         let spins = [1.0, -1.0].map(|sign: f64| {
@@ -46,21 +48,20 @@ impl<'a> SourcePair<'a> {
             let spin = applied(&projector, &[up, down, -up, -down]);
             spin.map(|entry| entry / dot(&spin, &spin).sqrt())
         });
-        let follows_first = (0..t).map(|time| f64::from((time + t - start) % t < t / 2)).collect();
-        Self { lattice, starts: [start, (start + t / 2) % t], spins, follows_first }
+        let follows_first = (0..t).map(|time| f64::from((time + t - start) % t < reach)).collect();
+        Self { lattice, starts: [start, (start + reach) % t], reach, spins, follows_first }
     }
 
     /// The sites of the two source slices, ascending.
     pub fn sites(&self) -> Vec<Site> {
-        let first = self.starts[0].min(self.starts[1]);
-        let slices = [first, first + self.lattice.shape().t / 2];
+        let slices = [self.starts[0].min(self.starts[1]), self.starts[0].max(self.starts[1])];
         slices.map(|time| self.lattice.sites(time..time + 1)).concat()
     }
 
     /// The slices between the sources, each after the one before it.
     pub fn sink_times(&self) -> Vec<usize> {
         let t = self.lattice.shape().t;
-        let after = |&start: &usize| (1..t / 2).map(move |distance| (start + distance) % t);
+        let after = |&start: &usize| (1..self.reach).map(move |distance| (start + distance) % t);
         self.starts.iter().flat_map(after).collect()
     }
 
@@ -111,7 +112,7 @@ impl<'a> SourcePair<'a> {
         let (lattice, select) = (self.lattice, self.selector());
         let weights = [false, true].map(|flipped| self.overlap_weights(matrix, flipped));
         let overlaps = stencil!(|x| select.overlaps(&phi.at(x), &weights, x));
-        lattice.field(lattice.sites(0..lattice.shape().t), overlaps)
+        lattice.field(lattice.sites(lattice.shape().bulk()), overlaps)
     }
 
     /// The amplitude with which `matrix` flips each source's spin.
@@ -123,7 +124,7 @@ impl<'a> SourcePair<'a> {
         Selector(&self.follows_first)
     }
 
-    /// From sums over each slice to the correlator at t = 1..T/2−1.
+    /// From sums over each slice to the correlator from t = 1 on.
     pub fn fold(&self, sum: impl Fn(usize) -> f64) -> Vec<f64> {
         self.fold_with(1.0, sum)
     }
@@ -138,14 +139,21 @@ impl<'a> SourcePair<'a> {
         let term =
             |time: usize| if time < shape.t { sum(time) } else { around * sum(time - shape.t) };
         let both = |distance| term(self.starts[0] + distance) + term(self.starts[1] + distance);
-        (1..shape.t / 2).map(|t| both(t) / shape.spatial_volume() as f64).collect()
+        (1..self.reach).map(|t| both(t) / shape.spatial_volume() as f64).collect()
     }
 
-    /// The light pseudoscalar's correlator for t = 1..T−1, from each source's norm on each slice.
+    /// The light pseudoscalar's correlator from t = 1 on, from each source's norm on each slice of the bulk.
     /// Sources with P− would give its reflection.
     pub fn pion(&self, norms: &[[f64; 2]]) -> Vec<f64> {
         let shape = self.lattice.shape();
-        let norm = |t: usize, which: usize| norms[(self.starts[which] + t) % shape.t][which];
+        let norm = |t: usize, which: usize| {
+            norms[(self.starts[which] + t) % shape.t - shape.bulk().start][which]
+        };
+        if !shape.wraps(0) {
+            // The second source alone has room on both sides.
+            let both = |t: usize| norm(t, 0) + norm(t, 1) + 2.0 * norm(shape.t - t, 1);
+            return (1..self.reach).map(|t| both(t) / shape.spatial_volume() as f64).collect();
+        }
         let half = |t: usize| (norm(t, 0) + norm(t, 1)) / shape.spatial_volume() as f64;
         (1..shape.t).map(|t| half(t) + half(shape.t - t)).collect()
     }

@@ -25,7 +25,8 @@ const EXACT: Settings = Settings { algorithm: Algorithm::Bicgstab, tolerance: 1e
 type Record = BTreeMap<String, Vec<f64>>;
 
 fn estimate(field: &GaugeField, sources: usize, seed: u64) -> Record {
-    let settings = TwoPoint { smearings: vec![STEPS], sources };
+    let margin = (!field.lattice().shape().wraps(0)).then_some(3);
+    let settings = TwoPoint { smearings: vec![STEPS], sources, margin };
     let solver = Solver::new(Dirac::new(field, PARAMETERS), Settings::default());
     let mut solve = |_: Option<usize>, source: &Source| {
         Ok(solver.solve(Mass { kappa: KAPPA, tilt: 0.0 }, source, None)?.propagator)
@@ -192,6 +193,46 @@ fn free_quarks_have_the_normalisation_of_momentum_space() {
     }
 }
 
+/// Free waves hardly return from a boundary, so the lattice might as well be infinite in time.
+#[test]
+fn free_quarks_on_an_open_lattice_are_those_of_momentum_space_too() {
+    const LONG: usize = 200;
+    let field = GaugeField::classical(
+        &Lattice::solo(Shape::cubic(4, 19, Boundary::Open)),
+        Background::Zero,
+    );
+    let exact = |t: usize| {
+        let mut sums = [0.0; 2];
+        for p in (0..64).map(|n| [n % 4, n / 4 % 4, n / 16].map(|n| PI / 2.0 * f64::from(n))) {
+            let (cosines, squares): (f64, f64) =
+                (p.iter().map(|p| p.cos()).sum(), p.iter().map(|p| p.sin().powi(2)).sum());
+            // The factors of 1, γ0 and −i γ·sin p in the propagator.
+            let mut parts = [0.0; 3];
+            for p0 in (0..LONG).map(|n| 2.0 * PI * n as f64 / LONG as f64) {
+                let (mass, (sin, cos)) =
+                    (0.5 / KAPPA - cosines - p0.cos(), (p0 * t as f64).sin_cos());
+                let denominator = LONG as f64 * (mass * mass + squares + p0.sin().powi(2));
+                parts = from_fn(|i| parts[i] + [mass * cos, p0.sin() * sin, cos][i] / denominator);
+            }
+            let ([a, b, c], form) = (parts, (0.4 + 0.2 * cosines).powi(STEPS as i32));
+            sums[0] += 6.0 * form * (a + b) / 64.0;
+            sums[1] += 12.0 * form * form * (a * a + b * b + squares * c * c) / 64.0;
+        }
+        sums
+    };
+    let samples: Vec<_> = (0..60).map(|seed| estimate(&field, 4, seed)).collect();
+    for (i, name) in ["C_stat/EH/0/1", "C_PP"].into_iter().enumerate() {
+        assert_eq!(samples[0][name].len(), 3);
+        for t in 1..4 {
+            let (mean, error) = statistics(&samples, name, t);
+            assert!(
+                (mean - exact(t)[i]).abs() < 5.0 * error && error < 0.08 * mean,
+                "{name}({t}): {mean} ± {error}"
+            );
+        }
+    }
+}
+
 /// All 16 spin entries of the propagator from `profile`, each a field of colour matrices.
 fn whole_propagator(
     solver: &Solver,
@@ -249,7 +290,7 @@ fn heavy_quarks_agree_with_point_propagators_on_every_slice() {
     };
 
     // With points in place of the noise, both spins and all axes make the estimator exact.
-    let settings = TwoPoint { smearings: vec![1, 1 + STEPS], sources: 2 };
+    let settings = TwoPoint { smearings: vec![1, 1 + STEPS], sources: 2, margin: None };
     let functions = TwoPointFunctions::new(&field, 0.0, &[], &[0, 1], &settings);
     let ordinary = Settings { tolerance: 1e-9, ..Settings::default() };
     let solver = Solver::new(Dirac::new(&field, PARAMETERS), ordinary);
@@ -259,7 +300,7 @@ fn heavy_quarks_agree_with_point_propagators_on_every_slice() {
     };
     let profile = |steps| as_field(gaussian(&field, &fat, &points(&origins), steps));
     let estimates = [0, 1, 2, 3, 4, 5].map(|n| {
-        let pair = SourcePair::new(lattice, origins[n / 3][0], n % 3);
+        let pair = SourcePair::new(lattice, origins[n / 3][0], lattice.shape().t / 2, n % 3);
         functions.correlators(&pair, profile(1), &[0, STEPS].map(profile), &mut solve).unwrap()
     });
 

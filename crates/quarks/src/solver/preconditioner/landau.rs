@@ -1,7 +1,7 @@
 //! A rough Landau gauge on the slices where quarks live.
 //!
 //! The frame h(x) turns the links into h(x)† U_μ(x) h(x + μ), whose mean trace is made large. It is
-//! zero on the SF boundaries, so the links that lead there do not count: no quark hops along them.
+//! zero on any boundaries, so the links that lead there do not count: no quark hops along them.
 
 use num_complex::Complex;
 
@@ -85,7 +85,7 @@ fn marched(field: &GaugeField) -> LinkField {
     let mut h = Field::zero(lattice.geometry());
     h.fill(lattice.sites(0..1), Su3::one());
     lattice.refresh(&mut h);
-    for time in 1..lattice.shape().t {
+    for time in 1..lattice.shape().bulk().end {
         lattice.recur(&[time], &mut h, |h, sites, values| {
             let next = stencil!(|x| {
                 let y = x.behind(0);
@@ -95,7 +95,7 @@ fn marched(field: &GaugeField) -> LinkField {
             lattice.map_into(sites, values, next, |h| *h);
         });
     }
-    if lattice.shape().is_sf() {
+    if !lattice.shape().wraps(0) {
         h.fill(lattice.sites(0..1), Su3::zero());
         lattice.refresh(&mut h);
     }

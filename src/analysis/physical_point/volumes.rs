@@ -1,0 +1,175 @@
+//! What each large volume gives, together with the box L_K at its β.
+
+use crate::analysis::context::Context;
+use crate::analysis::ledger::{Ledger, Origin};
+use crate::analysis::steps::{AMPLITUDE, MASS};
+use crate::campaign::Spacing;
+use crate::correlators::StaticAction;
+use crate::hqet::Outcome;
+use crate::hqet::matching::subtracted_mass;
+use crate::hqet::polynomial::polynomial;
+use crate::measurements::flow::T0;
+use crate::measurements::quarks::{Light, Observed, Samples};
+use crate::stats::{Estimate, root};
+
+/// How far L_K may lie outside the boxes without a warning, and at all, as a factor.
+const NEAR: f64 = 1.1;
+const REACH: f64 = 2.0;
+/// Below this m_π L, the pion feels the volume at the percent level.
+const LEAST_VOLUME: f64 = 3.5;
+
+pub struct Volume<'a> {
+    samples: Samples<'a>,
+    /// By rising extent.
+    boxes: Vec<Samples<'a>>,
+    /// L_K/a and √(8 t0)/a
+    pub extent: Estimate,
+    pub radius: Estimate,
+    /// 8 t0 m_PS² of two light and of two strange quarks.
+    pub pion: Estimate,
+    pub strange: Estimate,
+    b_a_stat: Estimate,
+    /// The boxes' L m, which should vanish, times a relative error of 1.
+    mistuning: Estimate,
+}
+
+impl<'a> Volume<'a> {
+    /// Those of a spacing that have all they need. `u` is the coupling of the box L_K.
+    pub fn all(
+        spacing: &Spacing,
+        u: &Estimate,
+        context: &Context<'a>,
+        ledger: &mut Ledger,
+    ) -> Vec<Self> {
+        let found = last_box(spacing, u, context, ledger);
+        let Ok((boxes, extent)) = ledger.check(&spacing.name, found) else { return Vec::new() };
+        let beta = boxes[0].beta();
+        ledger.enter(&format!("L_K/beta={beta}"), Origin::Measured, Ok(extent.clone()));
+        let b_a_stat = context.truncation.b_a_stat(spacing.b_a_stat, beta);
+        let mass = |it: &Samples| {
+            Some(it.extent() as f64 * it.main.observable(Observed::PcacMass)?.value()?)
+        };
+        let mistuning = Estimate::systematic(
+            "mistuning",
+            (boxes.iter().filter_map(mass).sum::<f64>() / boxes.len() as f64).abs(),
+        );
+        let mut of = |name: &String| {
+            let samples = context.samples(name)?;
+            let light =
+                if samples.quarks.choices.kappa2.is_some() { Light::Second } else { Light::First };
+            let radius = (8.0 * samples.main.get(T0)?).sqrt();
+            let [pion, strange] = [light, Light::First]
+                .map(|it| samples.main.get(it.label(Observed::PseudoscalarMass)));
+            let volume = pion.clone()?.value() * samples.extent() as f64;
+            ledger.warnings.extend((volume < LEAST_VOLUME).then(|| {
+                format!("{name}: m_π L = {volume:.1} is no large volume, and no error covers that")
+            }));
+            let [pion, strange] = [pion?, strange?].map(|mass| (mass * &radius).powf(2.0));
+            Ok(Self {
+                samples,
+                boxes: boxes.clone(),
+                extent: extent.clone(),
+                radius,
+                pion,
+                strange,
+                b_a_stat: b_a_stat.clone(),
+                mistuning: mistuning.clone(),
+            })
+        };
+        let all: Vec<Outcome<Self>> = spacing.ensembles.iter().map(&mut of).collect();
+        all.into_iter().filter_map(|it| ledger.check("the physical point", it).ok()).collect()
+    }
+
+    pub fn name(&self) -> &'a str {
+        self.samples.name()
+    }
+
+    pub fn static_actions(&self) -> impl Iterator<Item = StaticAction> + use<'a> {
+        self.samples.static_actions()
+    }
+
+    /// L_K (E_stat − Γ_stat(L_K)) with the strange quark.
+    pub fn binding(&self, action: StaticAction) -> Outcome<Estimate> {
+        let in_box =
+            self.in_last_box(|l| 1.0 / l, |it| it.main.get(Observed::GammaStat(action)))?;
+        Ok(&self.extent * (self.samples.meson(action, false)?.energy.leading - in_box)
+            + MASS.slopes[1] * &self.mistuning)
+    }
+
+    /// ln(−ρ) with the strange quark.
+    pub fn ln_ratio(&self, action: StaticAction) -> Outcome<Estimate> {
+        let in_box =
+            self.in_last_box(Estimate::ln, |it| Ok((-it.main.get(Observed::X(action))?).ln()))?;
+        Ok(1.5 * self.extent.ln() + self.ln_element(action, Light::First)? - in_box
+            + AMPLITUDE.slopes[1] * &self.mistuning)
+    }
+
+    /// ln(F_Bs √m_Bs / F_B √m_B), unless the two quarks are equal.
+    pub fn ln_breaking(&self, action: StaticAction) -> Option<Outcome<Estimate>> {
+        let difference =
+            || Ok(self.ln_element(action, Light::First)? - self.ln_element(action, Light::Second)?);
+        self.samples.quarks.choices.kappa2.map(|_| difference())
+    }
+
+    fn ln_element(&self, action: StaticAction, partner: Light) -> Outcome<Estimate> {
+        let quarks = self.samples.quarks;
+        let kappa = quarks
+            .choices
+            .kappa2
+            .filter(|_| partner == Light::Second)
+            .unwrap_or(quarks.light.kappa);
+        // A light quark's m_q can be negative, and is the right one all the same.
+        let m_q = subtracted_mass(kappa, self.boxes[0].quarks.light.kappa);
+        let bare = Samples { partner, ..self.samples }.meson(action, false)?.ln_element.leading;
+        Ok(bare + (1.0 + &self.b_a_stat * m_q).ln())
+    }
+
+    /// By the polynomial through the boxes, in a `variable` of L/a.
+    fn in_last_box(
+        &self,
+        variable: fn(&Estimate) -> Estimate,
+        value: impl Fn(&Samples) -> Outcome<Estimate>,
+    ) -> Outcome<Estimate> {
+        let point =
+            |it: &Samples| Ok((variable(&Estimate::exact(it.extent() as f64)).value(), value(it)?));
+        let points = self.boxes.iter().map(point).collect::<Outcome<Vec<_>>>()?;
+        let [value, _] = polynomial(&points, &variable(&self.extent));
+        Ok(value)
+    }
+}
+
+/// The boxes, and the L/a at which 1/ḡ², as a polynomial in ln L, has its value.
+fn last_box<'a>(
+    spacing: &Spacing,
+    u: &Estimate,
+    context: &Context<'a>,
+    ledger: &mut Ledger,
+) -> Outcome<(Vec<Samples<'a>>, Estimate)> {
+    let (mut boxes, mut points) = (Vec::new(), Vec::new());
+    for one in &spacing.boxes {
+        let (samples, coupling) = (context.samples(&one.quarks)?, context.find(&one.coupling)?);
+        points.push((
+            (samples.extent() as f64).ln(),
+            1.0 / coupling.get(context.analysis.coupling.observable())?,
+        ));
+        boxes.push(samples);
+    }
+    boxes.sort_by_key(|it| it.extent());
+    let [low, high] = [boxes[0], boxes[boxes.len() - 1]].map(|it| it.extent() as f64);
+    let within = |factor: f64| {
+        root(|x| &polynomial(&points, x)[0] - 1.0 / u, [(low / factor).ln(), (high * factor).ln()])
+    };
+    let found = within(NEAR).or_else(|| within(REACH));
+    let extent = found
+        .ok_or(format!("ḡ² = {:.3} lies far outside the boxes: simulate other L", u.value()))?
+        .exp();
+    if !(low / NEAR..=high * NEAR).contains(&extent.value()) {
+        let text = format!(
+            "{}: L_K/a = {:.1} is extrapolated from {low} to {high}",
+            spacing.name,
+            extent.value()
+        );
+        ledger.warnings.push(text);
+    }
+    Ok((boxes, extent))
+}
