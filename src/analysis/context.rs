@@ -23,6 +23,8 @@ pub struct Context<'a> {
     /// By the name of the line.
     pub mistunings: BTreeMap<String, Mistuning>,
     pub controls: Controls,
+    /// One, with the relative error of a rough slope.
+    pub rough: Estimate,
 }
 
 impl<'a> Context<'a> {
@@ -37,6 +39,7 @@ impl<'a> Context<'a> {
             truncation,
             mistunings: BTreeMap::new(),
             controls: Controls::default(),
+            rough: 1.0 + Estimate::systematic("mistuning", 0.5),
         }
     }
 

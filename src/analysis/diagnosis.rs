@@ -159,7 +159,8 @@ fn drift(found: &Observations) -> Option<String> {
 
 fn low_acceptance(found: &Observations) -> Option<String> {
     let (settings, acceptance) = (found.ensemble.hmc()?, found.observable(ACCEPTANCE)?);
-    let (value, error) = (acceptance.value()?, acceptance.error().unwrap_or(0.0));
+    let widest = 0.5 / (found.data.measurements() as f64).sqrt();
+    let (value, error) = (acceptance.value()?, acceptance.error().unwrap_or(widest));
     (value + 2.0 * error < settings.acceptance.min(0.7) - 0.1).then(|| {
         format!(
             "only {:.0}% of the trajectories are accepted: take more steps, or thermalise longer",

@@ -59,7 +59,8 @@ impl LargeVolume {
             };
             // Growing the box takes from the rest of the way what a step would gain.
             let correction = |[per_coupling, per_mass]: [f64; 2]| {
-                context.retuned(&lattices.line, [-per_coupling, per_mass]) + per_coupling * &offset
+                context.retuned(&lattices.line, [-per_coupling, per_mass])
+                    + per_coupling * &offset * &context.rough
             };
             let [per_energy, per_element] = SLOPES;
             let too_heavy = per_energy * analysis.largest_box().unwrap_or(0.0) * &excess;

@@ -8,8 +8,10 @@ use super::Outcome;
 use super::running::{PERTURBATIVE, Running};
 use crate::stats::{Estimate, bisect};
 
-/// m̄_c(m̄_c) in GeV. A change of 5% moves m̄_b by under 1 MeV.
+/// m̄_c(m̄_c) in GeV.
 const CHARM: f64 = 1.28;
+/// Relative. On m̄_b, a fifth loop in the running is worth 6 MeV, and 5% in m̄_c half of that.
+const TRUNCATION: f64 = 0.0015;
 
 /// A quark's invariant mass and Λ, in GeV, with so many flavours.
 #[derive(Clone, Copy)]
@@ -63,7 +65,8 @@ pub fn scale_invariant_mass(rgi_mass: &Estimate, lambda: &Estimate) -> Outcome<E
     };
     let value = at(mass, scale)?;
     let partials = [(at(mass + STEP, scale)?, rgi_mass), (at(mass, scale + STEP)?, lambda)];
-    Ok(Estimate::derived(value, partials.map(|(moved, by)| ((moved - value) / STEP, by))))
+    let found = Estimate::derived(value, partials.map(|(moved, by)| ((moved - value) / STEP, by)));
+    Ok(found + Estimate::systematic("thresholds", TRUNCATION * value))
 }
 
 #[cfg(test)]

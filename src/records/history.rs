@@ -4,6 +4,7 @@ use super::column::is_missing;
 use super::data::EnsembleData;
 use super::key::{WEIGHT, is_physical};
 use super::replica::Replica;
+use crate::hmc::Hmc;
 use crate::stats::History;
 
 /// For each replica and configuration, the number if it was measured.
@@ -27,9 +28,26 @@ impl Measured {
             .map(|it| if is_physical(name) { it.reweighted(data) } else { it })
     }
 
+    /// The configurations' weights. Each of our own chains has its own rational function, which leaves
+    /// an arbitrary constant in them.
+    pub fn weights(data: &EnsembleData) -> Option<Self> {
+        let mut all = Self::of(data, WEIGHT, 0)?;
+        for (weights, replica) in all.0.iter_mut().zip(&data.replicas) {
+            if replica
+                .columns
+                .get(Hmc::RANGE)
+                .is_some_and(|it| !it.values.iter().all(|&x| is_missing(x)))
+            {
+                let mean = Self(vec![weights.clone()]).history().mean();
+                weights.iter_mut().flatten().for_each(|weight| *weight /= mean);
+            }
+        }
+        Some(all)
+    }
+
     /// Numbers whose plain mean is ⟨W O⟩/⟨W⟩, and which fluctuate as that ratio does.
     pub fn reweighted(mut self, data: &EnsembleData) -> Self {
-        let Some(weights) = Self::of(data, WEIGHT, 0) else { return self };
+        let Some(weights) = Self::weights(data) else { return self };
         let pairs = self.0.iter_mut().flatten().zip(weights.0.into_iter().flatten());
         let pairs = Vec::from_iter(
             pairs.filter_map(|(value, weight)| Some((value.as_mut()?, weight.unwrap_or(1.0)))),

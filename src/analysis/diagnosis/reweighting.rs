@@ -17,7 +17,7 @@ pub(super) fn missing_weights(found: &Observations) -> Option<String> {
 }
 
 pub(super) fn uneven_weights(found: &Observations) -> Option<String> {
-    let weights = Measured::of(found.data, WEIGHT, 0)?.history().replicas().concat();
+    let weights = Measured::weights(found.data)?.history().replicas().concat();
     let [sum, squares] = [1, 2].map(|power| weights.iter().map(|it| it.powi(power)).sum::<f64>());
     let effective = sum * sum / squares;
     (effective < EFFECTIVE_SHARE * weights.len() as f64).then(|| {

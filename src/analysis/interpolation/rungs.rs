@@ -145,7 +145,10 @@ impl<'a> Rungs<'a> {
         let (from, to) = (Boxes::Small(pair.u), Boxes::Doubled(pair.u));
         let variates = [energy.of(to) - 2.0 * energy.of(from), current.of(to) - current.of(from)];
         let slopes = [MASS.slopes, AMPLITUDE.slopes];
-        let moved = |k: usize| self.context.retuned(&pair.line, slopes[k]) + slopes[k][0] * offset;
+        let moved = |k: usize| {
+            self.context.retuned(&pair.line, slopes[k])
+                + slopes[k][0] * offset * &self.context.rough
+        };
         Ok(Measured {
             l,
             mass,

@@ -65,8 +65,12 @@ impl PhysicalPoint {
                 return Some(Self { fits: Vec::new(), breaking: Err(reason) });
             }
         };
-        let volumes =
-            analysis.spacings.iter().flat_map(|it| Volume::all(it, &u, context, ledger)).collect();
+        let doubt = Estimate::systematic("mistuning", 1.0);
+        let volumes = analysis
+            .spacings
+            .iter()
+            .flat_map(|it| Volume::all(it, [&u, &doubt], context, ledger))
+            .collect();
         let (unit, [m_pi, m_k]) =
             (inverse_r0(8f64.sqrt()) / &sqrt_t0, analysis.physical.light_masses());
         let [pion, strange] =

@@ -34,10 +34,11 @@ pub struct Volume<'a> {
 }
 
 impl<'a> Volume<'a> {
-    /// Those of a spacing that have all they need. `u` is the coupling of the box L_K.
+    /// Those of a spacing that have all they need. `u` is the coupling of the box L_K. All spacings share
+    /// the `doubt` in L m, so that the fit removes what of it is a cutoff effect.
     pub fn all(
         spacing: &Spacing,
-        u: &Estimate,
+        [u, doubt]: [&Estimate; 2],
         context: &Context<'a>,
         ledger: &mut Ledger,
     ) -> Vec<Self> {
@@ -49,10 +50,7 @@ impl<'a> Volume<'a> {
         let mass = |it: &Samples| {
             Some(it.extent() as f64 * it.main.observable(Observed::PcacMass)?.value()?)
         };
-        let mistuning = Estimate::systematic(
-            "mistuning",
-            (boxes.iter().filter_map(mass).sum::<f64>() / boxes.len() as f64).abs(),
-        );
+        let mistuning = boxes.iter().filter_map(mass).sum::<f64>() / boxes.len() as f64 * doubt;
         let mut of = |name: &String| {
             let samples = context.samples(name)?;
             let light =
