@@ -35,8 +35,7 @@ export = pe.input.json.load_json_dict(
 ensemble = export["description"]["ensemble"]
 c_a, middle = ensemble["improvement"]["cA_stat"][action], ensemble["shape"]["T"] // 2
 before, after = (
-    correlator("fA_stat", x0) + c_a * correlator("fdA_stat", x0)
-    for x0 in (middle - 1, middle + 1)
+    correlator("fA_stat", x0) + c_a * correlator("fdA_stat", x0) for x0 in (middle - 1, middle + 1)
 )
 rebuilt, exported = (
     0.5 * np.log(before / after),

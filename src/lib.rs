@@ -3,6 +3,9 @@
 //! lhqet is mainly two programs, `lhqet-run` and `lhqet`, which the README describes. As a library it
 //! offers [`Results`], to read what a run has found, and the programs' entry points.
 
+// Without MPI, nothing calls the code that makes and stores measurements.
+#![cfg_attr(not(feature = "mpi"), allow(dead_code, unused_imports))]
+
 use lhqet_gauge::{algebra, error, formats, gauge, lattice, parallel, simd};
 use lhqet_quarks::{correlators, dirac, hmc, solver};
 use lhqet_stats as stats;
@@ -34,13 +37,20 @@ mod analysis;
 
 mod report;
 
+#[cfg(feature = "mpi")]
 mod scheduler;
 
+#[cfg(feature = "mpi")]
 mod bench;
 
+#[cfg(feature = "mpi")]
 mod cli;
 
 mod library;
 
+#[cfg(feature = "python")]
+mod python;
+
+#[cfg(feature = "mpi")]
 pub use cli::{job_main, tool_main};
 pub use library::{Error, Results, Value};

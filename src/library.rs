@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::analysis::Findings;
+use crate::error;
 use crate::store::{self, Run};
-use crate::{error, plan};
 
 /// Why there are no results. Its text is the message that the programs would print.
 #[derive(Debug, thiserror::Error)]
@@ -50,9 +50,7 @@ impl Results {
     /// # Ok::<(), lhqet::Error>(())
     /// ```
     pub fn of_input(file: impl AsRef<Path>) -> Result<Self, Error> {
-        let plan = plan::read(file.as_ref()).map_err(Error)?;
-        let ensembles = vec![Default::default(); plan.ensembles.len()];
-        Ok(Self::of(&Run::new(plan, ensembles)))
+        Run::of_input(file.as_ref()).map(|run| Self::of(&run)).map_err(Error)
     }
 
     fn of(run: &Run) -> Self {

@@ -217,6 +217,12 @@ fn chromium_draws_the_whole_report_without_fetching_anything() {
     assert_eq!(findings["plots"], plots);
     assert_eq!(findings["cut_off"], json!([]));
     assert_eq!([&findings["active"], &findings["fetched"]], [0, 0]);
+    let [groups, folded, opened] = [0, 1, 2].map(|k| findings["budget"][k].as_array().unwrap());
+    assert!(groups.contains(&json!("literature inputs")) && groups.len() <= 5 && folded.is_empty());
+    let budget = case.results()["results"]["r0_Mb"]["budget"].as_object().unwrap().clone();
+    assert!(
+        budget.len() == opened.len() && budget.keys().all(|name| opened.contains(&json!(name)))
+    );
     let text = findings["text"].as_str().unwrap();
     assert!(text.contains("16.08(31)") && text.contains(name), "{text}");
 }

@@ -46,7 +46,7 @@ fn init_writes_every_shipped_file_and_overwrites_none() {
     let folder = tempfile::tempdir().unwrap();
     let init = || lhqet([OsStr::new("init"), folder.path().as_ref()]).expect_status(0);
     init();
-    for original in [shipped("input"), shipped("jobs")].concat() {
+    for original in [shipped("input"), shipped("jobs"), vec![repository(SCHEMA)]].concat() {
         let copy = folder.path().join(original.strip_prefix(repository("")).unwrap());
         assert_eq!(fs::read(&copy).ok(), fs::read(&original).ok(), "{}", copy.display());
     }
@@ -72,6 +72,34 @@ fn the_shipped_and_the_documented_inputs_are_valid() {
 }
 
 const TEMPLATE: &str = "input/cls.json";
+const SCHEMA: &str = "lhqet.schema.json";
+
+#[test]
+fn the_shipped_inputs_lead_an_editor_to_the_current_schema() {
+    let current: Value = serde_json::from_str(&lhqet(["schema"]).stdout).unwrap();
+    for input in shipped("input") {
+        let named = input.with_file_name(common::read_json(&input)["$schema"].as_str().unwrap());
+        assert!(
+            common::read_json(&named) == current,
+            "renew it: lhqet schema | jq -c . > {SCHEMA}"
+        );
+    }
+}
+
+#[test]
+fn bash_completes_the_subcommands_and_the_flags_of_both_programs() {
+    let script = lhqet(["completions", "bash"]).expect_status(0).stdout;
+    for (program, typed, whole) in
+        [("lhqet", "ana", "analyse"), ("lhqet-run", "--wa", "--wall-time")]
+    {
+        let press_tab = format!(
+            "{script}\nCOMP_WORDS=({program} {typed}) COMP_CWORD=1
+             $(complete -p {program} | sed 's/.*-F //') {typed} {program}; echo ${{COMPREPLY[*]}}"
+        );
+        let offered = finish(Command::new("bash").args(["-c", &press_tab])).expect_status(0).stdout;
+        assert_eq!(offered.trim(), whole);
+    }
+}
 
 /// With a plausible value for each blank, and a chain in place of the files.
 fn filled(value: &mut Value, key: &str) {

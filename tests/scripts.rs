@@ -76,7 +76,11 @@ fn on_path(tool: &str) -> PathBuf {
 #[test]
 fn without_apt_it_names_what_to_install() {
     let (outcome, _) = run_with(&[]);
-    outcome.expect_status(1).expect_message("MPI with its headers").expect_message("module load");
+    outcome
+        .expect_status(1)
+        .expect_message("MPI with its headers")
+        .expect_message("module load")
+        .expect_message("environment.yml");
 }
 
 #[test]

@@ -71,3 +71,25 @@ fn the_preconditioner_gains_as_much_on_any_grid() {
         assert!((divided - alone).abs() <= 1.0, "{divided} on {grid:?}, and {alone} on one rank");
     }
 }
+
+#[test]
+#[ignore = "its many global sums crawl unless each rank has a core"]
+fn the_deflation_gains_as_much_on_any_grid() {
+    let found = [[1, 1, 1, 1], [2, 1, 1, 1], [1, 1, 2, 1]].map(|grid: [usize; 4]| {
+        let light = json!({
+            "name": "e", "L": 8, "T": 12, "boundary": "periodic", "beta": 5.7, "kappa": 0.1421, "grid": grid,
+            "coefficients": { "csw": 1.57 }, "measure": { "sources": 12 },
+            "chain": { "measurements": 1, "thermalisation": 20, "replicas": 1, "precision": "single" },
+        });
+        Case::new(&json!({ "ensembles": [light] })).run(grid.iter().product(), 1)["ensembles"]["e"].take()
+    });
+    for divided in &found {
+        // BiCGStab takes over 70, and only the first solves go without the deflation.
+        assert!(divided["iterations"][0].as_f64().unwrap() < 45.0, "{}", divided["iterations"]);
+        assert_near(
+            &divided["correlators"]["C_PP"][4],
+            found[0]["correlators"]["C_PP"][4].as_f64().unwrap(),
+            3e-4,
+        );
+    }
+}

@@ -16,7 +16,7 @@ use crate::scheduler::{self, Launch, Shard};
 /// `lhqet init` writes inputs to start from, and `lhqet check` estimates their cost.
 #[derive(Parser)]
 #[command(name = "lhqet-run", version, after_help = AFTER_HELP)]
-struct Job {
+pub(super) struct Job {
     /// The JSON file that describes the run
     input: PathBuf,
     /// The run's folder [default: runs/<the input's stem>, with /shard-I for a shard]

@@ -25,6 +25,7 @@ const FILES: &[(&str, &str)] = shipped![
     "input/cls.json",
     "input/scan.json",
     "input/validation.json",
+    "lhqet.schema.json",
     "jobs/ranks-256.sbatch",
     "jobs/hybrid.sbatch",
     "jobs/scan-array.sbatch",

@@ -4,9 +4,11 @@ use std::num::NonZeroU32;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser};
+use clap::{Args, CommandFactory, Parser};
+use clap_complete::Shell;
 
 use super::common::{self, AFTER_HELP, default_output, guarded, print};
+use super::job::Job;
 use super::{gauge_files, shipped};
 use crate::error::{Error, Result};
 use crate::plan::Input;
@@ -17,7 +19,7 @@ use crate::{bench, parallel, plan, report, scheduler, store};
 #[derive(Parser)]
 #[command(name = "lhqet", version, after_help = AFTER_HELP)]
 enum Tool {
-    /// Write the example inputs and the SLURM job scripts
+    /// Write the example inputs with their schema, and the SLURM job scripts
     Init {
         /// Where to put the folders input/ and jobs/. Nothing in it is overwritten
         #[arg(value_name = "DIR", default_value = ".")]
@@ -54,6 +56,8 @@ enum Tool {
     Bench(bench::Args),
     /// Print the JSON Schema of the input, for editors
     Schema,
+    /// Print a shell's completions for lhqet and lhqet-run
+    Completions { shell: Shell },
 }
 
 #[derive(Args)]
@@ -112,6 +116,12 @@ impl Tool {
             Self::Convert(convert) => convert.run(),
             Self::Bench(args) => bench::run(args),
             Self::Schema => print(format_args!("{:#}", plan::schema())),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "lhqet", &mut script);
+                clap_complete::generate(shell, &mut Job::command(), "lhqet-run", &mut script);
+                print(String::from_utf8_lossy(&script))
+            }
         }
     }
 }

@@ -32,6 +32,12 @@ macro_rules! register {
                 self.iter().flat_map(Measurement::parts).collect()
             }
 
+            /// What the entries of each stored list stand for.
+            pub fn axes(&self) -> std::collections::BTreeMap<String, $crate::records::Axis> {
+                let keys = self.parts().into_iter().flat_map(|part| part.keys);
+                keys.map(|key| (key.name().into(), key.axis)).collect()
+            }
+
             /// Takes over each measurement of which `other` has more parts.
             pub fn absorb(&mut self, other: &Self) {
                 $(if self.$name.as_ref().map(|it| it.parts().len())

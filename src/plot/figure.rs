@@ -83,6 +83,11 @@ impl Plot {
         self.series.is_empty()
     }
 
+    /// Each with the label of its series.
+    pub fn dots(&self) -> impl Iterator<Item = (&str, Mark, Dot)> {
+        self.series.iter().flat_map(|it| it.samples.iter().map(|&dot| (&*it.label, it.mark, dot)))
+    }
+
     pub fn svg(&self) -> Result<String, String> {
         let labelled: Vec<_> = self.series.iter().filter(|one| !one.label.is_empty()).collect();
         // A symbol, and about seven pixels for each letter of the longest label.

@@ -10,6 +10,7 @@ use serde_json::{Map, Value, json};
 use super::table::{self, Table, number};
 use crate::analysis::{EnsembleFindings, Findings};
 use crate::error::{Error, Result};
+use crate::plot::{Mark, Plot};
 use crate::records::{Axis, EnsembleData, Measured, Replica, WEIGHT, is_missing, is_physical};
 use crate::stats::History;
 use crate::store::{file_name, write_atomically};
@@ -47,7 +48,7 @@ pub fn pyerrors(findings: &Findings, out: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// pyerrors' Γ-method fails on a replica of one measurement, and if none is long enough.
-fn must_be_joined(data: &EnsembleData) -> bool {
+pub fn must_be_joined(data: &EnsembleData) -> bool {
     let lengths = || data.replicas.iter().map(Replica::len);
     lengths().len() > 1 && (lengths().min() < Some(2) || lengths().max() < Some(SHORTEST_CHAIN))
 }
@@ -163,13 +164,24 @@ pub fn csv(findings: &Findings, out: &Path) -> Result<Vec<PathBuf>> {
     Ok(written)
 }
 
+/// One row for each point of a plot.
+pub fn numbers(plot: &Plot) -> Vec<u8> {
+    let mut table = Table::new(["series", "kind", "x", "y", "error"]);
+    for (series, mark, (x, y, error)) in plot.dots() {
+        let kind = if mark == Mark::Points { "point" } else { "curve" };
+        table.push(
+            [series.into(), kind.into()].into_iter().chain([Some(x), Some(y), error].map(number)),
+        );
+    }
+    table.csv()
+}
+
 /// One row for each configuration. What was not measured stays empty.
 fn measurements(found: &EnsembleFindings) -> Vec<u8> {
     let mut header = vec!["replica".to_owned(), "configuration".to_owned()];
-    let keys: Vec<_> =
-        found.study.measurements.parts().into_iter().flat_map(|part| part.keys).collect();
+    let axes = found.study.measurements.axes();
     for (name, width) in found.data.columns() {
-        let axis = keys.iter().find(|key| key.name() == name).map_or(Axis::Time, |key| key.axis);
+        let axis = axes.get(name).unwrap_or(&Axis::Time);
         let label = |entry| {
             if width == 1 { name.to_owned() } else { format!("{name}[{}]", axis.label(entry)) }
         };

@@ -1,6 +1,6 @@
 //! The results as plain text. The mass comes last, where a terminal leaves it in view.
 
-use super::{interpolation, tables};
+use super::{budget, interpolation, tables};
 use crate::analysis::{self, Calculation, Findings, R0_MB};
 use crate::store::Run;
 
@@ -14,11 +14,11 @@ pub fn full(findings: &Findings) -> String {
     blocks.extend(usage(findings.run).map(|usage| usage + "\n"));
     if let Some(calculation) = &findings.calculation {
         blocks.push(tables::continuum(calculation, &analysis::paper()).text());
-        blocks.extend(tables::parameters(calculation).iter().map(|table| table.text()));
+        blocks.extend(tables::parameters(calculation).iter().map(|(_, table)| table.text()));
         blocks.push(tables::terms(calculation).text());
         let brackets = calculation.interpolation.as_ref().map(interpolation::brackets);
         blocks.extend(brackets.filter(|it| !it.is_empty()).map(|it| it.text()));
-        blocks.extend(tables::budgets(calculation).iter().map(|budget| budget.text()));
+        blocks.extend(budget::accounts(calculation).iter().map(|it| it.largest().text()));
         blocks.push(list("Not covered by the error", &findings.caveats));
     }
     let mut warnings = findings.warnings();

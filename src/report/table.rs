@@ -1,4 +1,6 @@
-//! A table of plain text, and its safe forms for a terminal, a page and a spreadsheet.
+//! A table of plain text, and its safe forms for a terminal, a page, a paper and a spreadsheet.
+
+use super::latex;
 
 pub struct Table {
     /// The header comes first.
@@ -50,6 +52,20 @@ impl Table {
         };
         let rows: String = self.rows.iter().enumerate().map(line).collect();
         format!("<div class=\"table\"><table>\n{rows}</table></div>\n")
+    }
+
+    /// A `tabular`, without the columns that have no head.
+    pub fn latex(&self) -> String {
+        let shown = || (0..self.rows[0].len()).filter(|&k| k == 0 || !self.rows[0][k].is_empty());
+        let line = |row: &Vec<String>| {
+            Vec::from_iter(shown().map(|k| latex::escape(&row[k]))).join(" & ") + " \\\\\n"
+        };
+        let (head, body) =
+            (line(&self.rows[0]), String::from_iter(self.rows[1..].iter().map(line)));
+        let columns = "l".repeat(shown().count());
+        format!(
+            "\\begin{{tabular}}{{{columns}}}\n\\hline\n{head}\\hline\n{body}\\hline\n\\end{{tabular}}\n"
+        )
     }
 
     pub fn csv(&self) -> Vec<u8> {

@@ -7,12 +7,11 @@ use crate::analysis::{
     L0_MB, MB, MSBAR, OMEGA_STAT, Origin, PHI_HQET, PHI_QCD, Quantity, R0_ERROR, R0_F_SQRT_M,
     R0_MB, R0_MB_PS, R0_PHI_RGI, RHO, SPLITTING, STEP_SUM, Scan, Z_B,
 };
-use crate::campaign::aim::INTERPOLATED;
 use crate::hqet::scheme::OBSERVABLES;
 use crate::measurements::Observable;
 use crate::measurements::plaquette::PLAQUETTE;
 use crate::measurements::quarks::Observed;
-use crate::stats::{Budget, Estimate, Kind, Plateau, Share};
+use crate::stats::{Estimate, Plateau};
 
 /// Each final result with its label, and the paper's value with its two errors in quadrature.
 const HEADLINE: [(&str, &str, &str); 11] = [
@@ -44,9 +43,6 @@ const TERMS: [(&str, &str, &str); 12] = [
     (R0_F_SQRT_M, "r0^(3/2) F_Bs √m_Bs", ""),
     (R0_PHI_RGI, "r0^(3/2) Φ_RGI", ""),
 ];
-
-/// The lines of a budget that are shown one by one.
-const MOST_SHARES: usize = 24;
 
 fn origin(origin: Origin) -> String {
     match origin {
@@ -150,7 +146,7 @@ pub fn continuum(calculation: &Calculation, paper: &Calculation) -> Table {
 }
 
 /// What the tuning found, and the parameters of the effective theory, as far as there are any.
-pub fn parameters(calculation: &Calculation) -> Vec<Table> {
+pub fn parameters(calculation: &Calculation) -> Vec<(&'static str, Table)> {
     let mut tuned = Table::new(["tuned at", "β", "κ_c"]);
     for beta in &calculation.ledger.quantities {
         let Some(at) = beta.name.strip_prefix("beta/") else { continue };
@@ -163,71 +159,7 @@ pub fn parameters(calculation: &Calculation) -> Vec<Table> {
         let head = [found.beta.to_string(), found.action.name().into()];
         matched.push(head.into_iter().chain(found.values.iter().map(notation::estimate)));
     }
-    [tuned, matched].into_iter().filter(|table| !table.is_empty()).collect()
-}
-
-/// What a line of a budget stands for.
-fn meaning(share: &Share) -> &'static str {
-    match (share.kind, &*share.name) {
-        (Kind::MonteCarlo, _) => "Monte Carlo",
-        (Kind::Systematic, "cV" | "cA_stat" | "b_A" | "b_A_stat") => "systematic: the next order",
-        (Kind::Systematic, _) => "systematic",
-        (_, "tuning") => "assumed slopes of the tuning",
-        (_, DELTA_E) => "literature: the large volume",
-        (_, H_L0) => "literature: from κ to z",
-        (_, "Z" | "Z_A" | "Z_P" | "b_m") => "literature, assumed error: from κ to z",
-        (_, "u_half" | "domega_du") => "literature: the shift in the coupling",
-        (_, name) if name.starts_with('u') => "literature: the coupling of a step",
-        _ => "literature",
-    }
-}
-
-/// The errors of r0 M_b and F_Bs by source, as far as they exist.
-pub fn budgets(calculation: &Calculation) -> Vec<Table> {
-    let of = |(name, title)| Some(budget(title, &calculation.ledger.get(name).ok()?));
-    let [r0_mb, _, _, f_bs, _] = INTERPOLATED;
-    let all = [
-        (R0_MB, "error of r0 M_b"),
-        (F_BS, "error of F_Bs / MeV"),
-        (F_B, "error of F_B / MeV"),
-        (r0_mb, "error of r0 M_b, interpolated"),
-        (f_bs, "error of F_Bs / MeV, interpolated"),
-    ];
-    all.into_iter().filter_map(of).collect()
-}
-
-fn budget(title: &str, result: &Estimate) -> Table {
-    let budget = result.budget();
-    let total = budget.total();
-    let largest = budget.shares.iter().filter_map(|share| share.error).fold(0.0, f64::max);
-    let decimals = decimals(largest) + 1;
-    let mut table = Table::new([title, "size", "variance", "", "kind"]);
-    let mut push = |name: &str, error: Option<f64>, kind: &str, draw: bool| {
-        let part = error.zip(total).map(|(error, total)| (error / total).powi(2));
-        let bar = part.filter(|_| draw).map(|part| "█".repeat((20.0 * part).round() as usize));
-        table.push([
-            name.into(),
-            error.map_or("unknown".into(), |error| format!("{error:.decimals$}")),
-            part.map(|part| format!("{:.0}%", 100.0 * part)).unwrap_or_default(),
-            bar.unwrap_or_default(),
-            kind.into(),
-        ]);
-    };
-    let (listed, rest) = budget.shares.split_at(budget.shares.len().min(MOST_SHARES));
-    listed.iter().for_each(|share| push(&share.name, share.error, meaning(share), true));
-    if !rest.is_empty() {
-        let error = Budget { shares: rest.to_vec() }.total();
-        push(&format!("{} more", rest.len()), error, "listed in results.json", true);
-    }
-    for (kind, name) in
-        [(Kind::MonteCarlo, "all Monte Carlo"), (Kind::Systematic, "all systematic")]
-    {
-        if budget.shares.iter().any(|share| share.kind == kind) {
-            push(name, budget.total_of(kind), "", false);
-        }
-    }
-    push("total", total, "", false);
-    table
+    [("tuning", tuned), ("parameters", matched)].into_iter().filter(|it| !it.1.is_empty()).collect()
 }
 
 pub fn observables(found: &EnsembleFindings) -> Table {

@@ -1,12 +1,15 @@
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use serde_json::json;
 
 use super::output::{finish, so_far};
-use super::{export, summary};
+use super::{budget, export, summary};
 use crate::analysis::synthetic::{campaign, current, heavy, plan, run};
 use crate::analysis::{self, Findings};
+use crate::stats::Kind;
+use crate::store::Run;
 
 const HOSTILE: &str = "=../<script>alert('x\")</script>|&,";
 
@@ -26,7 +29,7 @@ fn a_campaign_has_the_papers_figures_and_a_summary() {
         let svg = fs::read_to_string(out.path().join(format!("plots/{name}.svg"))).unwrap();
         assert!(svg.contains("paper") && page.contains(&svg), "{name}");
     }
-    assert_eq!(files_under(&out.path().join("plots/ensembles")).len(), 10 * 5);
+    assert_eq!(files_under(&out.path().join("plots/ensembles")).len(), 2 * 10 * 5);
     assert!(page.find("r0 M_b").unwrap() < page.find("<svg").unwrap());
 
     let findings = Findings::of(&run);
@@ -51,7 +54,7 @@ fn a_large_volume_adds_the_plateaux_and_the_decay_constant() {
         assert!(page.contains(&svg), "{name}");
     }
     let text = summary::full(&Findings::of(&run));
-    for part in ["error of F_Bs", "all systematic", "σ_X u=3.48 HYP2", "L0 ΔE EH", "variation"] {
+    for part in ["error of F_Bs", "systematic", "σ_X u=3.48 HYP2", "L0 ΔE EH", "variation"] {
         assert!(text.contains(part) && page.contains(part), "no {part} in {text}");
     }
 }
@@ -145,4 +148,83 @@ fn the_interpolation_shows_each_bracket_and_the_methods_side_by_side() {
         .map(|it| super::notation::estimate(&ledger.get(it).unwrap()));
     assert!(text.lines().any(|line| both.iter().all(|it| line.contains(it))), "{text}");
     assert!(text.contains("F_Ds / MeV") && text.contains("error of r0 M_b, interpolated"));
+}
+
+#[test]
+fn the_tables_and_the_references_compile() {
+    let name = format!("[{HOSTILE}^\\猫");
+    let scan = json!({ "ensembles": [{ "name": name, "L": 4, "beta": [6.0, 6.2], "chain": { "measurements": 8 } }] });
+    let out = tempfile::tempdir().unwrap();
+    for run in [run(plan(&scan), 1), heavy::run(&plan(&heavy::campaign()), 1).0] {
+        finish(&run, out.path()).unwrap();
+    }
+    let tables = files_under(&out.path().join("tables"));
+    let body =
+        String::from_iter(tables.iter().map(|path| fs::read_to_string(path).unwrap() + "\n"));
+    assert!(body.contains(r"$\sigma$${}_\mathrm{m}$(3.48)") && tables.len() > 12);
+    // Only the name has a letter that LaTeX lacks.
+    let lost = body.lines().filter(|line| line.replace("(?)", "").contains('?'));
+    assert_eq!(lost.filter(|line| !line.contains("script")).collect::<Vec<_>>(), [""; 0]);
+    let end = r"\nocite{*}\bibliographystyle{plain}\bibliography{references}\end{document}";
+    fs::write(
+        out.path().join("paper.tex"),
+        format!("\\documentclass{{article}}\\begin{{document}}\n{body}{end}"),
+    )
+    .unwrap();
+    for command in
+        ["pdflatex -halt-on-error paper", "bibtex paper", "pdflatex -halt-on-error paper"]
+    {
+        let done =
+            Command::new("sh").args(["-c", command]).current_dir(out.path()).output().unwrap();
+        let log = String::from_utf8_lossy(&done.stdout);
+        assert!(done.status.success() && !log.contains("Warning--"), "{log}");
+    }
+    let cited = fs::read_to_string(out.path().join("paper.bbl")).unwrap();
+    assert!(
+        cited.contains("Interpolation2007")
+            && cited.contains("Heitger")
+            && !cited.contains("Duane")
+    );
+}
+
+#[test]
+fn the_advice_is_what_twice_the_measurements_give() {
+    let timed = |measurements: usize| {
+        let mut run = run(plan(&campaign(measurements)), 1);
+        run.ensembles.iter_mut().for_each(|data| data.seconds.solve = 6.0);
+        run
+    };
+    let error = |run: &Run| {
+        Findings::of(run).calculation.unwrap().ledger.get(analysis::R0_MB).unwrap().budget()
+    };
+    let (short, out) = (timed(400), tempfile::tempdir().unwrap());
+    let account = budget::accounts(&Findings::of(&short).calculation.unwrap()).remove(0);
+    let advice = account.advice(&short).unwrap().text();
+    let figure = |row: &str| -> f64 {
+        advice
+            .lines()
+            .find(|line| line.contains(row))
+            .unwrap()
+            .split(' ')
+            .next_back()
+            .unwrap()
+            .parse()
+            .unwrap()
+    };
+    let [before, after] = [error(&short), error(&timed(800))];
+    let largest = before.shares.iter().find(|it| it.kind == Kind::MonteCarlo).unwrap();
+    assert!(
+        advice.lines().nth(2).unwrap().contains(&largest.name) && advice.contains("1.0 min"),
+        "{advice}"
+    );
+    let gain = |[before, after]: [f64; 2]| before * before - after * after;
+    let measured = gain([before, after].map(|it| it.total_of(Kind::MonteCarlo).unwrap()));
+    assert!(
+        (gain(["nothing", "all the others"].map(figure)) / measured - 1.0).abs() < 0.4,
+        "{advice}"
+    );
+    finish(&short, out.path()).unwrap();
+    assert!(
+        fs::read_to_string(out.path().join("report.html")).unwrap().contains("What to run next")
+    );
 }

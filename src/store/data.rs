@@ -1,10 +1,12 @@
 //! What a run folder holds, as plain values.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::plan::{Plan, Target};
+use crate::error::Result;
+use crate::plan::{self, Plan, Target};
 use crate::records::EnsembleData;
 
 /// The contents of one or several runs.
@@ -23,6 +25,13 @@ impl Run {
     /// `ensembles` has one entry for each of the plan's.
     pub fn new(plan: Plan, ensembles: Vec<EnsembleData>) -> Self {
         Self { plan, ensembles, jobs: Vec::new(), decisions: Vec::new(), warnings: Vec::new() }
+    }
+
+    /// As if nothing had been measured.
+    pub fn of_input(file: &Path) -> Result<Self> {
+        let plan = plan::read(file)?;
+        let ensembles = vec![Default::default(); plan.ensembles.len()];
+        Ok(Self::new(plan, ensembles))
     }
 
     /// The share of all jobs' rank time in which a rank had work.

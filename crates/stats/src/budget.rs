@@ -32,6 +32,15 @@ pub struct Budget {
     pub shares: Vec<Share>,
 }
 
+/// A quoted number or a systematic effect that an estimate depends on.
+pub struct Input<'a> {
+    /// Those with different ones are independent, whatever their names.
+    pub id: u64,
+    pub name: &'a str,
+    pub error: f64,
+    pub derivative: f64,
+}
+
 impl Budget {
     /// `None` if any share is unknown, or if nothing fluctuates.
     pub fn total(&self) -> Option<f64> {
@@ -90,7 +99,17 @@ impl Estimate {
         })
     }
 
-    fn ensembles(&self) -> Vec<&str> {
+    /// The sources that are no Monte Carlo histories.
+    pub fn inputs(&self) -> impl Iterator<Item = Input<'_>> {
+        self.terms.iter().filter_map(|(&id, term)| match term.source.spread {
+            Spread::MonteCarlo(_) => None,
+            Spread::Quoted(error) | Spread::Systematic(error) | Spread::Prior(error) => {
+                Some(Input { id, name: &term.source.name, error, derivative: term.derivative })
+            }
+        })
+    }
+
+    pub fn ensembles(&self) -> Vec<&str> {
         let mut names: Vec<_> = self.histories().map(|(name, ..)| name).collect();
         names.sort_unstable();
         names.dedup();

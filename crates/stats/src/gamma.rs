@@ -35,6 +35,11 @@ impl Autocorrelation {
     /// Fewer measurements give no error.
     pub const FEWEST_MEASUREMENTS: usize = 5;
 
+    /// Whether replicas with so many measurements in all are centred on their common mean.
+    pub fn are_short(measurements: usize, replicas: usize) -> bool {
+        measurements < SHORT_REPLICA * replicas
+    }
+
     /// `None` for a history that is too short, constant or not finite.
     pub fn of(history: &History) -> Option<Self> {
         if history.count() < Self::FEWEST_MEASUREMENTS {
@@ -43,7 +48,7 @@ impl Autocorrelation {
         let centre = |replica: &[f64], on: f64| replica.iter().map(|x| x - on).collect();
         let overall = history.mean();
         let together = || Self::sum(history.map_replicas(|replica| centre(replica, overall)));
-        if history.count() < SHORT_REPLICA * history.replicas().len() {
+        if Self::are_short(history.count(), history.replicas().len()) {
             return together();
         }
         let apart = Self::sum(history.map_replicas(|replica| centre(replica, mean(replica))))?;

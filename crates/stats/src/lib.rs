@@ -26,7 +26,7 @@ pub mod synthetic;
 #[cfg(test)]
 mod tests;
 
-pub use budget::{Budget, Kind, Share, full_covariance};
+pub use budget::{Budget, Input, Kind, Share, full_covariance};
 pub use chain::History;
 pub use eigen::{Eigenpair, generalised_eigenpairs};
 pub use estimate::Estimate;

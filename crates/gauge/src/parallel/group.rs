@@ -10,6 +10,7 @@ use mpi::ffi;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::*;
 
+use super::channel::{Channel, Traffic};
 use super::stopwatch::waiting;
 use super::threads::is_crowded;
 use super::turn;
@@ -41,23 +42,6 @@ impl Drop for Shared {
             blocking(|| drop(communicator));
         }
     }
-}
-
-/// What one rank has sent.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Traffic {
-    pub messages: usize,
-    pub bytes: usize,
-    pub reductions: usize,
-}
-
-/// One message out and one in. Both ends use the same tag for it.
-pub struct Channel<T> {
-    pub to: usize,
-    pub from: usize,
-    pub tag: u8,
-    pub outgoing: Vec<T>,
-    pub incoming: Vec<T>,
 }
 
 impl Group {

@@ -1,0 +1,23 @@
+from os import PathLike
+
+__version__: str
+
+class Analysis:
+    results: str
+    index: str
+    def __init__(self, paths: list[str | PathLike[str]], choices: str) -> None: ...
+    def parts(self, place: int) -> tuple[float, dict[str, list[list[float]]], dict[int, float]]: ...
+    def budget(self, place: int) -> list[tuple[str, str, float | None]]: ...
+    def plot(self, place: int) -> tuple[str, bytes]: ...
+
+class GaugeFile:
+    extents: list[int]
+    def __init__(
+        self,
+        path: str | PathLike[str],
+        extents: tuple[int, int, int, int] | None,
+        field: int | None,
+        transposed: bool,
+    ) -> None: ...
+    def next_slice(self) -> bytes: ...
+    def verify(self) -> None: ...

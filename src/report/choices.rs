@@ -1,0 +1,86 @@
+//! How to analyse a run, where that differs from its input.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::analysis;
+use crate::campaign::Analysis;
+use crate::correlators::StaticAction;
+use crate::error::{Error, Result};
+use crate::store::Run;
+
+#[derive(Args, Debug, serde::Deserialize)]
+pub struct Choices {
+    /// Drop the first N measurements of every replica
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    discard: usize,
+    /// Take the `physical` and `analysis` sections from this input
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathBuf>,
+    /// The coarsest L/a in the continuum limit of Sigma_m
+    #[arg(long = "sigma-m-min-L", value_name = "L")]
+    #[serde(rename = "sigma_m_min_L")]
+    sigma_m_min_l: Option<usize>,
+    /// The degree of the polynomial sigma_m(u)
+    #[arg(long, value_name = "N")]
+    sigma_m_degree: Option<usize>,
+    /// The coarsest L/a in the continuum limit of Omega
+    #[arg(long = "omega-min-L", value_name = "L")]
+    #[serde(rename = "omega_min_L")]
+    omega_min_l: Option<usize>,
+    /// The static actions in the continuum limit of Sigma_m, such as EH,HYP2
+    #[arg(long = "static", value_name = "ACTIONS", value_delimiter = ',', value_parser = action)]
+    #[serde(rename = "static")]
+    static_actions: Option<Vec<StaticAction>>,
+    /// Subtract no control variates
+    #[arg(long)]
+    no_control_variates: bool,
+    /// Leave the free-field cutoff effects of heavy quarks in the data
+    #[arg(long)]
+    no_free_field: bool,
+}
+
+fn action(name: &str) -> std::result::Result<StaticAction, String> {
+    serde_json::from_value(name.trim().to_uppercase().into()).map_err(|reason| reason.to_string())
+}
+
+impl Choices {
+    pub fn apply(self, run: &mut Run) -> Result<()> {
+        analysis::discard(run, self.discard);
+        if let Some(path) = &self.input {
+            let missing =
+                || Error::Input(format!("{}: no `analysis` or `campaign`", path.display()));
+            let Analysis { physical, settings, flavours, .. } =
+                crate::plan::read(path)?.analysis.ok_or_else(missing)?;
+            let chosen = run.plan.analysis.get_or_insert_default();
+            if chosen.flavours != flavours {
+                let reason =
+                    format!("it is for {flavours} flavours, and the run has {}", chosen.flavours);
+                return Err(Error::Input(format!("{}: {reason}", path.display())));
+            }
+            (chosen.physical, chosen.settings) = (physical, settings);
+            run.plan.spell_like(run.ensembles.iter().map(|data| &data.name));
+        }
+        self.choose_fits(run.plan.analysis.as_mut())
+    }
+
+    fn choose_fits(self, analysis: Option<&mut Analysis>) -> Result<()> {
+        let Some(Analysis { settings, .. }) = analysis else {
+            let numbers = self.sigma_m_min_l.or(self.sigma_m_degree).or(self.omega_min_l);
+            let is_switched = self.no_control_variates || self.no_free_field;
+            if numbers.is_some() || self.static_actions.is_some() || is_switched {
+                return Err(Error::Input("this run has no campaign, so it has no fits".into()));
+            }
+            return Ok(());
+        };
+        let fits = &mut settings.fits;
+        fits.sigma_m_min_l = self.sigma_m_min_l.or(fits.sigma_m_min_l);
+        fits.sigma_m_degree = self.sigma_m_degree.or(fits.sigma_m_degree);
+        fits.omega_min_l = self.omega_min_l.or(fits.omega_min_l);
+        fits.static_actions = self.static_actions.or(fits.static_actions.take());
+        fits.control_variates = self.no_control_variates.then_some(false).or(fits.control_variates);
+        fits.free_field = self.no_free_field.then_some(false).or(fits.free_field);
+        settings.check().map_err(|it| Error::Input(format!("{}: {}", it.path, it.reason)))
+    }
+}
