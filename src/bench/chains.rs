@@ -6,7 +6,7 @@ use std::time::Instant;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::kernels::load;
+use super::kernels::{load, peak_memory};
 use super::table::{Table, median};
 use crate::coefficients::tables::{LARGE, MATCHING};
 use crate::ensemble::Updates;
@@ -16,7 +16,6 @@ use crate::hmc::State;
 use crate::input::Place;
 use crate::lattice::{Lattice, Shape};
 use crate::measurements::take;
-use crate::parallel::peak_bytes;
 use crate::records::ITERATIONS;
 use crate::study::EnsembleKeys;
 
@@ -141,14 +140,8 @@ impl Chain {
                 unit,
             );
         }
-        if let Some(bytes) = peak_bytes().filter(|_| has_quarks) {
-            let sites = ensemble.shape.volume() / field.lattice().group().size();
-            table.add(
-                &format!("{name}_peak_memory"),
-                l,
-                bytes as f64 / sites as f64 / 1024.0,
-                "KiB a site",
-            );
+        if has_quarks {
+            peak_memory(table, &format!("{name}_peak_memory"), field.lattice());
         }
         Ok(())
     }

@@ -133,9 +133,15 @@ pub fn measurement(table: &mut Table, field: &GaugeField) -> Result<()> {
         "s",
     );
     table.add("measurement_iterations", l, runs[0].record[ITERATIONS].iter().sum(), "");
-    if let Some(bytes) = peak_bytes() {
-        let sites = shape.volume() / field.lattice().group().size();
-        table.add("peak_memory", l, bytes as f64 / sites as f64 / 1024.0, "KiB a site");
-    }
+    peak_memory(table, "peak_memory", field.lattice());
     Ok(())
+}
+
+/// The most that this process has held so far, for each of its sites.
+pub fn peak_memory(table: &mut Table, name: &str, lattice: &Lattice) {
+    let (shape, ranks) = (lattice.shape(), lattice.group().size());
+    if let Some(bytes) = peak_bytes() {
+        let each = bytes as f64 / (shape.volume() / ranks) as f64;
+        table.add(name, Some(shape.l()), each / 1024.0, "KiB a site");
+    }
 }

@@ -9,7 +9,7 @@ use crate::ensemble::Ensemble;
 use crate::hqet::Outcome;
 use crate::hqet::correlator::Correlator;
 use crate::hqet::truncation::Truncation;
-use crate::records::{EnsembleData, Key, Measured, is_physical};
+use crate::records::{EnsembleData, Key, Measured};
 use crate::stats::{Autocorrelation, Estimate, Plateau};
 
 /// The name of an observable in the results. Each measurement has constants or types that give these.
@@ -162,7 +162,7 @@ impl<'a> Observations<'a> {
         if !measured.is_whole() && measured.count() < Autocorrelation::FEWEST_MEASUREMENTS {
             return Err(format!("{name} has only {} measurements", measured.count()));
         }
-        let measured = if is_physical(name) { measured.reweighted(self.data) } else { measured };
+        let measured = measured.reweighted(self.data, name);
         let mean = Estimate::measured(
             &self.ensemble.name,
             measured.on_all_configurations().with_tail(self.tau_exp),

@@ -24,8 +24,7 @@ impl Measured {
 
     /// The same as it enters means.
     pub fn as_averaged(data: &EnsembleData, name: &str, entry: usize) -> Option<Self> {
-        Self::of(data, name, entry)
-            .map(|it| if is_physical(name) { it.reweighted(data) } else { it })
+        Self::of(data, name, entry).map(|it| it.reweighted(data, name))
     }
 
     /// The configurations' weights. Each of our own chains has its own rational function, which leaves
@@ -45,9 +44,12 @@ impl Measured {
         Some(all)
     }
 
-    /// Numbers whose plain mean is ⟨W O⟩/⟨W⟩, and which fluctuate as that ratio does.
-    pub fn reweighted(mut self, data: &EnsembleData) -> Self {
-        let Some(weights) = Self::weights(data) else { return self };
+    /// Numbers whose plain mean is ⟨W O⟩/⟨W⟩, and which fluctuate as that ratio does. Those of
+    /// an algorithm, as their `name` tells, stay as they are.
+    pub fn reweighted(mut self, data: &EnsembleData, name: &str) -> Self {
+        let Some(weights) = is_physical(name).then(|| Self::weights(data)).flatten() else {
+            return self;
+        };
         let pairs = self.0.iter_mut().flatten().zip(weights.0.into_iter().flatten());
         let pairs = Vec::from_iter(
             pairs.filter_map(|(value, weight)| Some((value.as_mut()?, weight.unwrap_or(1.0)))),

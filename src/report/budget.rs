@@ -123,7 +123,7 @@ impl Account {
 
     /// The largest shares, and the sums.
     pub fn largest(&self) -> Table {
-        let (shares, none) = (&self.budget.shares, String::new);
+        let shares = &self.budget.shares;
         let (listed, rest) = shares.split_at(shares.len().min(MOST_SHARES));
         let mut table = self.listed(&self.title(), listed);
         if !rest.is_empty() {
@@ -136,7 +136,7 @@ impl Account {
         {
             if shares.iter().any(|share| share.kind == kind) {
                 let [size, part, _] = self.cells(self.budget.total_of(kind));
-                table.push([name.into(), size, part, none()]);
+                table.push([name.into(), size, part]);
             }
         }
         table.push(self.total());

@@ -54,9 +54,11 @@ fn a_large_volume_adds_the_plateaux_and_the_decay_constant() {
         assert!(page.contains(&svg), "{name}");
     }
     let text = summary::full(&Findings::of(&run));
-    for part in ["error of F_Bs", "systematic", "σ_X u=3.48 HYP2", "L0 ΔE EH", "variation"] {
+    for part in ["error of F_Bs", "σ_X u=3.48 HYP2", "L0 ΔE EH", "variation"] {
         assert!(text.contains(part) && page.contains(part), "no {part} in {text}");
     }
+    // The page sums the systematic errors in groups.
+    assert!(text.contains("all systematic") && budget::GROUPS.iter().all(|it| page.contains(it)));
 }
 
 #[test]

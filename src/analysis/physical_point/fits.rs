@@ -122,8 +122,7 @@ impl Fitter<'_> {
     /// rough slope. Where that mass is linear in the pion's, the fit undoes any error of this.
     fn strange_meson(&mut self, size: f64, ledger: &mut Ledger) -> [Outcome<Estimate>; 2] {
         let r0 = self.unit.value() / inverse_r0(R0);
-        let (slope, strange) =
-            (r0 * r0 * (1.0 + Estimate::systematic("mistuning", 0.5)), self.strange.clone());
+        let (slope, strange) = (r0 * r0 * &self.context.rough, self.strange.clone());
         let excess = |it: &Volume| &slope * (&it.strange - &strange);
         let energies = self.points(ledger, |it, action| {
             Some(it.binding(action).map(|value| value - SLOPES[0] * size / r0 * excess(it)))
