@@ -81,7 +81,7 @@ fn the_shipped_inputs_lead_an_editor_to_the_current_schema() {
         let named = input.with_file_name(common::read_json(&input)["$schema"].as_str().unwrap());
         assert!(
             common::read_json(&named) == current,
-            "renew it: lhqet schema | jq -c . > {SCHEMA}"
+            "renew it: lhqet schema | python3 -m json.tool --compact --no-ensure-ascii > {SCHEMA}"
         );
     }
 }

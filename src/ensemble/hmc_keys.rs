@@ -17,7 +17,8 @@ pub struct HmcKeys {
     /// HMC: the steps of the outermost level, which are then not tuned.
     #[schemars(range(min = 1, max = 10_000))]
     steps: Option<usize>,
-    /// HMC: rising shifts of the even-odd operator, each of which adds a pseudofermion.
+    /// HMC: rising shifts of the even-odd operator, each of which adds a pseudofermion. Without `steps`
+    /// and `levels`, the thermalisation chooses them by default.
     #[schemars(length(max = 8), inner(range(min = 1e-6, max = 10)))]
     hasenbusch: Option<Vec<f64>>,
     /// HMC: the nested integrators, from the outermost in.
@@ -91,6 +92,8 @@ impl HmcKeys {
             trajectory_length: self.trajectory_length.unwrap_or(default.trajectory_length),
             acceptance: self.acceptance.unwrap_or(default.acceptance),
             hasenbusch: default.hasenbusch,
+            // Steps or levels that are given are meant for the terms that the input names.
+            chooses_shifts: default.chooses_shifts && self.steps.is_none() && self.levels.is_none(),
             spectral_range: range,
             levels,
             force_tolerance: self.force_tolerance.unwrap_or(default.force_tolerance),

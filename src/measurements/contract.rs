@@ -108,6 +108,8 @@ pub trait Prices {
     fn sum(&self) -> f64;
     /// One BiCGStab iteration for six sources.
     fn iteration(&self) -> f64;
+    /// The preconditioner's messages in such an iteration.
+    fn exchanges(&self) -> f64;
     /// A pseudofermion's force, with its two solves.
     fn pseudofermion(&self, tolerance: f64) -> f64;
 }

@@ -18,11 +18,8 @@ const BOTTOM: [(&str, &str, &str); 5] = [
 ];
 
 /// The same for the charm quark, with those of hep-ph/0209255 and hep-lat/0302016.
-const CHARMED: [(&str, &str); 3] = [
-    ("M_c / GeV", "1.654(45)"),
-    ("m_c(m_c) / GeV, MS-bar", "1.301(34)"),
-    ("F_Ds / MeV", "252(9), unconfirmed"),
-];
+const CHARMED: [(&str, &str); 3] =
+    [("M_c / GeV", "1.654(45)"), ("m_c(m_c) / GeV, MS-bar", "1.301(34)"), ("F_Ds / MeV", "252(9)")];
 
 /// `None` unless the campaign interpolates.
 pub fn methods(calculation: &Calculation) -> Option<Table> {

@@ -4,7 +4,7 @@
 //! measurements rests on them and must not depend on the launch. The rates are those of
 //! `lhqet bench` on the machine of docs/performance.md.
 
-use super::traffic::{iteration_traffic, sweep_traffic};
+use super::traffic::{iteration_traffic, preconditioner_traffic, sweep_traffic};
 use crate::algebra::SOURCES;
 use crate::ensemble::{Ensemble, Precision, Source};
 use crate::hmc::Term;
@@ -173,6 +173,10 @@ impl Prices for Model<'_> {
             iteration_traffic(self.ensemble().shape, self.grid),
             4.0,
         )
+    }
+
+    fn exchanges(&self) -> f64 {
+        self.with_messages(0.0, preconditioner_traffic(self.ensemble().shape, self.grid), 0.0)
     }
 
     fn pseudofermion(&self, tolerance: f64) -> f64 {

@@ -4,6 +4,7 @@ use crate::algebra::{Spinors, Su3};
 use crate::gauge::PLANES;
 use crate::lattice::{Grid, Shape};
 use crate::parallel::Traffic;
+use crate::solver::exchanged_spinors;
 
 /// One BiCGStab iteration for six sources: four hops, and two global sums.
 pub fn iteration_traffic(shape: Shape, grid: Grid) -> Traffic {
@@ -14,6 +15,12 @@ pub fn iteration_traffic(shape: Shape, grid: Grid) -> Traffic {
         bytes: 4 * grid.faces(shape).map(bytes).sum::<usize>(),
         reductions: if grid.ranks() > 1 { 2 } else { 0 },
     }
+}
+
+/// What the preconditioner adds to that: twice, an exchange among all ranks and its way back.
+pub fn preconditioner_traffic(shape: Shape, grid: Grid) -> Traffic {
+    let bytes = 4 * exchanged_spinors(shape, grid) * size_of::<Spinors<f32>>();
+    Traffic { messages: if bytes > 0 { 4 * (grid.ranks() - 1) } else { 0 }, bytes, reductions: 0 }
 }
 
 /// One sweep: for each direction and parity, the new links cross every face and every edge.

@@ -105,6 +105,9 @@ fn generation(ensemble: &Ensemble, seed: Option<u64>) -> Value {
         });
         if let (Some(keys), Value::Object(hmc)) = (keys.as_object_mut(), json!(chain.hmc)) {
             keys.extend(hmc);
+            if keys.remove("chooses_shifts").is_some() {
+                keys.insert("hasenbusch".into(), json!("absent"));
+            }
         }
         keys
     });

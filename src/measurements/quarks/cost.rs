@@ -35,7 +35,8 @@ struct Solves {
 }
 
 impl Solves {
-    fn of(Ensemble { shape, background, .. }: &Ensemble, light: LightQuark) -> Self {
+    fn of(prices: &dyn Prices, light: LightQuark) -> Self {
+let Ensemble { shape, background, .. } = prices.ensemble();
         // A strange quark in a volume of 1.4 fm gains a digit in 1.25 L iterations, whatever T.
         let (l, method) =
             (shape.l() as f64, if light.solver.algorithm == Algorithm::Cg { 3.0 } else { 1.0 });
@@ -46,8 +47,9 @@ impl Solves {
         {
             return Self { set_up: 0.0, massless, strange, heavy: 0.3 };
         }
-        // An iteration with the preconditioner costs 1.5.
-        Self { set_up: 2.5, massless: 1.5 * (1.3 + 0.09 * l), strange: 0.45 * strange, heavy: 0.6 }
+        // The preconditioner makes an iteration cost more, and leaves 30% of the strange quark's.
+        let iteration = 1.5 + prices.exchanges() / prices.iteration();
+        Self { set_up: 2.5, massless: iteration * (1.3 + 0.09 * l), strange: 0.3 * iteration * strange, heavy: 0.6 }
     }
 }
 
@@ -65,7 +67,7 @@ struct Times<'a> {
 }
 
 pub fn seconds(quarks: &Quarks, prices: &dyn Prices, demand: &Demand) -> f64 {
-    let (solves, iteration) = (Solves::of(prices.ensemble(), quarks.light), prices.iteration());
+    let (solves, iteration) = (Solves::of(prices, quarks.light), prices.iteration());
     let set_up = prices.sweep(OPERATOR) + solves.set_up * iteration;
     let (digits, mass) = (digits(quarks.light.solver.tolerance), prices.sweep(MASS));
     let times = Times { quarks, prices, demand, solves, digits, set_up, iteration, mass };

@@ -1,10 +1,10 @@
-//! The forces of the gauge action, and of an action that depends on the field strength.
+//! The force of the gauge action.
 
 use super::rectangles::{Sides, folded, rectangles};
-use super::{GaugeAction, GaugeField, LinkField, Momenta, PLANES, kick};
+use super::{GaugeAction, GaugeField, Momenta, PLANES, kick};
 use crate::algebra::Su3;
-use crate::lattice::{Field, Sites, stencil};
-use crate::simd::{Lanes, three};
+use crate::lattice::stencil;
+use crate::simd::Lanes;
 
 /// Lets the gauge action act on the momenta for some `time`.
 pub fn add_gauge_force(momenta: &mut Momenta, field: &GaugeField, action: GaugeAction, time: f64) {
@@ -54,55 +54,4 @@ fn add_improved_force(momenta: &mut Momenta, field: &GaugeField, action: GaugeAc
 #[inline(always)]
 fn weighted<V: Lanes>([upper, lower]: [Su3<V>; 2], weights: [V; 2]) -> Su3<V> {
     upper.scaled(weights[0]).plus_scaled(&lower, weights[1])
-}
-
-/// The kick of δS = Σ tr(Λ_μν δF_μν), for anti-Hermitian Λ in the order of [`PLANES`].
-///
-/// Each plaquette gets Λ/4 at its four corners. The two corners at the ends of a link U_ν share
-/// E_ν = Λ U_ν + U_ν Λ, which takes that link's place in the staples.
-pub fn add_clover_force(momenta: &mut Momenta, field: &GaugeField, tensor: &Field<[Su3<f64>; 6]>) {
-    let (lattice, u) = (field.lattice(), field.links());
-    for mu in 0..4 {
-        let dressed = three!(i => {
-            let nu = (mu + i + 1) % 4;
-            let plane = PLANES.iter().take_while(|&&it| it != (mu.min(nu), mu.max(nu))).count();
-            (nu, plane)
-        })
-        .map(|(nu, plane)| {
-            let sites = lattice.sites(0..lattice.shape().slices());
-            (nu, lattice.field(sites, stencil!(|x| dressed(tensor, plane, (&u[nu], nu), x))))
-        });
-        momenta.add(mu, stencil!(|x| kick(u[mu].at(x) * staple_sum(u, &dressed, mu, x), 0.25)));
-    }
-}
-
-#[inline(always)]
-fn dressed<V: Lanes>(
-    tensor: &Field<[Su3<f64>; 6]>,
-    plane: usize,
-    (u, nu): (&LinkField, usize),
-    x: Sites<V>,
-) -> Su3<V> {
-    tensor.entry(plane, x) * u.at(x) + u.at(x) * tensor.entry(plane, x.ahead(nu))
-}
-
-/// The paths from x + μ back to x, on which E takes the place of one link.
-#[inline(always)]
-fn staple_sum<V: Lanes>(
-    u: &[LinkField; 4],
-    dressed: &[(usize, LinkField); 3],
-    mu: usize,
-    x: Sites<V>,
-) -> Su3<V> {
-    let mut sum = Su3::zero();
-    for &(nu, ref e) in dressed {
-        let (across, y) = (&u[nu], x.behind(nu));
-        let (top, bottom) = (u[mu].at(x.ahead(nu)).adjoint(), u[mu].at(y).adjoint());
-        let upper = e.at(x.ahead(mu)) * top * across.at(x).adjoint()
-            - across.at(x.ahead(mu)) * top * e.at(x).adjoint();
-        let lower = e.at(y.ahead(mu)).adjoint() * bottom * across.at(y)
-            - across.at(y.ahead(mu)).adjoint() * bottom * e.at(y);
-        sum = sum.plus_scaled(&(upper + lower), V::splat(if mu < nu { 1.0 } else { -1.0 }));
-    }
-    sum
 }

@@ -2,6 +2,7 @@
 
 mod action;
 mod background;
+mod clover_force;
 mod colouring;
 mod densities;
 mod field;
@@ -26,10 +27,11 @@ mod weights;
 
 pub use action::{ActionKind, GaugeAction};
 pub use background::Background;
+pub use clover_force::{add_clover_force, add_single_clover_force};
 pub use densities::Densities;
 pub use field::{GaugeField, LinkField};
 pub use flow::{Flow, Stepping};
-pub use force::{add_clover_force, add_gauge_force};
+pub use force::add_gauge_force;
 pub use heatbath::Heatbath;
 pub use loops::Plaquettes;
 pub use momenta::{Momenta, kick};

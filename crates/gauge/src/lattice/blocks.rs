@@ -22,6 +22,8 @@ pub struct Blocks {
     pub layers: Vec<Range<usize>>,
     /// For each block, the index of its layer.
     pub times: Vec<usize>,
+    /// No two odd blocks are neighbours. Where the count of blocks allows it, every other one is odd.
+    pub is_odd: Vec<bool>,
     faces: Vec<Face>,
 }
 
@@ -101,7 +103,16 @@ impl Blocks {
             .iter()
             .map(|b| layers.partition_point(|it| it.start < cuts[0][b[0]].start))
             .collect();
-        Self { places, homes, neighbours, layers, times, faces }
+        let mut blocks =
+            Self { places, homes, neighbours, layers, times, is_odd: Vec::new(), faces };
+        let mut parities: Vec<u8> =
+            all.iter().map(|b| (b.iter().sum::<usize>() % 2) as u8).collect();
+        parities.extend(blocks.ghosts(lattice.group(), &parities));
+        let stands_alone = |(block, others): (usize, &[Option<usize>; 8])| {
+            parities[block] == 1 && others.iter().flatten().all(|&other| parities[other] == 0)
+        };
+        blocks.is_odd = blocks.neighbours.iter().enumerate().map(stands_alone).collect();
+        blocks
     }
 
     pub fn count(&self) -> usize {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::{EVEN, Field, Lattice, ODD, Site, TiledLinks, buffer};
+use super::{EVEN, Field, Lattice, ODD, Site, TiledField, TiledLinks, buffer};
 use crate::algebra::Su3;
 use crate::parallel::{share, thread_count};
 use crate::simd::{Floats, Isa, MAX_LANES, gather, prefetch, scatter};
@@ -16,26 +16,35 @@ const PIECE: usize = 1024;
 impl<'a, I: Isa> TiledLinks<'a, I> {
     /// Rounds links whose ghosts are fresh.
     pub fn load(lattice: &'a Lattice, fields: &[Field<Su3<f64>>; 4]) -> Self {
-        let (tiling, void) = (lattice.tiling(Self::WIDTH), lattice.geometry().void());
-        let links = from_fn(|mu| {
-            [EVEN, ODD].map(|parity| {
-                let count = tiling.tiles[parity].sites.len() / Self::WIDTH;
-                let mut tiles = buffer(count);
-                let work = |range: Range<usize>, [tiles]: [&mut [_]; 1]| {
-                    I::run(
-                        #[inline(always)]
-                        || {
-                            for (index, tile) in range.zip(tiles) {
-                                narrow(&fields[mu], tiling.sites(parity, index), void, tile);
-                            }
-                        },
-                    )
-                };
-                share([&mut tiles], count, &work, |(), ()| ());
-                tiles
-            })
-        });
-        Self { lattice, tiling, links }
+        let mut tiled =
+            Self { lattice, tiling: lattice.tiling(Self::WIDTH), links: Default::default() };
+        tiled.links = from_fn(|mu| tiled.rounded(&fields[mu], |link| link));
+        tiled
+    }
+
+    /// The same for a colour matrix in each value of a field.
+    pub fn rounded<T: Sync>(
+        &self,
+        field: &Field<T>,
+        matrix: impl Fn(&T) -> &Su3<f64> + Sync,
+    ) -> TiledField<I::Floats> {
+        let (tiling, void) = (self.tiling, self.lattice.geometry().void());
+        [EVEN, ODD].map(|parity| {
+            let count = tiling.tiles[parity].sites.len() / Self::WIDTH;
+            let mut tiles = buffer(count);
+            let work = |range: Range<usize>, [tiles]: [&mut [_]; 1]| {
+                I::run(
+                    #[inline(always)]
+                    || {
+                        for (index, tile) in range.zip(tiles) {
+                            narrow((field, &matrix), tiling.sites(parity, index), void, tile);
+                        }
+                    },
+                )
+            };
+            share([&mut tiles], count, &work, |(), ()| ());
+            tiles
+        })
     }
 
     /// Writes back the links that move, in SU(3) to double precision, and refreshes the ghosts.
@@ -89,17 +98,17 @@ fn prefetch_after(link: &Su3<f64>) {
 }
 
 #[inline(always)]
-fn narrow<V: Floats>(
-    field: &Field<Su3<f64>>,
+fn narrow<V: Floats, T>(
+    (field, matrix): (&Field<T>, &impl Fn(&T) -> &Su3<f64>),
     sites: &[Option<Site>],
     void: Site,
     tile: &mut Su3<V>,
 ) {
     let mut halves = [Su3::<V::Half>::zero(); 2];
     for (half, sites) in halves.iter_mut().zip(sites[..V::COUNT].chunks_exact(V::COUNT / 2)) {
-        let mut links = [&field[void]; MAX_LANES];
+        let mut links = [matrix(&field[void]); MAX_LANES];
         for (link, site) in links.iter_mut().zip(sites) {
-            *link = &field[site.unwrap_or(void)];
+            *link = matrix(&field[site.unwrap_or(void)]);
             prefetch_after(link);
         }
         *half = gather::<V::Half, _>(&links);

@@ -27,7 +27,6 @@ pub struct World {
     size: usize,
     admits_threads: bool,
     ranks_on_these_cores: usize,
-    bytes_per_rank: Option<u64>,
     post: Mutex<Post>,
     _universe: Universe,
 }
@@ -57,14 +56,12 @@ impl World {
         let here = world_node::bytes_per_process(masks.len() as u64).unwrap_or(u64::MAX);
         let mut least = here;
         ranks.all_reduce_into(&here, &mut least, SystemOperation::min());
-        let bytes_per_rank = (least < u64::MAX).then_some(least);
-        super::world_node::SHARE.get_or_init(|| least);
+        world_node::SHARE.get_or_init(|| least);
         Ok(Self {
             rank,
             size,
             admits_threads,
             ranks_on_these_cores,
-            bytes_per_rank,
             post: Mutex::default(),
             _universe: universe,
         })
@@ -90,7 +87,7 @@ impl World {
 
     /// The memory that every rank can count on, if the system tells.
     pub fn bytes_per_rank(&self) -> Option<u64> {
-        self.bytes_per_rank
+        world_node::SHARE.get().copied().filter(|&bytes| bytes < u64::MAX)
     }
 
     /// Sends to another rank, and never waits for it. A long message may need this rank to call

@@ -10,7 +10,7 @@ use super::clover::{Chiral, Clover, Pauli};
 use super::hopping::Phases;
 use super::{Parameters, QuarkField};
 use crate::algebra::{ColourVector, ComplexExt, SpinMatrix, Su3};
-use crate::gauge::{GaugeField, Momenta, add_clover_force, kick};
+use crate::gauge::{GaugeField, Momenta, add_clover_force, add_single_clover_force, kick};
 use crate::lattice::{Field, stencil};
 use crate::simd::{Lanes, three};
 
@@ -69,9 +69,11 @@ impl<'a> QuarkForce<'a> {
         }
     }
 
-    pub fn finish(mut self) {
+    /// `is_single` takes the staples in single precision.
+    pub fn finish(mut self, is_single: bool) {
         self.field.lattice().refresh(&mut self.tensor);
-        add_clover_force(self.momenta, self.field, &self.tensor);
+        let add = if is_single { add_single_clover_force } else { add_clover_force };
+        add(self.momenta, self.field, &self.tensor);
     }
 
     /// The field as the gauge kernels read it, with `sign` on the negative chirality.

@@ -44,11 +44,13 @@ pub struct Factors<'a> {
 
 /// The action with one draw of its pseudofermions.
 pub struct Drawn {
-    action: Action,
+    pub(super) action: Action,
     pseudofermions: Vec<Pseudofermion>,
     strange: Option<SingleFlavour>,
     /// Of all solves so far, failed ones included.
     pub effort: Effort,
+    /// Whether the drifts, the gauge force and the clover term's staples are in single precision.
+    pub is_single: bool,
 }
 
 pub(super) fn mass(kappa: f64) -> Mass {
@@ -73,6 +75,7 @@ impl Action {
             pseudofermions: Vec::new(),
             strange: None,
             effort: Effort::default(),
+            is_single: false,
         };
         let value = drawn.sum(field, tolerance, |drawn, solver| {
             let mut sum = 0.0;
@@ -158,7 +161,7 @@ impl Drawn {
             self.effort += solver.effort;
             outcome
         })?;
-        force.finish();
+        force.finish(self.is_single);
         Ok(())
     }
 

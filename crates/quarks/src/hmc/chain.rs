@@ -22,7 +22,7 @@ pub struct Hmc<'a> {
     /// In trajectories: before the first measurement, and between measurements.
     pub thermalisation: usize,
     pub separation: usize,
-    /// Whether the drifts and the gauge force are in single precision.
+    /// Whether the drifts, the gauge force and the clover term's staples are in single precision.
     pub is_single: bool,
 }
 
@@ -35,6 +35,9 @@ pub struct State {
     /// Of a third flavour's rational function, unless the settings give it.
     #[serde(skip_serializing_if = "Option::is_none")]
     range: Option<[f64; 2]>,
+    /// The pair's lowest singular value, if Hasenbusch's shifts are chosen by it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lowest: Option<f64>,
     /// Means over the trajectories since the last measurement, and the results of the last check.
     pub record: BTreeMap<String, Vec<f64>>,
 }
@@ -121,8 +124,16 @@ impl Hmc<'_> {
                 .and_then(|it| it.adapted_range(state.range, field, &streams.child(4)));
         }
         let range = self.settings.spectral_range.or(state.range);
-        let mut trajectory = Trajectory::start(self.action, self.settings, range, field, &streams)?;
-        trajectory.is_single = self.is_single;
+        // The second half of the thermalisation is left for the steps to settle.
+        if self.settings.chooses_shifts && 2 * index <= frozen_from {
+            state.lowest =
+                self.action.sea.and_then(|it| it.lowest(state.lowest, field, &streams.child(6)));
+        }
+        let suited =
+            state.lowest.map(|lowest| self.settings.suited(self.action.flavours(), lowest));
+        let settings = suited.as_ref().unwrap_or(self.settings);
+        let mut trajectory = Trajectory::start(self.action, settings, range, field, &streams)?;
+        trajectory.action.is_single = self.is_single;
         // A solver that fails on the way has met a wild trajectory, which is rejected like any other.
         let change = trajectory.integrate(steps, 1.0).and_then(|()| trajectory.energy_change());
         let sound = change.ok().filter(|change| change.abs() < Self::LARGEST_CHANGE);
@@ -133,6 +144,7 @@ impl Hmc<'_> {
             ("exp_minus_dH", libm::exp(-change)),
             ("dH", change),
             ("steps", steps as f64),
+            ("shifts", settings.hasenbusch.len() as f64),
             ("iterations", trajectory.action.effort.iterations as f64),
         ];
         let next = accepted.then(|| trajectory.field.clone());

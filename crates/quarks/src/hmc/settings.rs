@@ -3,6 +3,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+/// The shifts that the thermalisation chooses from. `docs/performance.md` has the timings.
+const SHIFTS: [f64; 4] = [0.004, 0.02, 0.1, 0.5];
+/// From this lowest singular value on, further pseudofermions cost more than they save.
+const WELL_CONDITIONED: f64 = 0.07;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
     pub trajectory_length: f64,
@@ -10,6 +15,9 @@ pub struct Settings {
     pub acceptance: f64,
     /// The rising shifts ρ of the heavier partners M + ρ.
     pub hasenbusch: Vec<f64>,
+    /// Whether the thermalisation chooses the shifts, with the default levels for them.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub chooses_shifts: bool,
     /// From the outermost in. Every term of the action is on exactly one.
     pub levels: Vec<Level>,
     pub force_tolerance: f64,
@@ -22,8 +30,9 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// The defaults, with any choice of Hasenbusch's shifts.
+    /// The defaults, with any shifts that are given.
     pub fn new(flavours: usize, hasenbusch: Option<Vec<f64>>) -> Self {
+        let chooses_shifts = flavours > 0 && hasenbusch.is_none();
         let (hasenbusch, has_sea) = (hasenbusch.unwrap_or_default(), flavours > 0);
         let terms = Term::all(usize::from(has_sea) + hasenbusch.len(), flavours > 2);
         let (gauge, quarks) = terms.split_at(1);
@@ -40,12 +49,21 @@ impl Settings {
             trajectory_length: 1.0,
             acceptance: 0.85,
             hasenbusch,
+            chooses_shifts,
             levels,
             force_tolerance: 1e-4,
             action_tolerance: 1e-10,
             reversibility_every: 100,
             spectral_range: None,
         }
+    }
+
+    /// With the shifts that pay if the pair's even-odd operator has this `lowest` singular value.
+    pub(super) fn suited(&self, flavours: usize, lowest: f64) -> Self {
+        let pays = |shift: &f64| lowest < WELL_CONDITIONED && *shift > 1.5 * lowest;
+        let Self { hasenbusch, levels, .. } =
+            Self::new(flavours, Some(SHIFTS.into_iter().filter(pays).collect()));
+        Self { hasenbusch, levels, ..self.clone() }
     }
 }
 

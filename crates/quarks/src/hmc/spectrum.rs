@@ -1,4 +1,4 @@
-//! The third flavour's spectrum on a field, and the range of the rational function that follows it.
+//! The quarks' spectra on a field, and the range of the rational function that follows the third's.
 
 use super::action::{Sea, mass};
 use super::pseudofermion::gaussian;
@@ -15,6 +15,19 @@ const MARGINS: [f64; 2] = [0.5, 1.15];
 const FORGETTING: [f64; 2] = [1.05, 0.99];
 
 impl Sea {
+    /// The pair's lowest singular value, as a running geometric mean that forgets the start.
+    pub(super) fn lowest(
+        &self,
+        before: Option<f64>,
+        field: &GaugeField,
+        noise: &Streams,
+    ) -> Option<f64> {
+        let (dirac, noise) = (Dirac::new(field, self.parameters), gaussian(field.lattice(), noise));
+        let [now, _] = LoneSolver::with(&dirac, mass(self.kappa), |solver| solver.spectrum(&noise));
+        let mean = before.map_or(now, |before| before * libm::pow(now / before, 0.25));
+        mean.is_normal().then_some(mean).or(before)
+    }
+
     /// Lends `work` the third flavour's solver, if there is one.
     fn with_strange<R>(
         &self,

@@ -32,6 +32,7 @@ fn settings(outer: Integrator, inner: Integrator) -> Settings {
         trajectory_length: 1.0,
         acceptance: 0.8,
         hasenbusch: vec![0.3],
+        chooses_shifts: false,
         levels: vec![
             level(outer, None, &[Term::Quarks(0)]),
             level(inner, Some(1), &[Term::Gauge, Term::Clover, Term::Quarks(1)]),
@@ -204,4 +205,51 @@ fn fallbacks_and_abandoned_trajectories_are_counted_until_the_next_measurement()
     assert!(fallbacks >= Some(1.0) && abandoned.is_none(), "{fallbacks:?}, {abandoned:?}");
     assert_eq!(update(0.1, 0.01, 5), [fallbacks, None]);
     assert_eq!(update(0.1, 0.01, 6), [None, None]);
+}
+
+#[test]
+fn the_clover_force_in_single_precision_is_that_in_double() {
+    let open = Shape { t: 5, space: [4, 6, 4], boundary: Boundary::Open };
+    for shape in [sf(4, 5), open, Shape::cubic(6, 4, Boundary::Periodic)] {
+        let field = &rough_field(shape, Background::A);
+        let factors = || Factors { hasenbusch: &[], rational: None };
+        let [exact, single] = [false, true].map(|is_single| {
+            let (mut drawn, _) = ACTION.draw(field, factors(), &streams(1), EXACT).unwrap();
+            let (mut momenta, kick) =
+                (Momenta::zero(field.lattice()), [(Term::Clover, 1.0), (Term::Quarks(0), 0.7)]);
+            drawn.is_single = is_single;
+            drawn.kick(field, &mut momenta, &kick.into(), EXACT).unwrap();
+            momenta
+        });
+        let sites = field.lattice().sites(0..field.lattice().shape().slices());
+        let differences =
+            (0..4).flat_map(|mu| sites.iter().map(move |&x| (mu, x))).map(|(mu, x)| {
+                let difference = exact.values()[mu][x] - single.values()[mu][x];
+                difference.dot(&difference).re
+            });
+        let relative = (differences.sum::<f64>() / exact.energy()).sqrt();
+        assert!((1e-9..1e-6).contains(&relative), "{shape:?}: {relative}");
+    }
+}
+
+#[test]
+fn the_thermalisation_gives_shifts_to_a_light_pair_alone_and_then_keeps_them() {
+    let settings = Settings { reversibility_every: 4, ..Settings::new(2, None) };
+    let shifts = |lowest| settings.suited(2, lowest).hasenbusch;
+    assert_eq!([0.2, 0.04, 0.01].map(shifts), [&[][..], &[0.1, 0.5], &[0.02, 0.1, 0.5]]);
+    for (kappa, is_light) in [(0.1, false), (0.14, true)] {
+        let parameters = Parameters { theta: 0.0, ..SEA.parameters };
+        let action = Action { sea: Some(Sea { kappa, parameters, ..SEA }), ..ACTION };
+        let hmc =
+            Hmc { action, settings: &settings, thermalisation: 12, separation: 1, is_single: true };
+        let (mut field, mut state) = (rough_field(sf(4, 12), Background::Zero), State::default());
+        let mut counts = Vec::new();
+        for index in 0..20 {
+            hmc.update(&mut field, &mut state, &streams(5), index).unwrap();
+            counts.extend(state.record.get("hmc/shifts").map(|count| count[0]));
+        }
+        assert!(counts.len() == 9 && counts.iter().all(|&count| count == counts[0]), "{counts:?}");
+        assert_eq!(counts[0] > 0.0, is_light, "{state:?}");
+        assert_eq!(state.record.contains_key("hmc/force/quarks1"), is_light);
+    }
 }

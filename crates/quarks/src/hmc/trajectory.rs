@@ -5,7 +5,7 @@ use super::integrator::{Kick, Schedule};
 use super::single_flavour::approximation;
 use super::{Action, Settings, Term};
 use crate::error::Result;
-use crate::gauge::{GaugeAction, GaugeField, Momenta, evolve};
+use crate::gauge::{GaugeField, Momenta, evolve};
 use crate::lattice::{Streams, stencil};
 
 pub struct Trajectory<'a> {
@@ -14,9 +14,6 @@ pub struct Trajectory<'a> {
     momenta: Momenta,
     pub action: Drawn,
     initial_energy: f64,
-    gauge: GaugeAction,
-    /// Whether the drifts and the gauge force are in single precision.
-    pub is_single: bool,
 }
 
 impl<'a> Trajectory<'a> {
@@ -30,7 +27,7 @@ impl<'a> Trajectory<'a> {
     ) -> Result<Self> {
         let momenta = Momenta::gaussian(field.lattice(), &streams.child(0));
         let rational = range.map(|range| approximation(range, field.lattice().shape()));
-        let gauge = action.gauge;
+
         let (action, value) = action.draw(
             field,
             Factors { hasenbusch: &settings.hasenbusch, rational },
@@ -38,22 +35,14 @@ impl<'a> Trajectory<'a> {
             settings.action_tolerance,
         )?;
         let initial_energy = momenta.energy() + value;
-        Ok(Self {
-            settings,
-            field: field.clone(),
-            momenta,
-            action,
-            initial_energy,
-            gauge,
-            is_single: false,
-        })
+        Ok(Self { settings, field: field.clone(), momenta, action, initial_energy })
     }
 
     /// Moves on for the trajectory's length, in the `direction` ±1 of time.
     pub fn integrate(&mut self, steps: usize, direction: f64) -> Result<()> {
         let Settings { ref levels, trajectory_length, force_tolerance, .. } = *self.settings;
         let schedule = Schedule::new(levels, steps, direction * trajectory_length);
-        if self.is_single {
+        if self.action.is_single {
             return self.in_single_precision(schedule, force_tolerance);
         }
         self.action.kick(&self.field, &mut self.momenta, &schedule.first, force_tolerance)?;
@@ -76,7 +65,12 @@ impl<'a> Trajectory<'a> {
             steps.push([drift, kick.remove(&Term::Gauge).unwrap_or(0.0)]);
             // The first drift has no length, so the field is still the one that the quarks should see.
             if number > 0 && (number == last || !kick.is_empty()) {
-                evolve(self.gauge, &mut self.field, &mut self.momenta, &std::mem::take(&mut steps));
+                evolve(
+                    self.action.action.gauge,
+                    &mut self.field,
+                    &mut self.momenta,
+                    &std::mem::take(&mut steps),
+                );
             }
             self.action.kick(&self.field, &mut self.momenta, &kick, tolerance)?;
         }

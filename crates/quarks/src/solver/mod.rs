@@ -26,7 +26,7 @@ mod tests;
 
 pub use bicgstab::bicgstab;
 pub use effort::Effort;
-pub use preconditioner::is_preconditioned;
+pub use preconditioner::{exchanged_spinors, is_preconditioned};
 pub use propagator::Solver;
 pub use pseudofermion::{LoneField, LoneSolver};
 pub use settings::{Algorithm, Settings};

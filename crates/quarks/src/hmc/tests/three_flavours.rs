@@ -73,7 +73,7 @@ fn two_rational_flavours_have_the_mean_force_of_the_pair() {
                                     .0;
                             phi.add_force(&mut force, solver, 1e-5, 1.0).unwrap();
                         }
-                        force.finish();
+                        force.finish(false);
                     }
                     along.energy() - alone.energy() - direction.energy()
                 };

@@ -1,25 +1,31 @@
 //! D within the coarse space: a dense matrix between each block and itself, and each of its neighbours.
+//!
+//! As on the lattice, the odd blocks are eliminated, and the Schur complement on the others is solved.
 
 use bytemuck::Zeroable;
-use num_complex::Complex;
 
-use super::basis::{Cell, Field, ROWS, VECTORS, cells, cells_mut, entry};
-use crate::algebra::{Group, PerSource, Row, SOURCES, SpinAlgebra};
+use super::basis::{Cell, Field, VECTORS, cells, cells_mut, entry};
+use super::matrices::Matrices;
+use crate::algebra::{Group, PerSource, Row, SOURCES};
 use crate::dirac::{Inspect, sweep};
 use crate::lattice::{Blocks, buffer};
 use crate::parallel::{self, share_chunks};
 use crate::simd::{Packed, Spins, vectorized};
+use crate::solver::bicgstab::bicgstab;
 use crate::solver::krylov::Operator;
 use crate::solver::linear::Products;
 
 /// Where a block's matrix with itself stands, after those of its eight hops.
 pub const ITSELF: usize = 8;
-const INPUTS: usize = (ITSELF + 1) * ROWS;
 
-/// For each row of the output and each exchange e of lanes: the entries (l ^ e, l) with every input.
-type Matrices = [[[Complex<[f32; 4]>; INPUTS]; 4]; ROWS];
+pub struct Couplings(Vec<Matrices<{ ITSELF + 1 }>>);
 
-pub struct Couplings(Vec<Matrices>);
+/// −(A + shift)⁻¹ on the odd blocks, where A is a block's matrix with itself.
+pub struct Inverses {
+    /// The mass above that of the couplings.
+    pub shift: f64,
+    matrices: Vec<Option<Box<Matrices<1>>>>,
+}
 
 impl Couplings {
     pub fn zero(blocks: &Blocks) -> Self {
@@ -29,17 +35,21 @@ impl Couplings {
     /// Enters the `columns` of one way, for one chirality of the six vectors from `first` on.
     pub fn set(&mut self, way: usize, first: usize, chirality: usize, columns: &Field) {
         for (matrices, cell) in self.0.iter_mut().zip(cells(columns)) {
-            for (j, k, own) in
-                (0..SOURCES * VECTORS * 2).map(|n| (n / (2 * VECTORS), n / 2 % VECTORS, n % 2))
+            for (j, to) in
+                (0..SOURCES * 2 * VECTORS).map(|n| (n / (2 * VECTORS), n % (2 * VECTORS)))
             {
-                let (from, to) = (2 * ((first + j) % 2) + chirality, 2 * (k % 2) + own);
-                let (stored, value) = (
-                    &mut matrices[k / 2][from ^ to][way * ROWS + (first + j) / 2],
-                    entry(cell, j, k, own),
-                );
-                (stored.re[from], stored.im[from]) = (value.re, value.im);
+                matrices.set(way, to, 2 * (first + j) + chirality, entry(cell, j, to / 2, to % 2));
             }
         }
+    }
+
+    pub fn inverses(&self, blocks: &Blocks, shift: f64) -> Inverses {
+        let mut matrices = vec![None; blocks.count()];
+        share_chunks(&mut matrices, 1, &|block, inverse| {
+            inverse[0] = blocks.is_odd[block]
+                .then(|| Box::new(self.0[block].negative_inverse(ITSELF, shift)));
+        });
+        Inverses { shift, matrices }
     }
 }
 
@@ -53,30 +63,50 @@ pub struct Coarse<'a> {
 pub struct Local<'a> {
     pub blocks: &'a Blocks,
     pub couplings: &'a Couplings,
-    /// The mass above that of the couplings.
-    pub shift: f64,
+    pub inverses: &'a Inverses,
     /// For each layer of blocks, the weights of the hops from ahead and from behind.
     pub weights: Vec<[Row<f32>; 2]>,
 }
 
 impl Coarse<'_> {
-    fn multiply(&self, output: &mut Field, input: &Field) {
-        let (own, local) = (cells(input), &self.local);
+    /// Solves D x + b = 0, until the Schur complement's residual has fallen by `reduction`.
+    pub fn solve(&mut self, b: &Field, reduction: f64) -> Field {
+        let (mut x, mut r) = (b.zero_like(), b.zero_like());
+        self.complete(&mut x, b);
+        self.rows(false, &mut r, &x, Some(b));
+        let (opposite, iterations) = bicgstab(self, &mut r, [reduction; SOURCES]);
+        log::trace!("{iterations} coarse iterations");
+        x.add_scaled([-1.0; SOURCES], &opposite);
+        self.complete(&mut x, b);
+        x
+    }
+
+    /// Sets `x` on the odd blocks so that D x + b vanishes there.
+    fn complete(&self, x: &mut Field, b: &Field) {
+        self.rows(true, x, &x.clone(), Some(b));
+    }
+
+    fn rows(&self, is_odd: bool, output: &mut Field, x: &Field, b: Option<&Field>) {
+        let (own, local) = (cells(x), &self.local);
         let ghosts = local.blocks.ghosts(self.group, own);
         share_chunks(cells_mut(output), 1, &|block, output| {
-            vectorized!(I => local.at::<<f32 as Packed<SOURCES>>::Spins<I>>(block, own, &ghosts, &mut output[0]));
+            if local.blocks.is_odd[block] == is_odd {
+                output[0] = b.map_or(Cell::zeroed(), |b| cells(b)[block]);
+                vectorized!(I => local.at::<<f32 as Packed<SOURCES>>::Spins<I>>(block, own, &ghosts, &mut output[0]));
+            }
         });
     }
 }
 
 impl Local<'_> {
+    /// From b, makes D x + b on an even block, and on an odd one the x for which that vanishes.
     #[inline(always)]
     fn at<S: Spins<Real = f32>>(
         &self,
         block: usize,
         own: &[Cell],
         ghosts: &[Cell],
-        output: &mut Cell,
+        sum: &mut Cell,
     ) {
         let mut inputs = [Cell::zeroed(); ITSELF + 1];
         for (input, other) in
@@ -93,37 +123,22 @@ impl Local<'_> {
                 }
             }
         }
-        let inputs = inputs.as_flattened();
-        for ((output, matrices), own) in
-            output.iter_mut().zip(&self.couplings.0[block]).zip(&own[block])
-        {
-            let mut sums = [Row::<f32>::zeroed(); 4];
-            for (sum, entries) in sums.iter_mut().zip(matrices) {
-                let [mut re, mut im] = [Row::<f32>::zeroed(); 2];
-                for (entry, input) in entries.iter().zip(inputs) {
-                    let (real, imaginary) = (S::repeat4(&entry.re), S::repeat4(&entry.im));
-                    for group in Group::<S>::all() {
-                        *re.part_mut(group) = real.mul_add(input.part(group), re.part(group));
-                        *im.part_mut(group) = imaginary.mul_add(input.part(group), im.part(group));
-                    }
-                }
-                for group in Group::<S>::all() {
-                    *sum.part_mut(group) =
-                        S::combined(Complex::new(re.part(group), im.part(group)));
-                }
-            }
+        let inverse = &self.inverses.matrices[block];
+        self.couplings.0[block]
+            .add_product::<S>(&inputs[..ITSELF + usize::from(inverse.is_none())], sum);
+        if let Some(inverse) = inverse {
+            return inverse.add_product::<S>(&[std::mem::replace(sum, Cell::zeroed())], sum);
+        }
+        for (sum, own) in sum.iter_mut().zip(&own[block]) {
             for group in Group::<S>::all() {
-                let (straight, crossed) = (
-                    sums[0].part(group) + sums[1].part(group).exchange(1),
-                    sums[2].part(group) + sums[3].part(group).exchange(1),
-                );
-                *output.part_mut(group) =
-                    S::splat(self.shift).mul_add(own.part(group), straight + crossed.exchange(2));
+                *sum.part_mut(group) =
+                    S::splat(self.inverses.shift).mul_add(own.part(group), sum.part(group));
             }
         }
     }
 }
 
+/// The Schur complement, on fields that vanish on the odd blocks.
 impl Operator<f32, SOURCES> for Coarse<'_> {
     fn group(&self) -> parallel::Group {
         self.group.clone()
@@ -135,7 +150,9 @@ impl Operator<f32, SOURCES> for Coarse<'_> {
         input: &mut Field,
         inspect: &Inspect<f32, SOURCES, Products<P, SOURCES>>,
     ) -> [PerSource<f64>; P] {
-        self.multiply(output, input);
+        let mut whole = input.clone();
+        self.rows(true, &mut whole, input, None);
+        self.rows(false, output, &whole, None);
         let (output, input) = (output.sites(), input.sites());
         let work = |places: std::ops::Range<usize>, []: [&mut [()]; 0], sums: &mut _| {
             inspect(places.clone(), &output[places.clone()], &input[places], sums);

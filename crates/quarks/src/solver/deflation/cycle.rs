@@ -1,13 +1,14 @@
 //! One application of the deflation: a coarse correction, and then some minimal-residual steps.
 
 use std::array::from_fn;
+use std::cell::RefCell;
 
 use super::basis::{Basis, Field, coarse_zero};
-use super::coarse::{Coarse, Couplings, Local};
+use super::coarse::{Coarse, Couplings, Inverses, Local};
 use crate::algebra::{PerSource, Row, SOURCES};
 use crate::dirac::{EvenOdd, Mass};
 use crate::lattice::{Blocks, EVEN};
-use crate::solver::bicgstab::bicgstab;
+
 use crate::solver::gcr::{gcr, smooth};
 use crate::solver::krylov::Operator;
 
@@ -23,6 +24,8 @@ pub struct Deflation {
     pub couplings: Couplings,
     /// That of the couplings.
     pub mass: Mass,
+    /// Those of the last quark.
+    pub inverses: RefCell<Inverses>,
 }
 
 impl Deflation {
@@ -67,14 +70,20 @@ impl Deflation {
             (0..growths.len()).map(both_ways).collect(),
             operator.mass().diagonal() - self.mass.diagonal(),
         );
+        let mut inverses = self.inverses.borrow_mut();
+        if inverses.shift != shift {
+            *inverses = self.couplings.inverses(blocks, shift);
+        }
         let mut coarse = Coarse {
             group: lattice.group(),
-            local: Local { blocks, couplings: &self.couplings, shift, weights },
+            local: Local { blocks, couplings: &self.couplings, inverses: &inverses, weights },
         };
 
         let (geometry, sites) = (lattice.geometry(), &lattice.board().sites[EVEN]);
-        let [into, back] = [1, -1].map(|power| {
-            Vec::from_iter(units.iter().map(|it| Row::repeated(it.map(|unit| unit.powi(power)))))
+        let [into, back] = [(-1.0, 1), (1.0, -1)].map(|(sign, power)| {
+            Vec::from_iter(
+                units.iter().map(|it| Row::repeated(it.map(|unit| sign * unit.powi(power)))),
+            )
         });
         let (mut source, mut z) = (coarse_zero(blocks), r.zero_like());
         self.tests.restrict(
@@ -83,9 +92,7 @@ impl Deflation {
             &|place| Some(into[geometry.point(sites[place])[0]]),
             &mut source,
         );
-        let (solution, iterations) =
-            bicgstab(&mut coarse, &mut source, [COARSE_REDUCTION; SOURCES]);
-        log::trace!("{iterations} coarse iterations");
+        let solution = coarse.solve(&source, COARSE_REDUCTION);
         self.vectors.prolong(
             blocks,
             &solution,

@@ -8,6 +8,7 @@ mod basis;
 mod choice;
 mod coarse;
 mod cycle;
+mod matrices;
 mod set_up;
 #[cfg(test)]
 mod tests;

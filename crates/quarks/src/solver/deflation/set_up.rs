@@ -85,7 +85,8 @@ impl Deflation {
         let [even, _] = bases;
         let tests =
             Basis::new(EVEN, vectors.map(|[even, _]| dirac.on_site(mass, EVEN, even)).each_ref());
-        Self { blocks, vectors: even, tests, couplings, mass }
+        let inverses = couplings.inverses(&blocks, 0.0).into();
+        Self { blocks, vectors: even, tests, couplings, mass, inverses }
     }
 }
 

@@ -56,11 +56,18 @@ where
 /// The momenta up to about 2π/5, or fewer if the ranks would spend their time exchanging them.
 pub(super) fn momenta(shape: Shape, grid: Grid) -> Option<Momenta> {
     let even_sites = grid.largest_share(shape).iter().product::<usize>() / 2;
-    // The values that a rank receives: a term of each of its columns from every rank of a slice.
-    let received = |momenta: &Momenta| {
-        let column = shape.bulk().len() * momenta.modes[0];
-        momenta.columns().div_ceil(grid.ranks()) * column * (grid.ranks() / grid.0[0])
-    };
     let up_to = |most: usize| Momenta::new(shape.space, |extent| most.min((extent + 3) / 5));
-    (1..=shape.l() / 2).rev().map(up_to).find(|it| received(it) <= even_sites)
+    (1..=shape.l() / 2).rev().map(up_to).find(|it| received(it, shape, grid) <= even_sites)
+}
+
+/// A term of each of a rank's columns, from every rank of a slice.
+fn received(momenta: &Momenta, shape: Shape, grid: Grid) -> usize {
+    let column = shape.bulk().len() * momenta.modes[0];
+    momenta.columns().div_ceil(grid.ranks()) * column * (grid.ranks() / grid.0[0])
+}
+
+/// The spinors that the busiest rank takes from all others for one application, and then returns.
+pub fn exchanged_spinors(shape: Shape, grid: Grid) -> usize {
+    momenta(shape, grid)
+        .map_or(0, |it| received(&it, shape, grid) * (grid.ranks() - 1) / grid.ranks())
 }

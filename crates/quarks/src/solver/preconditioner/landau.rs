@@ -17,8 +17,10 @@ const STRIDE: f64 = 1.3;
 /// The share of the last step in the next grows by the first number up to the second. A weak field
 /// is done before that matters, and on a rough one it carries the ascent across plateaux.
 const INERTIA: [f64; 2] = [0.05, 0.7];
-/// The ascent ends with a step that adds less than this over L² to the mean link.
-const LEAST_GAIN: f64 = 0.05;
+/// The ascent ends with a step that adds less than this over L² to the mean link: on a rough field, and
+/// on a weak one, whose last steps would save no iteration.
+const LEAST_GAIN: [f64; 2] = [0.05, 0.5];
+const WEAK_LINK: f64 = 0.89;
 const MOST_STEPS: usize = 100;
 
 pub struct Frame {
@@ -70,7 +72,8 @@ impl Frame {
             let [before, gain] = sums.map(|sum| sum / traces);
             mean_link = before + gain;
             log::debug!("gauge fixing, step {step}: the mean link is {mean_link:.5}");
-            if gain.is_nan() || gain * (shape.l().pow(2) as f64) < LEAST_GAIN {
+            let least = LEAST_GAIN[usize::from(mean_link > WEAK_LINK)];
+            if gain.is_nan() || gain * (shape.l().pow(2) as f64) < least {
                 break;
             }
         }

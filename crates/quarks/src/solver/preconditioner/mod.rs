@@ -14,4 +14,4 @@ mod scratch;
 #[cfg(test)]
 mod tests;
 
-pub use choice::{Choice, is_preconditioned};
+pub use choice::{Choice, exchanged_spinors, is_preconditioned};
