@@ -128,12 +128,12 @@ impl Tool {
 
 impl Check {
     fn run(self) -> Result<()> {
+        parallel::start_one_thread()?;
         let stage = Stage::new(Input::open(&self.input)?, None)?;
         if self.resolved {
             let text = serde_json::to_string_pretty(&stage.manifest(None, None)?.plan);
             return print(text.map_err(|error| Error::file(&self.input, error))?);
         }
-        parallel::start_one_thread()?;
         let fresh = stage.fresh_run(self.ranks as usize, self.threads.get() as usize)?;
         let continued = match &self.output {
             Some(folder) => stage.continued_run(folder)?,

@@ -183,7 +183,9 @@ fn the_tables_and_the_references_compile() {
     }
     let cited = fs::read_to_string(out.path().join("paper.bbl")).unwrap();
     assert!(
-        cited.contains("Guazzini2007") && cited.contains("Heitger") && !cited.contains("Duane")
+        cited.contains("Interpolation2007")
+            && cited.contains("Heitger")
+            && !cited.contains("Duane")
     );
 }
 

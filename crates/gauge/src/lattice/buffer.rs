@@ -1,17 +1,30 @@
 //! Storage for fields: zeroed, and cheap to allocate again and again.
 
+use std::mem::MaybeUninit;
+
 use bytemuck::Pod;
+
+use crate::parallel::share;
+
+/// From so many bytes on, the threads share the zeroing, and with it the faults of new pages.
+const SHARED_BYTES: usize = 1 << 20;
 
 /// A zeroed vector, on huge pages where the system offers them.
 pub fn buffer<T: Pod>(length: usize) -> Vec<T> {
     let mut values = Vec::<T>::with_capacity(length);
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     advise(values.spare_capacity_mut());
-    // SAFETY: the capacity suffices, and zeros are a valid `T`. `resize` would copy each entry.
-    unsafe {
-        values.as_mut_ptr().write_bytes(0, length);
-        values.set_len(length);
+    let (start, count) = (values.as_mut_ptr().cast::<MaybeUninit<u8>>(), length * size_of::<T>());
+    // SAFETY: the capacity suffices, and nothing else refers to it.
+    let bytes = unsafe { std::slice::from_raw_parts_mut(start, count) };
+    let zero = |_, [part]: [&mut [MaybeUninit<u8>]; 1]| part.fill(MaybeUninit::new(0));
+    if count < SHARED_BYTES {
+        zero(0..count, [bytes])
+    } else {
+        share([bytes], count, &zero, |(), ()| ())
     }
+    // SAFETY: zeros are a valid `T`. `resize` would copy each entry.
+    unsafe { values.set_len(length) };
     values
 }
 
