@@ -36,7 +36,7 @@ struct Solves {
 
 impl Solves {
     fn of(prices: &dyn Prices, light: LightQuark) -> Self {
-let Ensemble { shape, background, .. } = prices.ensemble();
+        let Ensemble { shape, background, .. } = prices.ensemble();
         // A strange quark in a volume of 1.4 fm gains a digit in 1.25 L iterations, whatever T.
         let (l, method) =
             (shape.l() as f64, if light.solver.algorithm == Algorithm::Cg { 3.0 } else { 1.0 });
@@ -49,7 +49,12 @@ let Ensemble { shape, background, .. } = prices.ensemble();
         }
         // The preconditioner makes an iteration cost more, and leaves 30% of the strange quark's.
         let iteration = 1.5 + prices.exchanges() / prices.iteration();
-        Self { set_up: 2.5, massless: iteration * (1.3 + 0.09 * l), strange: 0.3 * iteration * strange, heavy: 0.6 }
+        Self {
+            set_up: 2.5,
+            massless: iteration * (1.3 + 0.09 * l),
+            strange: 0.3 * iteration * strange,
+            heavy: 0.6,
+        }
     }
 }
 
