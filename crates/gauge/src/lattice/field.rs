@@ -47,13 +47,15 @@ impl<T: Plain> Field<T> {
     }
 
     /// Gives each thread a part of `sites`, which ascend, and the values from some site on.
-    pub(super) fn share(&mut self, sites: &[Site], work: impl Fn(&[Site], usize, &mut [T]) + Sync) {
+    pub fn share(&mut self, sites: &[Site], work: impl Fn(&[Site], usize, &mut [T]) + Sync) {
+        let Some((&first, &last)) = sites.first().zip(sites.last()) else { return };
+        let (first, values) = (first as usize, &mut self.0[first as usize..=last as usize]);
         let work = |range: Range<usize>, [values]: [&mut [T]; 1]| {
-            let place = |end| sites.partition_point(|&site| (site as usize) < end);
-            work(&sites[place(range.start)..place(range.end)], range.start, values);
+            let place = |end| sites.partition_point(|&site| (site as usize) < first + end);
+            work(&sites[place(range.start)..place(range.end)], first + range.start, values);
         };
-        let length = self.0.len();
-        share([&mut self.0], length, &work, |(), ()| ());
+        let length = values.len();
+        share([values], length, &work, |(), ()| ());
     }
 
     pub(super) fn assign(&mut self, sites: &[Site], values: &[T]) {

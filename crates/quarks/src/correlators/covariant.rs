@@ -4,7 +4,7 @@ use num_complex::{Complex, Complex64};
 
 use crate::algebra::{ComplexExt, Su3};
 use crate::gauge::LinkField;
-use crate::lattice::{Field, Shape, Sites};
+use crate::lattice::{Shape, Sites};
 use crate::simd::Lanes;
 
 /// The spatial links with their phase λ.
@@ -38,27 +38,6 @@ impl<'a> Covariant<'a> {
             *difference = (ahead - behind).scaled(V::splat(0.5));
         }
         differences
-    }
-
-    /// (Σ_k ∇*_k ∇_k + 6) H, for several fields that share each load of a link.
-    #[inline(always)]
-    pub fn neighbour_sums<V: Lanes, const N: usize>(
-        &self,
-        h: &Field<[Su3<f64>; N]>,
-        x: Sites<V>,
-    ) -> [Su3<V>; N] {
-        let mut sums = [Su3::zero(); N];
-        for k in 1..4 {
-            let (phase, y) = (Complex::splat(self.phases[k - 1]), x.behind(k));
-            for (forward, from) in [(true, x.ahead(k)), (false, y)] {
-                let link = self.u[k].at(if forward { x } else { y }).times(phase);
-                let link = if forward { link } else { link.adjoint() };
-                for (sum, h) in sums.iter_mut().zip(h.at(from)) {
-                    *sum = *sum + link * h;
-                }
-            }
-        }
-        sums
     }
 
     /// Σ_k ∇*_k ∇_k H

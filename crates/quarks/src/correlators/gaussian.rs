@@ -3,10 +3,13 @@
 //! The power is summed as a Chebyshev series. That takes about 3 √R applications of Δ in place
 //! of R, and one recursion serves all R.
 
-use super::covariant::Covariant;
-use crate::algebra::Su3;
-use crate::lattice::{Field, Lattice, Site, Sites, stencil};
-use crate::simd::Lanes;
+use num_complex::{Complex, Complex64};
+
+use super::columns::{Columns, columns, hop, matrix};
+use crate::algebra::{ComplexExt, Su3};
+use crate::gauge::{GaugeField, LinkField, ape_smeared};
+use crate::lattice::{Field, Lattice, Site, stencil};
+use crate::simd::Plain;
 
 const STEP: f64 = 0.1;
 /// Δ lies between −12 and 0, so 1 + Δ/6 lies between −1 and 1.
@@ -16,48 +19,79 @@ const TRUNCATION: f64 = 1e-4;
 
 pub type Matrices<const N: usize> = Field<[Su3<f64>; N]>;
 
-/// The field after each of the numbers of `steps`, on `sites`, which are whole time slices.
-pub fn smeared<const N: usize>(
-    lattice: &Lattice,
-    links: Covariant,
-    sites: &[Site],
-    field: Matrices<N>,
-    steps: &[usize],
-) -> Vec<Matrices<N>> {
-    let series: Vec<_> = steps.iter().map(|&steps| chebyshev_series(steps)).collect();
-    let mut sums = vec![Field::zero(lattice.geometry()); steps.len()];
-    let (mut current, mut previous) = (field, Matrices::zero(lattice.geometry()));
-    for degree in 0..series.iter().map(Vec::len).max().unwrap_or(0) {
-        if degree > 0 {
-            let factor = if degree == 1 { 1.0 } else { 2.0 };
-            lattice.replace(sites, &mut previous, |previous, sites, values| {
-                let next = stencil!(|x| recursion(links, factor, &current, previous, x));
-                lattice.map_into(sites, values, next, |value| *value);
-            });
-            std::mem::swap(&mut current, &mut previous);
-        }
-        for (sum, series) in sums.iter_mut().zip(&series).filter(|it| degree < it.1.len()) {
-            sum.add_scaled(sites, series[degree], &current);
-        }
-    }
-    sums.iter_mut().for_each(|sum| lattice.refresh(sum));
-    sums
+pub struct Gaussian<'a> {
+    lattice: &'a Lattice,
+    /// The APE links along x1, x2 and x3, with their phase λ.
+    links: [LinkField; 3],
 }
 
-/// factor (1 + Δ/6) current − previous
-#[inline(always)]
-fn recursion<V: Lanes, const N: usize>(
-    links: Covariant,
-    factor: f64,
-    current: &Matrices<N>,
-    previous: &Matrices<N>,
-    x: Sites<V>,
-) -> [Su3<V>; N] {
-    let mut next = links.neighbour_sums(current, x);
-    for (next, previous) in next.iter_mut().zip(previous.at(x)) {
-        *next = next.scaled(V::splat(factor / HALF_WIDTH)) - previous;
+impl<'a> Gaussian<'a> {
+    pub fn new(field: &'a GaugeField, theta: f64) -> Self {
+        let (lattice, fat) = (field.lattice(), ape_smeared(field));
+        let (shape, sites) = (lattice.shape(), lattice.sites(0..lattice.shape().slices()));
+        let links = [1, 2, 3].map(|k| {
+            let phase = Complex64::cis(theta / shape.extent(k) as f64);
+            lattice.field(sites, stencil!(|x| fat[k].at(x).times(Complex::splat(phase))))
+        });
+        Self { lattice, links }
     }
-    next
+
+    /// The field after each of the numbers of `steps`, on `sites`, which are whole time slices.
+    pub fn smeared<const N: usize>(
+        &self,
+        sites: &[Site],
+        field: &Matrices<N>,
+        steps: &[usize],
+    ) -> Vec<Matrices<N>> {
+        let series: Vec<_> = steps.iter().map(|&steps| chebyshev_series(steps)).collect();
+        let mut results: Vec<Matrices<N>> = self.zeros(steps.len());
+        for n in 0..N {
+            let sums = self.sums(sites, |site| columns(&field[site][n]), &series);
+            for (result, sum) in results.iter_mut().zip(&sums) {
+                result.share(sites, |sites, first, values| {
+                    sites.iter().for_each(|&x| values[x as usize - first][n] = matrix(&sum[x]));
+                });
+            }
+        }
+        results.iter_mut().for_each(|result| self.lattice.refresh(result));
+        results
+    }
+
+    /// Σ_n c_n T_n(1 + Δ/6) `start`, for each series of c_n.
+    fn sums(
+        &self,
+        sites: &[Site],
+        start: impl Fn(Site) -> Columns + Sync,
+        series: &[Vec<f64>],
+    ) -> Vec<Field<Columns>> {
+        let (lattice, geometry) = (self.lattice, self.lattice.geometry());
+        let (mut sums, [mut current, mut previous]) =
+            (self.zeros(series.len()), [(); 2].map(|()| Field::zero(geometry)));
+        // A slice stays in the cache for all its steps. Ranks that share one take all slices together.
+        let is_shared = (1..4).any(|k| geometry.grid.is_split(k));
+        let slices = sites.chunks(lattice.shape().spatial_volume());
+        for sites in if is_shared { vec![sites] } else { slices.collect() } {
+            current.set(sites, &start);
+            for degree in 0..series.iter().map(Vec::len).max().unwrap_or(0) {
+                if degree > 0 {
+                    if is_shared {
+                        lattice.refresh(&mut current);
+                    }
+                    let factor = if degree == 1 { 1.0 } else { 2.0 } / HALF_WIDTH;
+                    hop(geometry, &self.links, sites, (factor, &current), &mut previous);
+                    std::mem::swap(&mut current, &mut previous);
+                }
+                for (sum, series) in sums.iter_mut().zip(series).filter(|it| degree < it.1.len()) {
+                    sum.add_scaled(sites, series[degree], &current);
+                }
+            }
+        }
+        sums
+    }
+
+    fn zeros<T: Plain>(&self, count: usize) -> Vec<Field<T>> {
+        (0..count).map(|_| Field::zero(self.lattice.geometry())).collect()
+    }
 }
 
 /// The c_n of (1 + 0.1 Δ)^steps = Σ c_n T_n(1 + Δ/6). None is negative.

@@ -1,5 +1,6 @@
 //! The contractions of quark propagators on one gauge field.
 
+mod columns;
 mod contraction;
 mod covariant;
 mod gaussian;

@@ -25,14 +25,13 @@ use self::heavy::LightQuark;
 use self::sources::{Correlators, SourcePair};
 use super::contraction::norms;
 use super::covariant::Covariant;
-use super::gaussian::{Matrices, smeared};
-
+use super::gaussian::{Gaussian, Matrices};
 use super::static_action::{StaticLinks, magnetic_field, spin_matrices};
 use super::{Periodic, StaticAction, Term, Wall};
 use crate::algebra::{SpinMatrix, Su3};
 use crate::dirac::{Propagator, Source};
 use crate::error::Result;
-use crate::gauge::{GaugeField, LinkField, ape_smeared};
+use crate::gauge::{GaugeField, LinkField};
 use crate::lattice::{Shape, Sites, Streams, stencil};
 use crate::simd::{Lanes, three};
 
@@ -81,13 +80,13 @@ impl TwoPoint {
 /// What all sources of one gauge field share.
 pub struct TwoPointFunctions<'a> {
     field: &'a GaugeField,
-    theta: f64,
+    thin: Covariant<'a>,
     settings: &'a TwoPoint,
     statics: StaticLinks<'a>,
     /// The indices of the relativistic heavy quarks.
     heavy: &'a [usize],
     magnetic: Matrices<3>,
-    fat_links: [LinkField; 4],
+    gaussian: Gaussian<'a>,
 }
 
 /// What a static quark can meet on the slices after the sources, besides the operators.
@@ -107,7 +106,16 @@ impl<'a> TwoPointFunctions<'a> {
         settings: &'a TwoPoint,
     ) -> Self {
         let (statics, magnetic) = (StaticLinks::new(field, actions), magnetic_field(field));
-        Self { field, theta, settings, statics, heavy, magnetic, fat_links: ape_smeared(field) }
+        let thin = Covariant::new(field.links(), field.lattice().shape(), theta);
+        Self {
+            field,
+            thin,
+            settings,
+            statics,
+            heavy,
+            magnetic,
+            gaussian: Gaussian::new(field, theta),
+        }
     }
 
     /// The mean over evenly spaced source slices, the first of which is drawn at random.
@@ -131,17 +139,12 @@ impl<'a> TwoPointFunctions<'a> {
         Ok(mean)
     }
 
-    fn covariant<'b>(&self, links: &'b [LinkField; 4]) -> Covariant<'b> {
-        Covariant::new(links, self.field.lattice().shape(), self.theta)
-    }
-
     /// A ξ, and J_j A⁻¹ ξ for each source operator.
     fn profiles(&self, pair: &SourcePair, noise: &Streams) -> (Matrices<1>, Vec<Matrices<1>>) {
         let all = self.settings.source_operators().map(|j| self.settings.steps(j));
         let shared = all.clone().next().unwrap_or(0);
         let steps: Vec<_> = [shared].into_iter().chain(all.map(|steps| steps - shared)).collect();
-        let fat = self.covariant(&self.fat_links);
-        let mut fields = smeared(pair.lattice, fat, &pair.sites(), pair.noise(noise), &steps);
+        let mut fields = self.gaussian.smeared(&pair.sites(), &pair.noise(noise), &steps);
         (fields.remove(0), fields)
     }
 
@@ -162,10 +165,10 @@ impl<'a> TwoPointFunctions<'a> {
         if insertions.is_none() && lower.is_none() {
             return Ok(record);
         }
-        let (local, fat) = (pair.upper_components(&phi), self.covariant(&self.fat_links));
+        let local = pair.upper_components(&phi);
         drop(phi);
         let mut operators =
-            smeared(lattice, fat, lattice.sites(all), local.clone(), &self.settings.smearings);
+            self.gaussian.smeared(lattice.sites(all), &local, &self.settings.smearings);
         operators.insert(0, local);
         if let Some(insertions) = insertions {
             record.extend(self.with_static_quarks(pair, profiles, &operators, &insertions));
@@ -214,8 +217,7 @@ impl<'a> TwoPointFunctions<'a> {
 
     fn insertions(&self, pair: &SourcePair, phi: &Propagator) -> Insertions {
         let (lattice, select) = (pair.lattice, pair.selector());
-        let (sites, thin) =
-            (lattice.sites(lattice.shape().bulk()), self.covariant(self.field.links()));
+        let (sites, thin) = (lattice.sites(lattice.shape().bulk()), self.thin);
         let gammas = [1, 2, 3].map(|k| {
             let weights = pair.overlap_weights(&SpinMatrix::gamma(k), false);
             lattice.field(sites, stencil!(|x| select.weighted_sum(&phi.at(x), &weights, x)))
@@ -241,8 +243,7 @@ impl<'a> TwoPointFunctions<'a> {
         profile: &Matrices<1>,
         flipping: &LinkField,
     ) -> (LinkField, Matrices<2>) {
-        let (lattice, times, thin) =
-            (pair.lattice, pair.sink_times(), self.covariant(self.field.links()));
+        let (lattice, times, thin) = (pair.lattice, pair.sink_times(), self.thin);
         let mut line = lattice.field(&pair.sites(), stencil!(|x| profile.at(x)[0]));
         Wall::Near.propagate(lattice, &times, w, &mut line);
         let insertions = stencil!(|x| [thin.laplacian(&line, x), flipping.at(x) * line.at(x)]);
