@@ -10,7 +10,7 @@ use super::rational::Rational;
 use super::single_flavour::SingleFlavour;
 use crate::dirac::{Dirac, Mass, Parameters, QuarkForce};
 use crate::error::Result;
-use crate::gauge::{GaugeAction, GaugeField, Momenta, Plaquettes, add_gauge_force};
+use crate::gauge::{GaugeAction, GaugeField, Momenta, Plaquettes, add_gauge_force, evolve};
 use crate::lattice::Streams;
 use crate::solver::{Effort, LoneSolver};
 
@@ -163,6 +163,11 @@ impl Drawn {
         })?;
         force.finish(self.is_single);
         Ok(())
+    }
+
+    /// A drift and a kick of the gauge force for each pair of times, in single precision.
+    pub fn evolve(&self, field: &mut GaugeField, momenta: &mut Momenta, steps: &[[f64; 2]]) {
+        evolve(self.action.gauge, field, momenta, steps);
     }
 
     fn add_forces(

@@ -5,7 +5,7 @@ use super::integrator::{Kick, Schedule};
 use super::single_flavour::approximation;
 use super::{Action, Settings, Term};
 use crate::error::Result;
-use crate::gauge::{GaugeField, Momenta, evolve};
+use crate::gauge::{GaugeField, Momenta};
 use crate::lattice::{Streams, stencil};
 
 pub struct Trajectory<'a> {
@@ -65,12 +65,7 @@ impl<'a> Trajectory<'a> {
             steps.push([drift, kick.remove(&Term::Gauge).unwrap_or(0.0)]);
             // The first drift has no length, so the field is still the one that the quarks should see.
             if number > 0 && (number == last || !kick.is_empty()) {
-                evolve(
-                    self.action.action.gauge,
-                    &mut self.field,
-                    &mut self.momenta,
-                    &std::mem::take(&mut steps),
-                );
+                self.action.evolve(&mut self.field, &mut self.momenta, &std::mem::take(&mut steps));
             }
             self.action.kick(&self.field, &mut self.momenta, &kick, tolerance)?;
         }
