@@ -102,7 +102,8 @@ fn heavy_quarks(calculation: &Calculation) -> Option<String> {
         limits(&calculation.matching.spin_average.limits).filter_map(step).reduce(f64::max)?;
     Some(format!(
         "The heavy quark reaches a m_q = {m_q:.2} at L/a = {l}, so cutoff effects beyond a² may \
-         matter. The extrapolation moves ω by up to {:.1}% from the finest lattice.",
+         matter. After the subtractions on each lattice, the extrapolation moves ω by up to {:.1}% \
+         from the finest.",
         100.0 * largest
     ))
 }

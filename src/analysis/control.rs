@@ -111,12 +111,21 @@ type Values = BTreeMap<usize, Estimate>;
 type Anchor<'a> = (&'a Placed<'a>, Limit);
 
 impl Control {
-    fn new(variate: &Variate, all: &[&Placed], context: &Context, ledger: &mut Ledger) -> Self {
+    fn new<'a>(
+        variate: &Variate,
+        all: &[&'a Placed],
+        context: &Context,
+        ledger: &mut Ledger,
+    ) -> Self {
         let measured: Vec<_> =
             all.iter().filter_map(|&it| Some((it, values(variate, it, context)?))).collect();
         let cheap = measured.iter().filter(|it| it.0.is_cheap());
-        let anchors: Vec<Anchor> =
-            cheap.filter_map(|(it, values)| Some((*it, limit(variate, values, ledger)?))).collect();
+        let anchor = |(it, values): &(&'a Placed, Values)| {
+            let min_l =
+                context.analysis.settings.fits.sigma_m_min_l.filter(|_| it.boxes != Boxes::Last);
+            Some((*it, limit(variate, values, min_l, ledger)?))
+        };
+        let anchors: Vec<Anchor> = cheap.filter_map(anchor).collect();
         let (slope_error, mut subtractions) = (Estimate::systematic("mistuning", 1.0), Vec::new());
         for anchor @ (cheap, limit) in &anchors {
             let is_partner = |it: &Placed| {
@@ -142,14 +151,20 @@ impl Control {
     }
 }
 
-fn limit(variate: &Variate, values: &Values, ledger: &mut Ledger) -> Option<Limit> {
+fn limit(
+    variate: &Variate,
+    values: &Values,
+    min_l: Option<usize>,
+    ledger: &mut Ledger,
+) -> Option<Limit> {
     let point = |(&l, value): (&usize, &Estimate)| LatticeValue {
         l,
         discretisation: String::new(),
         value: value.clone(),
     };
     let points: Vec<_> = values.iter().map(point).collect();
-    let recipe = Recipe { min_l: default_min_l(&points), ..Recipe::new(Natural::ABSOLUTE) };
+    let min_l = min_l.unwrap_or_else(|| default_min_l(&points));
+    let recipe = Recipe { min_l, ..Recipe::new(Natural::ABSOLUTE) };
     ledger.limit(variate.name, &points, &recipe).ok()
 }
 

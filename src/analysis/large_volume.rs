@@ -13,6 +13,7 @@ use super::subtraction::{Boxes, Controls};
 use crate::campaign::LargeLattices;
 use crate::hqet::Outcome;
 use crate::hqet::continuum::{LatticeValue, Natural};
+use crate::hqet::coupling::ln_l_per_coupling;
 use crate::hqet::decay::volume_ratio;
 use crate::hqet::matching::subtracted_mass;
 use crate::hqet::response::Response;
@@ -25,6 +26,9 @@ use crate::stats::Estimate;
 
 /// L/r0 below which a heavy-light meson is known to feel the box.
 const SMALLEST_VOLUME: f64 = 2.5;
+/// What L_K ΔE and ln(−ρ) gain with ln L_K. Their factors L_K and L_K^(3/2) give 1.8 and 1.5, and the
+/// box's own Γ_stat and X take some of that back.
+const PER_LN_L: f64 = 1.4;
 
 pub struct LargeVolume {
     /// Its origin is the literature if the plan has a single resolution.
@@ -57,10 +61,11 @@ impl LargeVolume {
             let step = |action, observable, to| {
                 Response::of(&small.effective(action, false)?, [observable])?.step(&to)
             };
-            // Growing the box takes from the rest of the way what a step would gain.
-            let correction = |[per_coupling, per_mass]: [f64; 2]| {
-                context.retuned(&lattices.line, [-per_coupling, per_mass])
-                    + per_coupling * &offset * &context.rough
+            let per_coupling =
+                lattices.u.map_or(0.0, |u| PER_LN_L * ln_l_per_coupling(analysis.flavours, u));
+            let correction = |[_, per_mass]: [f64; 2]| {
+                context.retuned(&lattices.line, [per_coupling, per_mass])
+                    - per_coupling * &offset * &context.rough
             };
             let [per_energy, per_element] = SLOPES;
             let too_heavy = per_energy * analysis.largest_box().unwrap_or(0.0) * &excess;

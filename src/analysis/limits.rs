@@ -3,6 +3,7 @@
 use super::ledger::{Ledger, Origin, Quantity};
 use super::subtraction::Subtraction;
 use crate::campaign::Fits;
+use crate::correlators::StaticAction;
 use crate::hqet::Outcome;
 use crate::hqet::continuum::{self, LatticeValue, Limit, Natural};
 use crate::stats::Estimate;
@@ -123,6 +124,10 @@ impl Ledger {
 }
 
 impl Fits {
+    pub(super) fn uses(&self, action: StaticAction) -> bool {
+        self.static_actions.as_ref().is_none_or(|all| all.contains(&action))
+    }
+
     /// The points of the static actions that share a limit.
     pub(super) fn chosen(&self, points: &[LatticeValue]) -> Vec<LatticeValue> {
         let is_chosen = |point: &&LatticeValue| {

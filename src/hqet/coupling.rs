@@ -26,6 +26,12 @@ pub fn doublings(flavours: usize, from: &Estimate, u: f64) -> Estimate {
     (1.0 / from - 1.0 / u) / (2.0 * LN_2 * (b[0] + b[1] * 0.5 * (u + from.value())))
 }
 
+/// d ln L/du at two loops.
+pub fn ln_l_per_coupling(flavours: usize, u: f64) -> f64 {
+    let b = Running::new(flavours).b;
+    1.0 / (2.0 * u * u * (b[0] + b[1] * u))
+}
+
 /// 1/σ(u) = 1/u − 2 ln 2 (b0 + b1 u) − a remainder of order u².
 pub struct CouplingStep {
     running: Running,

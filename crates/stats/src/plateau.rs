@@ -22,8 +22,8 @@ pub struct Plateau {
     /// The first and the last time of the window with the largest weight.
     pub window: [usize; 2],
     pub mean: Estimate,
-    /// The spread of the windows' means. For a single window, the change when its start moves a
-    /// quarter earlier, or a quarter later if that is more even beyond its noise.
+    /// The spread of the windows' means. For a single window or a drift, at least the change when the
+    /// start moves a quarter earlier, or a quarter later if that is more even beyond its noise.
     pub variation: f64,
     /// The data contradict a constant, or are too few to test one.
     pub doubtful: bool,
@@ -34,7 +34,7 @@ pub struct Plateau {
 impl Plateau {
     pub fn of(points: Vec<(usize, Estimate)>, window: Option<[usize; 2]>) -> Result<Self, String> {
         if let Some([from, to]) = window {
-            return Self::averaged(points, vec![(from, 1.0)], to);
+            return Self::averaged(points, vec![(from, 1.0)], to, false);
         }
         let series = Series::new(&points)?;
         let (first, end) = (series.first, series.last_clear_time());
@@ -48,18 +48,19 @@ impl Plateau {
         // A noisy first point could hide a drift, so the next start must pass too.
         let is_flat = |start: usize| series.is_flat(start.min(latest), end);
         let doubtful = !(first..=latest).any(|start| is_flat(start) && is_flat(start + 1));
-        Ok(Self { doubtful, ..Self::averaged(points, starts, end)? })
+        Ok(Self { doubtful, ..Self::averaged(points, starts, end, doubtful)? })
     }
 
     /// Another series over the same windows.
     pub fn like(&self, points: Vec<(usize, Estimate)>) -> Result<Self, String> {
-        Self::averaged(points, self.starts.clone(), self.window[1])
+        Self::averaged(points, self.starts.clone(), self.window[1], self.doubtful)
     }
 
     fn averaged(
         points: Vec<(usize, Estimate)>,
         starts: Vec<(usize, f64)>,
         end: usize,
+        drifts: bool,
     ) -> Result<Self, String> {
         let series = Series::new(&points)?;
         let (from, first, last) = (starts[0].0, series.first, series.first + points.len() - 1);
@@ -70,12 +71,12 @@ impl Plateau {
         let means = means.collect::<Result<Vec<_>, String>>()?;
         let mean = Estimate::weighted_sum(means.iter().map(|(weight, mean)| (*weight, mean)));
         let start = starts.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(from, |it| it.0);
-        let variation = if starts.iter().all(|it| it.0 == start) {
-            series.variation(start, end)?
-        } else {
-            let square = |(weight, own): &(f64, Estimate)| weight * (own - &mean).value().powi(2);
-            means.iter().map(square).sum::<f64>().sqrt()
-        };
+        let square = |(weight, own): &(f64, Estimate)| weight * (own - &mean).value().powi(2);
+        let mut variation = means.iter().map(square).sum::<f64>().sqrt();
+        // A drift gives all the weight to the last window, and so leaves no spread.
+        if drifts || starts.iter().all(|it| it.0 == start) {
+            variation = variation.max(series.variation(start, end)?);
+        }
         let doubtful = !series.is_flat(start, end);
         Ok(Self { points, window: [start, end], mean, variation, doubtful, starts })
     }
@@ -172,6 +173,18 @@ mod tests {
             (found.mean.value() - 1.0) / found.mean.error().unwrap().hypot(found.variation)
         };
         assert_close(rms((0..40).map(pull)), 0.9, 0.4);
+    }
+
+    #[test]
+    fn a_drift_to_the_last_point_shows_in_the_variation() {
+        let mut points = series(1, |t| 8.0 * (-0.3 * t).exp());
+        points.truncate(8);
+        let found = Plateau::of(points, None).unwrap();
+        assert!(
+            found.doubtful && found.variation > 0.2 * (found.mean.value() - 1.0),
+            "{}",
+            found.variation
+        );
     }
 
     #[test]

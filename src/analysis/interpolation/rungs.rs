@@ -98,11 +98,9 @@ impl<'a> Rungs<'a> {
             self.context.samples(name).ok().filter(|it| it.main.data.measurements() > 0)
         };
         let [Some(small), Some(large)] = names.map(begun) else { return Vec::new() };
-        let chosen = &self.context.analysis.settings.fits.static_actions;
-        let actions =
-            large.static_actions().filter(|it| chosen.as_ref().is_none_or(|all| all.contains(it)));
+        let fits = &self.context.analysis.settings.fits;
         // The most smeared is the least noisy.
-        let action = actions.max();
+        let action = large.static_actions().filter(|&it| fits.uses(it)).max();
         let quark = |(index, &kappa): (usize, &f64)| {
             let other = large.quarks.heavy_kappas.iter().position(|&it| it == kappa)?;
             let (mass, indices) =

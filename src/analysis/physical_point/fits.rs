@@ -162,12 +162,9 @@ impl Fitter<'_> {
         ledger: &mut Ledger,
         value: impl Fn(&Volume, StaticAction) -> Option<Outcome<Estimate>>,
     ) -> Vec<Point> {
-        let (chosen, mut points) =
-            (self.context.analysis.settings.fits.static_actions.as_ref(), Vec::new());
+        let (fits, mut points) = (&self.context.analysis.settings.fits, Vec::new());
         for volume in &self.volumes {
-            for action in
-                volume.static_actions().filter(|it| chosen.is_none_or(|all| all.contains(it)))
-            {
+            for action in volume.static_actions().filter(|&it| fits.uses(it)) {
                 let finite = |it: Estimate| {
                     Some(it).filter(Estimate::is_finite).ok_or("a value is not finite".to_owned())
                 };

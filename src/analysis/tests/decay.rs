@@ -8,6 +8,8 @@ use crate::analysis::names::{F_BS, R0_MB};
 use crate::analysis::synthetic::current::{L0_DELTA_E, campaign, matrix_element, r0_f_sqrt_m};
 use crate::analysis::synthetic::{self, plan, r0_mb};
 use crate::correlators::StaticAction;
+use crate::hqet::coupling::doublings;
+use crate::stats::Estimate;
 use crate::stats::synthetic::{assert_close, rms};
 
 fn analysed(input: &Value) -> Value {
@@ -129,4 +131,19 @@ fn one_large_volume_leaves_delta_e_to_the_literature() {
     assert_eq!(file["results"]["L0_delta_E"]["value"], 0.46);
     assert!(file["results"]["L0_delta_E/L=8/HYP2"]["error"].is_f64());
     assert!(file["results"][F_BS]["failure"].as_str().unwrap().contains("too few points"));
+}
+
+#[test]
+fn a_last_box_that_is_too_large_is_scaled_back() {
+    let mut run = synthetic::run(plan(&campaign(40)), 4);
+    let [(energy, rho), (less_energy, less_rho)] = [5.9, 6.0].map(|u| {
+        run.plan.analysis.as_mut().unwrap().large_volume.iter_mut().for_each(|it| it.u = Some(u));
+        let file = results(&run);
+        let value = |name: &str| number(&file["results"][format!("{name}/L=8/HYP2")]["value"]);
+        (value("L0_delta_E"), value("rho"))
+    });
+    // The same data now belong to a larger box, and the dimensions say what that does.
+    let growth = 2f64.ln() * doublings(0, &Estimate::exact(5.9), 6.0).value();
+    assert_close((rho / less_rho).ln() / growth, 1.5, 0.3);
+    assert_close((energy / less_energy).ln() / growth, 1.0, 0.4);
 }
