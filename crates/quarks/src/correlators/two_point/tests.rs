@@ -9,8 +9,8 @@ use crate::correlators::Channel;
 use crate::correlators::contraction::on_plus_components;
 use crate::dirac::testing::{source, spinors};
 use crate::dirac::{Dirac, Mass, Parameters};
-use crate::gauge::Background;
 use crate::gauge::testing::{rough_field, transformed};
+use crate::gauge::{Background, ape_smeared};
 use crate::lattice::{Boundary, Lattice, Shape, Site};
 
 use crate::solver::{Algorithm, Settings, Solver};
