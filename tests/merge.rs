@@ -108,8 +108,14 @@ fn saved_fields_of_a_chain_do_not_count_again() {
     let chain = run(1, ensemble.clone());
     ensemble.as_object_mut().unwrap().remove("chain");
     ensemble["configurations"] = json!(common::files_in(&chain.output().join("configurations")));
-    let both = analyse(&[&run(2, ensemble).output(), &chain.output()]);
+    ensemble["measure"]["static"] = json!(["EH", "HYP2"]);
+    let files = run(2, ensemble);
+    let both = analyse(&[&files.output(), &chain.output()]);
     assert_eq!(both["ensembles"]["a"]["replicas"], json!([5]));
+    // What the files alone have measured is kept.
+    let [own, merged] =
+        [&files.results(), &both].map(|it| number(it, "/ensembles/a/correlators/fA_stat~1HYP2/1"));
+    assert_eq!(own, merged);
 }
 
 #[test]
@@ -197,4 +203,33 @@ fn a_campaign_is_measured_in_pieces_and_counts_earlier_data() {
 
     fs::remove_file(file).unwrap();
     assert_eq!(analyse(&[&second.output()]), results);
+}
+
+#[test]
+fn earlier_data_are_other_runs_and_outlive_a_refused_input() {
+    let first = run(1, small_ensemble("a", 3, 1));
+    let mut input =
+        json!({ "seed": 2, "ensembles": [small_ensemble("a", 4, 1)], "run": { "earlier": ["."] } });
+    let second = Case::new(&input);
+    pack(&first.output(), second.path("first.h5"));
+    let results = second.run(0, 1);
+    assert_eq!(results["ensembles"]["a"]["replicas"], json!([3, 1]));
+    // By now "." holds the run itself too.
+    let again = second.start(0, 1).wait().expect_status(0);
+    assert!(!again.stderr.contains("of this seed"), "{}", again.stderr);
+
+    (input["run"], input["ensembles"][0]["beta"]) = (json!({}), json!(6.9));
+    second.set_input(&input);
+    second.start(0, 1).wait().expect_status(2).expect_message("`beta`");
+    assert_eq!(analyse(&[&second.output()])["ensembles"], results["ensembles"]);
+}
+
+#[test]
+fn a_closed_pipe_does_not_keep_the_results_from_being_written() {
+    let (out, (reader, writer)) = (TempDir::new().unwrap(), std::io::pipe().unwrap());
+    drop(reader);
+    let mut command = Command::new(env!("CARGO_BIN_EXE_lhqet"));
+    command.arg("analyse").arg(repository("tests/run-folder-1")).arg("--output").arg(out.path());
+    assert!(command.stdout(writer).status().unwrap().success());
+    assert!(out.path().join("report.html").exists());
 }

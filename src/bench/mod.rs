@@ -23,8 +23,8 @@ pub struct Args {
     /// What to time
     #[arg(default_values = ["machine", "hopping", "solves", "sweeps"])]
     work: Vec<Work>,
-    /// The even extents L of the L⁴ lattices
-    #[arg(long, short = 'L', value_delimiter = ',', default_value = "8,16", value_parser = clap::value_parser!(u16).range(4..=64))]
+    /// The even extents L of the lattices [default: 8,16, or 16 if some work has no L = 8]
+    #[arg(long, short = 'L', value_delimiter = ',', value_parser = clap::value_parser!(u16).range(4..=64))]
     extents: Vec<u16>,
     /// How many timings each median is taken from
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
@@ -58,7 +58,7 @@ enum Work {
     ThreeFlavours,
     /// A heatbath update with its overrelaxations, in both precisions
     Updates,
-    /// A measurement on the matching lattice of each L, with its updates
+    /// A measurement with its updates on the matching lattice, for L = 12, 16, 20, 24 or 32
     Matching,
     /// A measurement on the large volume L³ × 5L/4, for L = 16, 24 or 32
     LargeVolume,
@@ -70,10 +70,35 @@ enum Work {
     Traffic,
 }
 
-pub fn run(args: Args) -> Result<()> {
-    if let Some(odd) = args.extents.iter().find(|&&l| l % 2 == 1) {
-        return Err(Error::Input(format!("--extents: {odd} is not even")));
+impl Work {
+    /// If it is one of a campaign's, whose parameters are tabulated for some L.
+    fn chain(self, l: usize) -> Result<Option<Chain>> {
+        match self {
+            Self::Matching => Chain::matching(l).map(Some),
+            Self::LargeVolume => Chain::large_volume(l).map(Some),
+            Self::LightQuark => Chain::light_quark(l).map(Some),
+            Self::Flow => Chain::flow(l).map(Some),
+            _ => Ok(None),
+        }
     }
+}
+
+impl Args {
+    fn checked_extents(&self) -> Result<Vec<usize>> {
+        let check = |l: usize| match l % 2 {
+            0 => self.work.iter().try_for_each(|it| it.chain(l).map(drop)).map(|()| l),
+            _ => Err(Error::Input(format!("--extents: {l} is not even"))),
+        };
+        match self.extents.is_empty() {
+            true => Ok([8, 16].into_iter().flat_map(check).collect()),
+            false => self.extents.iter().map(|&l| check(l.into())).collect(),
+        }
+    }
+}
+
+/// Rank 0 gets the figures, as text.
+pub fn run(args: Args) -> Result<Option<String>> {
+    let extents = args.checked_extents()?;
     let world = args.mpi.then(World::start).transpose()?;
     start_threads(world.as_ref().map_or(1, World::ranks_on_these_cores))?;
     let everyone = |world: &World| world.group(&(0..world.size()).collect::<Vec<_>>());
@@ -88,7 +113,7 @@ pub fn run(args: Args) -> Result<()> {
             || Error::Input(format!("{} ranks cannot share L = {}", group.size(), shape.l()));
         Ok(Lattice::new(shape, grid.ok_or_else(misfit)?, group.clone()))
     };
-    for l in args.extents.iter().map(|&l| usize::from(l)) {
+    for l in extents {
         let (cubic, file) =
             (|boundary| lattice(Shape::cubic(l, l, boundary)), args.gauge.as_deref());
         let on_field = args
@@ -116,14 +141,10 @@ pub fn run(args: Args) -> Result<()> {
                 (Work::Updates, _) => Chain::updates(l)
                     .into_iter()
                     .try_for_each(|it| it.time(table, &lattice, None))?,
-                (Work::Matching, _) => Chain::matching(l)?.time(table, &lattice, file)?,
-                (Work::LargeVolume, _) => Chain::large_volume(l)?.time(table, &lattice, file)?,
-                (Work::LightQuark, _) => Chain::light_quark(l)?.time(table, &lattice, file)?,
-                (Work::Flow, _) => Chain::flow(l)?.time(table, &lattice, file)?,
                 (Work::Traffic, _) => traffic::compare(table, &cubic(Boundary::Periodic)?)?,
-                (Work::Machine | Work::Solves | Work::Sweeps | Work::Measurement, _) => {}
+                _ => work.chain(l)?.map_or(Ok(()), |it| it.time(table, &lattice, file))?,
             }
         }
     }
-    if group.rank() == 0 { table.print(args.json) } else { Ok(()) }
+    (group.rank() == 0).then(|| table.text(args.json)).transpose()
 }

@@ -1,6 +1,5 @@
 //! Timing, and the table of figures.
 
-use std::io::Write;
 use std::time::Instant;
 
 use serde::Serialize;
@@ -56,7 +55,11 @@ impl Table {
         median((0..self.repeats).map(|_| seconds(calls)).collect())
     }
 
-    pub fn print(&self, as_json: bool) -> Result<()> {
+    pub fn text(&self, as_json: bool) -> Result<String> {
+        if as_json {
+            return serde_json::to_string_pretty(self)
+                .map_err(|why| Error::Failed(why.to_string()));
+        }
         let Self { version, vector_path, ranks, threads, repeats, .. } = self;
         let mut text = format!(
             "lhqet {version}, {vector_path}, {ranks} × {threads} ranks × threads, medians of {repeats}"
@@ -70,11 +73,7 @@ impl Table {
             };
             text += &format!("\n{lattice:>4}  {name:<31}{value:>10.decimals$} {unit}");
         }
-        if as_json {
-            text =
-                serde_json::to_string_pretty(self).map_err(|why| Error::Failed(why.to_string()))?;
-        }
-        writeln!(std::io::stdout(), "{text}").map_err(|why| Error::Failed(why.to_string()))
+        Ok(text)
     }
 }
 

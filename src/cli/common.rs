@@ -1,6 +1,6 @@
 //! What the two programs share.
 
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -34,8 +34,13 @@ pub fn report(reason: impl std::fmt::Display) {
 }
 
 pub fn print(text: impl std::fmt::Display) -> Result<()> {
-    writeln!(std::io::stdout(), "{}", text.to_string().trim_end())
-        .map_err(|error| Error::Failed(format!("standard output: {error}")))
+    match writeln!(std::io::stdout(), "{}", text.to_string().trim_end()) {
+        // A closed pipe, as after `| head`, is no failure.
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::Failed(format!("standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
 }
 
 pub fn default_output(input: &Path) -> PathBuf {

@@ -80,9 +80,6 @@ struct Check {
 
 /// The program `lhqet`, with the process's arguments.
 pub fn tool_main() -> ExitCode {
-    // SAFETY: this restores a default action and installs no handler. With it, `lhqet schema | head`
-    // ends quietly like any other tool.
-    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
     guarded(|| match Tool::parse().run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
@@ -114,7 +111,7 @@ impl Tool {
             Self::Export(args) => report::export(args),
             Self::Inspect(inspect) => inspect.run(),
             Self::Convert(convert) => convert.run(),
-            Self::Bench(args) => bench::run(args),
+            Self::Bench(args) => bench::run(args)?.map_or(Ok(()), print),
             Self::Schema => print(format_args!("{:#}", plan::schema())),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
@@ -129,19 +126,20 @@ impl Tool {
 impl Check {
     fn run(self) -> Result<()> {
         parallel::start_one_thread()?;
-        let stage = Stage::new(Input::open(&self.input)?, None)?;
+        let folder = self.output.clone().unwrap_or_else(|| default_output(&self.input));
+        let stage = Stage::new(Input::open(&self.input)?, None, &folder)?;
         if self.resolved {
             let text = serde_json::to_string_pretty(&stage.manifest(None, None)?.plan);
             return print(text.map_err(|error| Error::file(&self.input, error))?);
         }
         let fresh = stage.fresh_run(self.ranks as usize, self.threads.get() as usize)?;
-        let continued = match &self.output {
-            Some(folder) => stage.continued_run(folder)?,
+        let continued = match stage.continued_run(&folder) {
             // The job may be meant for another folder, so a conflict here is no fault of the input.
-            None => stage.continued_run(&default_output(&self.input)).unwrap_or_else(|error| {
+            Err(error) if self.output.is_none() => {
                 log::warn!("{error}");
                 None
-            }),
+            }
+            other => other?,
         };
         print(format_args!(
             "{} is valid.\n\n{fresh}\n{}",

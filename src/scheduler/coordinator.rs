@@ -163,7 +163,7 @@ impl Coordinator<'_> {
         let stopped_before = self.stop.is_some();
         while let Some(note) = world.try_receive()? {
             match note {
-                Note::Signalled => self.stop = self.stop.or(Some(Stop::Signal)),
+                Note::Signalled => signals.relay(),
                 Note::Progress(report) => {
                     if let Some(group) = self.groups.get(&report.number) {
                         world.send(group.leader, &Order::Noted)?;
@@ -210,12 +210,19 @@ impl Coordinator<'_> {
         let Round { world, claim, plan, .. } = self.setting;
         let strand = self.strands[number].clone();
         let study = plan.ensembles[strand.ensemble].clone();
+        let one_measurement = Work { updates: 0.0, measurements: strand.share().max(1.0) };
+        let measurement_seconds =
+            layout.seconds(self.schedule.pace.adjust(strand.ensemble, one_measurement));
+        // A task looks at the clock only after its first step, which may be a whole measurement.
+        if self.tally.is_too_late_for(measurement_seconds) {
+            self.schedule.release(number);
+            self.stop = self.stop.or(Some(Stop::WallTime));
+            return Ok(());
+        }
         if layout.ranks > 1 {
             let (name, replica, grid) = (study.name(), strand.replica, grid_name(layout.grid));
             self.progress.note(&format!("{name}, replica {replica}: on a {grid} grid of ranks"));
         }
-        let one_measurement = Work { updates: 0.0, measurements: strand.share().max(1.0) };
-        let one_measurement = self.schedule.pace.adjust(strand.ensemble, one_measurement);
         let task = Task {
             number,
             strand,
@@ -226,7 +233,7 @@ impl Coordinator<'_> {
             ticket: claim.ticket().clone(),
             checkpoint_seconds: plan.run.checkpoint_seconds,
             seconds_left: self.tally.seconds_to_limit(),
-            measurement_seconds: layout.seconds(one_measurement),
+            measurement_seconds,
         };
         let (leader, last_report) = (task.ranks[0], Report::at_start(&task));
         self.groups.insert(number, Group { leader, layout, last_report });

@@ -10,6 +10,7 @@ use super::schedule::{Move, Schedule};
 use super::strand::{Work, strands};
 use super::words::{count, duration};
 use crate::error::Result;
+use crate::formats::Extents;
 use crate::plan::Plan;
 use crate::store::Manifest;
 use crate::study::Study;
@@ -49,7 +50,7 @@ pub fn forecast(plan: &Plan, ranks: usize, threads: usize) -> Result<Forecast> {
         layouts.push(planner.layouts(study)?);
         work.extend(strands.iter().map(|strand| (position, strand.work(ensemble))));
         let (name, lattice) =
-            (ensemble.name.clone(), format!("{}³×{}", ensemble.shape.l(), ensemble.shape.t));
+            (ensemble.name.clone(), Extents::from(ensemble.shape).to_string().replace(' ', ""));
         ensembles.push(Row { name, lattice, measurements, strands: strands.len() });
     }
     let outcome = simulate(&layouts, work.clone(), ranks);

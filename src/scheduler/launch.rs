@@ -72,7 +72,7 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
     };
     // Other ranks may have another working directory.
     let root = std::path::absolute(&output).map_err(|reason| Error::file(&output, reason))?;
-    let stage = Stage::new(input, shard)?;
+    let stage = Stage::new(input, shard, &root)?;
     let staged = |stored: Option<&Manifest>, tuning| -> Result<_> {
         let manifest = stage.manifest(stored, tuning)?;
         Ok((layouts(&manifest, machine)?, manifest))
@@ -88,7 +88,6 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
     if stored != seen {
         (layouts, manifest) = staged(stored.as_ref(), None)?;
     }
-    stage.earlier.copy_to(&root)?;
     let (ranks, threads) = (count(machine.ranks, "rank"), count(machine.threads, "thread"));
     log::info!(
         "lhqet {} on {ranks} of {threads}, in {}",
@@ -106,11 +105,13 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
     }
 
     let (mut last_round, mut calibration) = (Vec::new(), Calibration::default());
+    let mut to_copy = Some(&stage.earlier);
     loop {
-        // The survey refuses changed physics, so the stored plan is replaced only after it.
+        // The survey refuses changed physics, so the stored plan and data are replaced only after it.
         let look = || Stock::take(&root, Some(claim.ticket()), &manifest, machine.ranks);
         let go_on = || stop_that_is_due(signals, &tally).map_or(Ok(()), |it| Err(stopped(it)));
         let Stock { strands, measured, additions } = Stock::showing(&last_round, look, go_on)?;
+        to_copy.take().map_or(Ok(()), |earlier| earlier.copy_to(&root))?;
         manifest.write(&root)?;
         if last_round.is_empty() {
             additions.iter().for_each(|addition| log::info!("{addition}"));

@@ -10,6 +10,8 @@ use crate::error::{Error, Result};
 
 pub struct Signals {
     received: Arc<AtomicBool>,
+    /// Apart, or this rank's own Ctrl-C could pass for a second one.
+    relayed: AtomicBool,
 }
 
 impl Signals {
@@ -26,10 +28,15 @@ impl Signals {
             flag::register(SIGXFSZ, Arc::default())
         };
         register().map_err(|reason| Error::Failed(format!("cannot handle signals: {reason}")))?;
-        Ok(Self { received })
+        Ok(Self { received, relayed: AtomicBool::new(false) })
+    }
+
+    /// Another rank has had one.
+    pub fn relay(&self) {
+        self.relayed.store(true, Ordering::Relaxed);
     }
 
     pub fn received(&self) -> bool {
-        self.received.load(Ordering::Relaxed)
+        self.received.load(Ordering::Relaxed) || self.relayed.load(Ordering::Relaxed)
     }
 }

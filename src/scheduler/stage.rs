@@ -19,8 +19,8 @@ pub struct Stage {
 }
 
 impl Stage {
-    pub fn new(input: Input, shard: Option<Shard>) -> Result<Self> {
-        Ok(Self { earlier: Earlier::of(&input.earlier()?)?, input, shard })
+    pub fn new(input: Input, shard: Option<Shard>, output: &Path) -> Result<Self> {
+        Ok(Self { earlier: Earlier::of(&input.earlier()?, output)?, input, shard })
     }
 
     /// `stored` is that of the job or the round before. `tuning` replaces its own.

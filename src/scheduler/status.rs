@@ -1,9 +1,10 @@
 //! The progress of a run as its folder shows it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use super::stock::Stock;
 use super::words::{count, duration};
-use crate::store::{self, Run};
+use crate::store::{self, Manifest, Run};
 
 /// A table of the ensembles' measurements, and what the jobs are doing.
 pub fn progress(run: &Run, folders: &[PathBuf]) -> String {
@@ -17,11 +18,11 @@ pub fn progress(run: &Run, folders: &[PathBuf]) -> String {
         lines.push(format!("{:width$}  {:>10}  {wanted:>10}", data.name, data.measurements()));
     }
     lines.push(String::new());
-    let mut can_be_added = false;
+    let mut is_partial = false;
     for (study, data) in run.plan.ensembles.iter().zip(&run.ensembles) {
         if let Some(parts) = study.partly_measured(data) {
             lines.push(format!("{} has {parts}.", data.name));
-            can_be_added |= study.ensemble.hmc().is_none();
+            is_partial = true;
         }
     }
 
@@ -36,7 +37,7 @@ pub fn progress(run: &Run, folders: &[PathBuf]) -> String {
     }
     if running.is_empty() {
         let is_complete = run.plan.pending.is_empty()
-            && !can_be_added
+            && !(is_partial && folders.iter().any(|it| has_work(it)))
             && run.ensembles.iter().all(|data| data.measurements() >= data.wanted);
         lines.push(match is_complete {
             true => "No job is running, and every measurement asked for is there.".into(),
@@ -58,4 +59,10 @@ pub fn progress(run: &Run, folders: &[PathBuf]) -> String {
             .push(format!("{jobs} took {hours:.3} core hours, with the ranks {percent:.0}% busy."));
     }
     lines.join("\n") + "\n"
+}
+
+/// Whether a job would find something to do. Only some fields can be had again.
+fn has_work(folder: &Path) -> bool {
+    let Ok(Some(manifest)) = Manifest::read(folder) else { return false };
+    Stock::take(folder, None, &manifest, 1).is_ok_and(|stock| !stock.strands.is_empty())
 }

@@ -40,6 +40,11 @@ impl Tally {
         self.wall_seconds.map(|limit| limit - self.started.elapsed().as_secs_f64())
     }
 
+    /// A job that has yet to end a task tries anyway, or the run might never get on.
+    pub fn is_too_late_for(&self, seconds: f64) -> bool {
+        self.busy_seconds > 0.0 && self.seconds_to_limit().is_some_and(|left| left < seconds)
+    }
+
     pub fn job(&self, seconds_left: Option<f64>) -> Job {
         Job {
             ranks: self.machine.ranks,

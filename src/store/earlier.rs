@@ -9,7 +9,7 @@ use super::data::Run;
 use super::merge::{check_compatible, merge};
 use super::packed;
 use super::piece::Piece;
-use super::read::{earlier_copy, pieces};
+use super::read::{earlier_copy, pieces, sources};
 use crate::campaign::Known;
 use crate::error::{Error, Result};
 use crate::input::normal_form;
@@ -25,10 +25,12 @@ pub struct Earlier {
 }
 
 impl Earlier {
-    /// Whatever is wrong with them is bad input.
-    pub fn of(paths: &[PathBuf]) -> Result<Self> {
+    /// Whatever is wrong with them is bad input. The run's `own` folder may be among them, and is left out.
+    pub fn of(paths: &[PathBuf], own: &Path) -> Result<Self> {
         let read = || {
-            let pieces = pieces(paths, true)?;
+            let mut others = sources(paths)?;
+            others.retain(|path| path.canonicalize().ok() != own.canonicalize().ok());
+            let pieces = pieces(&others, true)?;
             let run = (!pieces.is_empty()).then(|| merge(&pieces)).transpose()?;
             Ok(Self { pieces, run })
         };
@@ -84,12 +86,15 @@ fn refusal(reason: Error) -> Error {
 /// How many configurations of `data`, measured as `theirs`, have all that `own` asks for.
 fn complete(own: &Study, theirs: &Study, data: &EnsembleData, seed: u64) -> usize {
     let (own, theirs) = (own.measurements.parts(), theirs.measurements.parts());
-    let wanted =
-        own.iter().filter(|it| it.every > 0).map(|it| it.among(&theirs, Likeness::Physical));
+    let wanted = own
+        .iter()
+        .filter(|it| it.every > 0)
+        .map(|it| Some((it, it.among(&theirs, Likeness::Physical)?)));
     let Some(wanted) = wanted.collect::<Option<Vec<_>>>() else { return 0 };
     let count = |replica: &Replica| {
-        let is_whole =
-            |&row: &usize| wanted.iter().all(|it| !it.is_due(row + 1) || it.is_in(replica, row));
+        let is_whole = |&row: &usize| {
+            wanted.iter().all(|(own, theirs)| !own.is_due(row + 1) || theirs.is_in(replica, row))
+        };
         (0..replica.len()).filter(is_whole).count()
     };
     // The chains of the plan's own seed are those that it would make again.

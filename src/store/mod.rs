@@ -18,7 +18,6 @@ mod origin;
 mod owner;
 mod pack;
 mod packed;
-
 mod piece;
 mod read;
 mod sealed;

@@ -49,7 +49,7 @@ fn is_run(path: &Path) -> bool {
 }
 
 /// Run folders and files, each once.
-fn sources(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+pub(super) fn sources(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut found: Vec<PathBuf> = Vec::new();
     for path in paths {
         let refusal = |reason| Error::Input(format!("{}: {reason}", path.display()));

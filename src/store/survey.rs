@@ -78,6 +78,8 @@ pub fn survey(
             };
             if let (Source::Files(files), Some(ticket)) = (&study.ensemble.source, ticket)
                 && recognise(&study.ensemble, files, &mut segment)?
+                // Further parts would be stored with it, although the input may yet be refused.
+                && segment.range().all(|number| segment.lacking(number, &parts).is_empty())
             {
                 segment.write(&ReplicaFolder::claimed(
                     ticket,
