@@ -196,9 +196,11 @@ impl LargeKeys {
     ) -> Checked<(f64, Option<f64>)> {
         let reason = "sea quarks need it, and it needs them";
         place.key("kappa_sea").require(self.kappa_sea.is_some() == (point.flavours > 0), reason)?;
+        for (key, kappa) in [("kappa_strange", self.kappa_strange), ("kappa_sea", self.kappa_sea)] {
+            let alone = kappa.is_none() || self.block.resolutions.len() == 1;
+            place.key(key).require(alone, "it holds at one β: give this L a block of its own")?;
+        }
         let place = place.key("kappa_strange");
-        let alone = self.kappa_strange.is_none() || self.block.resolutions.len() == 1;
-        place.require(alone, "it holds at one β: give this L a block of its own")?;
         if self.r0_m_ps.is_some() {
             place.require(self.kappa_strange.is_none(), "give it or \"r0_m_PS\", not both")?;
             // It stands in until the tuning is done.

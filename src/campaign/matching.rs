@@ -9,7 +9,7 @@ use super::heavy::CHARM;
 use super::roles::MatchingLattice;
 use super::tuning::{Goal, MassFactors};
 use crate::coefficients::Coefficient;
-use crate::coefficients::tables::{MATCHING_COUPLING, STEPS};
+use crate::coefficients::tables::{H_AT_L0, MATCHING_COUPLING, STEPS};
 use crate::input::{Checked, Place};
 use crate::measurements::quarks::{Choices, HeavyKeys, Keys};
 
@@ -65,7 +65,11 @@ impl MatchingKeys {
             let wait = self.add_factors(draft, &name, (l, u), &mut point, place)?;
             let keys = block.keys(&name, l, &point, block.measurements(i, place)?, measure.clone());
             let is_coarse = block.resolutions.iter().filter(|&&other| other < l).count() < 2;
-            let charm = if is_coarse { charm.clone() } else { Vec::new() };
+            let charm = if is_coarse || draft.known.charmed.contains(&name) {
+                charm.clone()
+            } else {
+                Vec::new()
+            };
             draft.add_box(
                 keys,
                 by_z([&z[..], &charm].concat()),
@@ -96,8 +100,12 @@ impl MatchingKeys {
         point: &mut BarePoint,
         place: &Place,
     ) -> Checked<Wait> {
+        if draft.uses_tables() && u == MATCHING_COUPLING {
+            // h belongs to the coupling, and so holds at any β.
+            point.coefficients = point.coefficients.clone().with(Coefficient::H, &[H_AT_L0]);
+        }
         let is_tabulated = |name| match name {
-            Coefficient::H => u == MATCHING_COUPLING,
+            Coefficient::H => false,
             Coefficient::ZP => u == MATCHING_COUPLING && point.line.is_none(),
             _ => true,
         };

@@ -6,6 +6,9 @@ use super::roles::{Analysis, Order};
 use super::tuning::Tuning;
 use crate::measurements::Change;
 
+/// An input key with its value, if it has one.
+type Setting = (&'static str, Option<String>);
+
 /// Appends those of `more` whose key is new.
 pub fn extend_by<T: Clone>(own: &mut Vec<T>, more: &[T], key: impl Fn(&T) -> &String) {
     let known: HashSet<_> = own.iter().map(|it| key(it).clone()).collect();
@@ -42,19 +45,45 @@ impl Analysis {
         extend_by(&mut self.two_theta, &theirs.two_theta, |it| &it.main);
         self.tuning.absorb(&theirs.tuning);
         self.interpolates |= theirs.interpolates;
+        if theirs.measures_sigma {
+            self.measure_sigma();
+        }
         if theirs.order == Order::First {
             self.order = Order::First;
         }
     }
 
-    /// A key by which two campaigns' boxes belong to different chains, with its value in `first`
-    /// and here.
-    pub fn other_recursion(&self, first: &Self) -> Option<Change> {
-        let values = |it: &Self| {
+    /// A measured σ(u) replaces the couplings that are only defaults.
+    pub fn measure_sigma(&mut self) {
+        let defaults = |measures_sigma| {
+            let mut plain = Self { measures_sigma, ..self.clone() };
+            (plain.settings.literature.u, plain.settings.literature.u_half) = (None, None);
+            plain.fill_defaults();
+            (plain.settings.literature.u, plain.settings.literature.u_half)
+        };
+        let (before, after) = (defaults(self.measures_sigma), defaults(true));
+        let own = &mut self.settings.literature;
+        if (own.u.clone(), own.u_half) == before {
+            (own.u, own.u_half) = after;
+        }
+        self.measures_sigma = true;
+    }
+
+    /// A key by which two campaigns need different literature values, with its value in `first` and here.
+    pub fn other_theory(&self, first: &Self) -> Option<Change> {
+        self.first_change(first, |it| {
             [
                 ("campaign.flavours", Some(it.flavours.to_string())),
                 ("campaign.action", Some(it.action.name().into())),
                 ("campaign.coupling", Some(if it.coupling.is_sf() { "sf" } else { "flow" }.into())),
+            ]
+        })
+    }
+
+    /// Any key by which their boxes belong to different chains.
+    pub fn other_recursion(&self, first: &Self) -> Option<Change> {
+        let values = |it: &Self| {
+            [
                 ("analysis.K", Some(it.steps().to_string())),
                 ("campaign.matching.u", it.matching.first().map(|lattice| lattice.u.to_string())),
                 (
@@ -64,6 +93,11 @@ impl Analysis {
                 ),
             ]
         };
+        self.other_theory(first).or_else(|| self.first_change(first, values))
+    }
+
+    /// Among the keys that have a value in both.
+    fn first_change(&self, first: &Self, values: fn(&Self) -> [Setting; 3]) -> Option<Change> {
         values(first).into_iter().zip(values(self)).find_map(|((key, old), (_, new))| {
             Some(Change { key: key.into(), old: old?, new: new? }).filter(|it| it.old != it.new)
         })

@@ -72,6 +72,10 @@ impl AtBeta<'_> {
     }
 
     pub fn ct(&self) -> Checked<f64> {
+        let is_mistaken = self.given.c_g.is_some() && !self.given.has(Coefficient::Ct);
+        self.place
+            .key("cG")
+            .require(!is_mistaken, "it is for an open boundary: this one has \"ct\"")?;
         let flavours = self.flavours as f64;
         self.perturbative(
             Coefficient::Ct,
@@ -81,6 +85,8 @@ impl AtBeta<'_> {
 
     /// c_G and c̃_t at an open boundary. Their defaults are the tree level, as on the CLS ensembles.
     pub fn open_boundary(&self) -> Checked<[f64; 2]> {
+        let is_mistaken = self.given.c_g.is_none() && self.given.has(Coefficient::Ct);
+        self.place.key("ct").require(!is_mistaken, "an open boundary has \"cG\" in its place")?;
         Ok([
             self.given.c_g.unwrap_or(1.0),
             self.own(Coefficient::CtTilde, 1.0, 0.0..=f64::INFINITY)?,
@@ -156,7 +162,7 @@ impl AtBeta<'_> {
     pub fn mass_relation(&self, kappa: f64) -> Checked<MassRelation> {
         let row = tables::matching_at(self.beta).filter(|_| self.is_quenched_wilson());
         let z_p = self.quenched(Coefficient::ZP, tables::z_p(self.beta), AT_L0)?;
-        let h = self.quenched(Coefficient::H, 1.544, AT_L0)?;
+        let h = self.quenched(Coefficient::H, tables::H_AT_L0, AT_L0)?;
         let z_a = self.z_a()?;
         let z = self.quenched(Coefficient::Z, row.map_or(self.z_formula(), |row| row.z), FITTED)?;
         Ok(MassRelation {

@@ -93,7 +93,7 @@ impl Coefficients {
 
     /// With these at an open boundary, or else the tree level.
     pub fn with_open_boundary(self, c_g: Option<f64>, ct_tilde: Option<f64>) -> Self {
-        Self { c_g, ct_tilde: ct_tilde.or(Some(1.0)), ..self }
+        Self { c_g: c_g.or(Some(1.0)), ct_tilde: ct_tilde.or(Some(1.0)), ..self }
     }
 
     pub fn has(&self, name: Coefficient) -> bool {

@@ -70,6 +70,8 @@ pub struct Matching {
 
 /// ḡ²(L0/2) on the matching lattices.
 pub const MATCHING_COUPLING: f64 = 1.8811;
+/// M/m̄ at the scale L0 that this coupling defines.
+pub const H_AT_L0: f64 = 1.544;
 
 /// In order of rising β.
 pub const MATCHING: [Matching; 5] = [

@@ -37,8 +37,8 @@ impl Plan {
             let Ensemble { source, listing, .. } = &mut own.ensemble;
             if let (Source::Files(paths), Some(listing), Source::Files(before)) =
                 (source, listing, &before.ensemble.source)
-                && let Some(order) = keeping_places(paths, before)
             {
+                let order = keeping_places(paths, before);
                 *paths = order.iter().map(|&position| paths[position].clone()).collect();
                 listing.tags =
                     order.iter().map(|&position| listing.tags[position].clone()).collect();
@@ -50,8 +50,12 @@ impl Plan {
     /// Makes the chains that `stored` has too.
     pub fn keep_chains(&mut self, stored: &Self) {
         for (own, before) in self.beside(stored) {
+            // Another action or algorithm is another chain, which may not allow the same arithmetic.
+            let [new, old] =
+                [&*own, before].map(|it| (it.ensemble.action, it.ensemble.hmc().is_some()));
             if let (Source::Chain(own), Some(before)) =
                 (&mut own.ensemble.source, before.ensemble.chain())
+                && new == old
             {
                 own.continue_from(before);
             }
@@ -77,12 +81,11 @@ impl Plan {
     }
 }
 
-/// The order of `now` in which the files of `before` keep their places and the others follow. A
-/// glob may find new files anywhere among the old. None if a file of `before` is gone.
-fn keeping_places(now: &[PathBuf], before: &[PathBuf]) -> Option<Vec<usize>> {
+/// The order of `now` in which the files of `before` keep their places, up to the first that is gone,
+/// and the others follow. A glob may find new files anywhere among the old.
+fn keeping_places(now: &[PathBuf], before: &[PathBuf]) -> Vec<usize> {
     // All may have moved, or been gzipped, so ever less of each path is compared.
-
-    [usize::MAX, 3, 2, 1].into_iter().find_map(|depth| {
+    let found = [usize::MAX, 3, 2, 1].map(|depth| {
         let key = |path: &Path| -> Vec<String> {
             let text = path.to_string_lossy();
             text.trim_end_matches(".gz").rsplit('/').take(depth).map(String::from).collect()
@@ -91,10 +94,24 @@ fn keeping_places(now: &[PathBuf], before: &[PathBuf]) -> Option<Vec<usize>> {
         for (position, path) in now.iter().enumerate() {
             places.entry(key(path)).or_default().push_back(position);
         }
-        let old = before.iter().map(|path| places.get_mut(&key(path))?.pop_front());
-        let old: Vec<usize> = old.collect::<Option<_>>()?;
+        let old =
+            Vec::from_iter(before.iter().map_while(|path| places.get_mut(&key(path))?.pop_front()));
         let mut new: Vec<usize> = places.into_values().flatten().collect();
         new.sort_unstable();
-        Some([old, new].concat())
-    })
+        [old, new]
+    });
+    found.iter().min_by_key(|[_, new]| new.len()).map(|it| it.concat()).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::keeping_places;
+
+    #[test]
+    fn files_keep_their_places_up_to_one_that_is_gone() {
+        let paths = |names: &str| Vec::from_iter(names.split(' ').map(Into::into));
+        let before = paths("old/b old/a old/c");
+        assert_eq!(keeping_places(&paths("new/0 new/a.gz new/b new/c"), &before), [2, 1, 3, 0]);
+        assert_eq!(keeping_places(&paths("old/0 old/a old/b"), &before), [2, 1, 0]);
+    }
 }

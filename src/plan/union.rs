@@ -20,7 +20,13 @@ impl Plan {
 
     /// Whether both have `physical` and `analysis` sections, and these differ.
     pub fn chooses_otherwise(&self, other: &Self) -> bool {
-        let both = self.analysis.as_ref().zip(other.analysis.as_ref());
-        both.is_some_and(|(a, b)| (&a.physical, &a.settings) != (&b.physical, &b.settings))
+        let Some((mut a, mut b)) = self.analysis.clone().zip(other.analysis.clone()) else {
+            return false;
+        };
+        if a.measures_sigma != b.measures_sigma {
+            a.measure_sigma();
+            b.measure_sigma();
+        }
+        (a.physical, a.settings) != (b.physical, b.settings)
     }
 }

@@ -8,6 +8,7 @@ use crate::analysis;
 use crate::campaign::Analysis;
 use crate::correlators::StaticAction;
 use crate::error::{Error, Result};
+use crate::measurements::Change;
 use crate::store::Run;
 
 #[derive(Args, Debug, serde::Deserialize)]
@@ -18,18 +19,18 @@ pub struct Choices {
     /// Take the `physical` and `analysis` sections from this input
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
-    /// The coarsest L/a in the continuum limit of Sigma_m
+    /// The coarsest L/a in the continuum limits of the steps, such as Sigma_m
     #[arg(long = "sigma-m-min-L", value_name = "L")]
     #[serde(rename = "sigma_m_min_L")]
     sigma_m_min_l: Option<usize>,
     /// The degree of the polynomial sigma_m(u)
     #[arg(long, value_name = "N")]
     sigma_m_degree: Option<usize>,
-    /// The coarsest L/a in the continuum limit of Omega
+    /// The coarsest L/a in the continuum limits of the matching volume, such as Omega
     #[arg(long = "omega-min-L", value_name = "L")]
     #[serde(rename = "omega_min_L")]
     omega_min_l: Option<usize>,
-    /// The static actions in the continuum limit of Sigma_m, such as EH,HYP2
+    /// The static actions in all continuum limits, such as EH,HYP2
     #[arg(long = "static", value_name = "ACTIONS", value_delimiter = ',', value_parser = action)]
     #[serde(rename = "static")]
     static_actions: Option<Vec<StaticAction>>,
@@ -51,15 +52,13 @@ impl Choices {
         if let Some(path) = &self.input {
             let missing =
                 || Error::Input(format!("{}: no `analysis` or `campaign`", path.display()));
-            let Analysis { physical, settings, flavours, .. } =
-                crate::plan::read(path)?.analysis.ok_or_else(missing)?;
+            let given = crate::plan::read(path)?.analysis.ok_or_else(missing)?;
             let chosen = run.plan.analysis.get_or_insert_default();
-            if chosen.flavours != flavours {
-                let reason =
-                    format!("it is for {flavours} flavours, and the run has {}", chosen.flavours);
+            if let Some(Change { key, old, new }) = given.other_theory(chosen) {
+                let reason = format!("its `{key}` is {new}, and that of the run is {old}");
                 return Err(Error::Input(format!("{}: {reason}", path.display())));
             }
-            (chosen.physical, chosen.settings) = (physical, settings);
+            (chosen.physical, chosen.settings) = (given.physical, given.settings);
             run.plan.spell_like(run.ensembles.iter().map(|data| &data.name));
         }
         self.choose_fits(run.plan.analysis.as_mut())

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::{assert_refused, read_bytes};
 use crate::hqet::matching::subtracted_mass;
 use crate::plan::Plan;
+use crate::plan::expand::expand;
 
 fn input() -> Value {
     json!({ "campaign": {
@@ -73,4 +74,17 @@ fn masses_and_targets_need_a_campaign_that_uses_them() {
     assert_refused(input.to_string(), "run.target.result: this campaign gives no");
     input["campaign"]["steps"]["am_q"] = json!([0.3]);
     assert_refused(input.to_string(), "steps.am_q: it needs \"interpolation\": true");
+}
+
+#[test]
+fn a_coarser_matching_lattice_takes_no_charm_quarks_from_the_others() {
+    let mut input = input();
+    let known = read_bytes(input.to_string()).unwrap().known();
+    input["campaign"]["matching"]["L"] = json!([8, 12, 16, 20]);
+    let plan = expand(&input, "".as_ref(), &known).ok().unwrap();
+    assert!(plan.pending.iter().any(|it| it.name() == "match_L8"));
+    assert_eq!(
+        ["match_L12", "match_L16", "match_L20"].map(|it| kappas(&plan, it).len()),
+        [5, 5, 3]
+    );
 }

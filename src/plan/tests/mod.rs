@@ -1,6 +1,7 @@
 //! Inputs as users write them, right and wrong.
 
 mod consistency;
+mod continuation;
 mod expansion;
 mod interpolation;
 mod refusals;

@@ -24,6 +24,8 @@ fn impossible_values() {
         (r#""L": 4, "chain": {"measurements": 0}"#, "measurements: 0 is not allowed"),
         (r#""L": 4, "chain": {"measurements": 2, "replicas": 3}"#, "3 replicas cannot share 2"),
         (r#""L": 4, "T": 5, "chain": {"keep": {"every": 2}}"#, "keep.format: openQCD's format"),
+        (r#""L": 4, "coefficients": {"cG": 0.9}"#, "coefficients.cG: it is for an open boundary"),
+        (r#""L": 4, "boundary": "open", "coefficients": {"ct": 0.9}"#, "ct: an open boundary has"),
         (r#""L": 4, "grid": [1, 1, 1]"#, "grid: give a list with a length of exactly 4"),
         (r#""L": 4, "grid": [1, 5, 1, 1]"#, "grid: x1 takes"),
     ] {
