@@ -7,6 +7,7 @@ use super::table::{Table, escape};
 use super::{diagnostics, export, figures, interpolation, references, summary, tables};
 use crate::analysis::{self, Calculation, EnsembleFindings, Findings, R0_MB};
 use crate::error::{Error, Result};
+use crate::formats::Extents;
 use crate::plot::Plot;
 use crate::store::{file_name, write_atomically};
 
@@ -139,7 +140,11 @@ impl Page<'_> {
                 accounts.iter().try_for_each(|account| self.budget(account))?;
                 self.advice(&accounts, findings);
             }
-            Err(reason) => self.list("warnings", &[format!("There is no value of M_b. {reason}")]),
+            Err(reason) => {
+                self.list("warnings", &[format!("There is no value of M_b. {reason}")]);
+                // Or a paper would go on showing the values of an earlier analysis.
+                self.write_table("results", &tables::headline(calculation))?;
+            }
         }
         self.element("h2", "Not covered by the error");
         self.list("caveats", &findings.caveats);
@@ -243,9 +248,8 @@ impl Page<'_> {
         self.element("summary", &plan.name);
         let kappa = found.study.quarks().map(|quarks| format!(", κ = {}", quarks.light.kappa));
         let facts = format!(
-            "{}³ × {}, β = {}{}. Measurements: {}. Replicas: {}.",
-            plan.shape.l(),
-            plan.shape.t,
+            "{}, β = {}{}. Measurements: {}. Replicas: {}.",
+            Extents::from(plan.shape),
             plan.beta(),
             kappa.unwrap_or_default(),
             data.measurements(),
