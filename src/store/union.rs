@@ -6,7 +6,7 @@ mod lists;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use self::candidate::Candidate;
+use self::candidate::{Candidate, Outcome};
 use super::piece::Piece;
 use crate::error::{Error, Result};
 use crate::measurements::{Likeness, Translation};
@@ -15,8 +15,6 @@ use crate::study::Study;
 
 /// Two sums of one field's plaquettes differ by less, and those of two fields all but never do.
 const SAME_PLAQUETTE: f64 = 1e-14;
-
-type Outcome<T> = std::result::Result<T, String>;
 
 /// Pieces are known by their positions.
 #[derive(Default)]

@@ -1,6 +1,5 @@
 //! One run's copy of a replica, and how its fields are recognised.
 
-use super::Outcome;
 use crate::ensemble::{Ensemble, Source, Tag};
 use crate::formats::Signature;
 use crate::measurements::Translation;
@@ -9,6 +8,8 @@ use crate::store::segment::Segment;
 
 /// What rounding the links to single precision does to a mean plaquette.
 const SINGLE_PRECISION: f64 = 1e-8;
+
+pub type Outcome<T> = Result<T, String>;
 
 #[derive(Clone, Copy)]
 pub struct Candidate<'a> {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::candidate::Candidate;
-use super::{Outcome, SAME_PLAQUETTE, Union, is_same};
+use super::candidate::{Candidate, Outcome};
+use super::{SAME_PLAQUETTE, Union, is_same};
 use crate::ensemble::Tag;
 use crate::ensemble::files::{Census, ReadField};
 use crate::formats::Signature;
