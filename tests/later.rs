@@ -175,6 +175,8 @@ fn hmc_measures_on_its_kept_fields_and_from_now_on() {
     (second["chain"]["measurements"], second["chain"]["keep"]) = (json!(18), json!({ "every": 2 }));
     case.set_input(&input(&second));
     assert!(case.run(0, 1)["warnings"].to_string().contains("HYP2 on 12 of 18"));
+    let status = lhqet([Path::new("status"), &case.output()]).expect_status(0).stdout;
+    assert!(status.contains("every measurement asked for is there"), "{status}");
     second["measure"]["static"] = json!(["EH", "HYP1", "HYP2"]);
     case.set_input(&input(&second));
     let found = case.run(0, 1);

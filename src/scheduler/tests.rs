@@ -1,6 +1,7 @@
 //! The planner, the schedule and the allocation, none of which needs MPI.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -11,6 +12,7 @@ use super::forecast::simulate;
 use super::planner::{Layout, Machine, Planner};
 use super::schedule::{Move, Schedule};
 use super::strand::{Work, strands};
+use super::tally::Tally;
 use crate::analysis::synthetic;
 use crate::ensemble::Source;
 use crate::error::Error;
@@ -208,4 +210,15 @@ fn earlier_fields_that_lack_a_measurement_do_not_count_towards_a_target() {
     plan.run.counted.insert("match_L12".into(), 25);
     let decision = next_decision(&Manifest::new(plan, None, Vec::new()), &run).unwrap().unwrap();
     assert_eq!(["match_L12", "match_L16"].map(|name| decision.ensembles[name].measured), [25, 40]);
+}
+
+#[test]
+fn only_a_first_task_starts_too_late_for_the_wall_time() {
+    let [mut limited, mut endless] =
+        [Some(1e6), None].map(|limit| Tally::new(machine(1), Instant::now(), limit));
+    assert!(!limited.is_too_late_for(2e6));
+    limited.note_work(1.0);
+    endless.note_work(1.0);
+    assert!(limited.is_too_late_for(2e6));
+    assert!(!limited.is_too_late_for(1e3) && !endless.is_too_late_for(2e6));
 }

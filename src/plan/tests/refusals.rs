@@ -233,6 +233,11 @@ fn wrong_campaigns() {
             r#""flavours": 2, "large_volume": {"L": [8]}"#,
             "large_volume.u: without the quenched tables",
         ),
+        (
+            r#""flavours": 2,
+                "large_volume": {"L": [8, 12], "u": 4, "kappa_sea": 0.13, "coefficients": {"cA": 0}}"#,
+            "kappa_sea: it holds at one β",
+        ),
         (r#""matching": {"L": [12], "u": 2}"#, "matching.coefficients.h: give M/m̄ at L0"),
         (
             r#""matching": {"L": [16, 12], "z": [6, 11]}"#,
