@@ -52,6 +52,8 @@ fn of_calculation(findings: &Findings) -> Vec<Case> {
         (is_quenched && has(R0_MB), "the scale r0", "Sommer:1993ce Guagnelli:1998ud"),
         (is_quenched && has(F_BS), "the lattice spacing of the large volume", "Necco:2001xg"),
         (is_quenched && !analysis.matching.is_empty(), "Z_A and Z_V", "Luscher1997"),
+        (has_three && has(R0_MB), "the default of Z_A", "AxialFactor2018"),
+        (has_three && has(F_BS), "the default of b_A", "AxialMass2021"),
         (found.first_order.is_some(), "order 1/m", "DellaMorte2006 Blossier2010"),
         (has(INTERPOLATED[0]), "the interpolation in the mass", "Interpolation2007"),
         (has(MSBAR), "the running mass", "vanRitbergen1997 Vermaseren1997"),
@@ -78,7 +80,11 @@ fn of_ensemble(found: &EnsembleFindings) -> Vec<Case> {
         (has_quarks, "O(a) improvement", "Sheikholeslami:1985ij Luscher:1996sc"),
         (improves(ActionKind::Wilson, 0), "the defaults of c_sw and c_A", "Luscher:1996ug"),
         (improves(ActionKind::Wilson, 2), "the default of c_sw", "Jansen:1998mx"),
-        (improves(ActionKind::LuscherWeisz, 3), "the default of c_A", "Bulava2015"),
+        (
+            improves(ActionKind::LuscherWeisz, 3),
+            "the defaults of c_sw and c_A",
+            "Clover2013 Bulava2015",
+        ),
         (is_sf && has_quarks && kind.is_wilson(), "improvement at one loop", "Luscher1996"),
         (!actions.is_empty(), "static quarks", "Eichten:1989zv"),
         (
