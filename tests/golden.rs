@@ -87,7 +87,7 @@ fn check_improved(ranks: usize, threads: usize, vector_path: &str) {
 
 #[test]
 fn every_vector_path_and_launch_gives_the_reference_of_the_improved_action_and_the_flow() {
-    for path in vector_paths() {
+    for path in chosen_paths() {
         [(1, 2), (2, 1), (4, 1)]
             .into_iter()
             .for_each(|(ranks, threads)| check_improved(ranks, threads, path));
@@ -106,9 +106,18 @@ fn vector_paths() -> Vec<&'static str> {
     paths
 }
 
+/// All, or the one that the caller names: under an emulator each takes many minutes.
+fn chosen_paths() -> Vec<&'static str> {
+    let named = std::env::var("LHQET_VECTOR").unwrap_or_default();
+    let mut paths = vector_paths();
+    paths.retain(|&path| named.is_empty() || named == path);
+    assert!(!paths.is_empty(), "this CPU lacks the path {named}");
+    paths
+}
+
 #[test]
 fn every_vector_path_and_launch_gives_the_reference_correlators() {
-    vector_paths().into_iter().for_each(check_all_launches);
+    chosen_paths().into_iter().for_each(check_all_launches);
 }
 
 #[test]
