@@ -57,16 +57,13 @@ impl<'a> Findings<'a> {
             [first, ..] => vec![format!("{first} and {} more: no measurements", empty.len() - 1)],
         };
         warnings.extend_from_slice(&self.run.warnings);
+        // The fits come before the many ensembles, as a summary cuts the list short.
+        warnings.extend(self.calculation.iter().flat_map(|it| it.ledger.warnings.iter().cloned()));
         for found in &self.ensembles {
             warnings.extend(
                 found.warnings.iter().map(|text| format!("{}: {text}", found.ensemble.name)),
             );
         }
-        warnings.extend(
-            self.calculation
-                .iter()
-                .flat_map(|calculation| calculation.ledger.warnings.iter().cloned()),
-        );
         warnings
     }
 }

@@ -31,6 +31,10 @@ impl Tuning {
     pub fn strange(&self, lattice: &str) -> Option<&Strange> {
         self.strange.iter().find(|search| search.lattice == lattice)
     }
+
+    pub fn is_strange_pilot(&self, name: &str) -> bool {
+        self.strange.iter().any(|it| (0..it.pilots.len()).any(|round| it.pilot(round) == name))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -36,7 +36,7 @@ pub fn write(findings: &Findings, out: &Path) -> Result<PathBuf> {
     if let Some(calculation) = &findings.calculation {
         page.calculation(calculation)?;
     }
-    let plateaux = tables::plateaux(&findings.ensembles);
+    let plateaux = tables::plateaux(findings.ensembles.iter());
     if !plateaux.is_empty() {
         page.element("h2", "Plateaux");
         page.table("plateaux", &plateaux)?;

@@ -61,7 +61,11 @@ fn measurements(findings: &Findings) -> Vec<String> {
     let single = findings.ensembles.iter().filter(|found| found.study.scan.is_none());
     let overview = tables::overview(single);
     let mut blocks = Vec::from_iter((!overview.is_empty()).then(|| overview.text()));
-    let plateaux = tables::plateaux(&findings.ensembles);
+    // The pilots' would bury those that enter a result. The report has all.
+    let tuning = findings.run.plan.analysis.as_ref().map(|it| &it.tuning);
+    let is_pilot = |name| tuning.is_some_and(|it| it.is_strange_pilot(name));
+    let main = findings.ensembles.iter().filter(|found| !is_pilot(&found.ensemble.name));
+    let plateaux = tables::plateaux(main);
     blocks.extend((!plateaux.is_empty()).then(|| plateaux.text()));
     for scan in findings.scans() {
         blocks.push(format!("Scan {}\n{}", scan.name, tables::scan(&scan, true).text()));

@@ -172,7 +172,7 @@ pub fn observables(found: &EnsembleFindings) -> Table {
 }
 
 /// Each plateau with its window, and what moving that changes.
-pub fn plateaux(ensembles: &[EnsembleFindings]) -> Table {
+pub fn plateaux<'a>(ensembles: impl Iterator<Item = &'a EnsembleFindings<'a>>) -> Table {
     let mut table = Table::new(["plateau", "ensemble", "value", "window", "variation"]);
     for found in ensembles {
         for one in &found.observables {
