@@ -7,12 +7,14 @@ use std::path::Path;
 
 use common::{lhqet, read_json, repository};
 use serde_json::Value;
+use tempfile::TempDir;
 
-/// The value and the error of `4.586(26)`, and the unit of its last digit.
+/// The value and the error of `4.586(26)` or `26.0(9.5)`, and the unit of its last digit.
 fn parse(figure: &str) -> Option<[f64; 3]> {
     let (value, error) = figure.strip_suffix(')')?.split_once('(')?;
     let unit = 10f64.powi(-(value.split_once('.').map_or(0, |it| it.1.len()) as i32));
-    Some([value.replace('−', "-").parse().ok()?, error.parse::<f64>().ok()? * unit, unit])
+    let error = error.parse::<f64>().ok()? * if error.contains('.') { 1.0 } else { unit };
+    Some([value.replace('−', "-").parse().ok()?, error, unit])
 }
 
 /// `r0_Mb` among the results, or `match_L12: Z_P` among the ensembles' observables.
@@ -23,26 +25,59 @@ fn entry<'a>(results: &'a Value, name: &str) -> &'a Value {
     }
 }
 
+fn cells(row: &str) -> Vec<&str> {
+    row.split('|').skip(1).map(|cell| cell.trim().trim_matches('`')).collect()
+}
+
+fn assert_printed(figure: &str, results: &Value, name: &str) {
+    let [value, error, unit] = parse(figure).unwrap_or_else(|| panic!("{name}: no figure"));
+    let found = entry(results, name);
+    for (key, printed) in [("value", value), ("error", error)] {
+        let is_close = |found: f64| (found - printed).abs() <= 0.51 * unit;
+        assert!(found[key].as_f64().is_some_and(is_close), "{name} {figure}: {}", found[key]);
+    }
+}
+
+/// The summary, the results and the folder of the plots.
+fn analysed() -> (String, Value, TempDir) {
+    let (data, out) = (repository("data/workstation"), TempDir::new().unwrap());
+    let outcome = lhqet([Path::new("analyse"), &data, "--output".as_ref(), out.path()]);
+    (outcome.expect_status(0).stdout, read_json(&out.path().join("results.json")), out)
+}
+
 #[test]
-fn each_named_figure_of_the_campaigns_page_follows_from_the_data() {
-    let out = tempfile::tempdir().unwrap();
-    let data = repository("data/workstation");
-    lhqet([Path::new("analyse"), &data, "--output".as_ref(), out.path()]).expect_status(0);
-    let results = read_json(&out.path().join("results.json"));
+fn the_figures_and_plots_of_the_docs_follow_from_the_data() {
+    let (_, results, out) = analysed();
     assert!(!results["warnings"].to_string().contains("count once"), "a file repeats another");
 
     let page = fs::read_to_string(repository("docs/campaigns.md")).unwrap();
     let section = page.split("\n## ").find(|it| it.contains("data/workstation")).unwrap();
-    let mut checked = 0;
-    for row in section.lines().filter(|line| line.starts_with("| `")) {
-        let cells: Vec<_> = row.split('|').map(|cell| cell.trim().trim_matches('`')).collect();
-        let [value, error, unit] = parse(cells[2]).unwrap_or_else(|| panic!("no figure in {row}"));
-        let found = entry(&results, cells[1]);
-        for (key, printed) in [("value", value), ("error", error)] {
-            let is_close = |found: f64| (found - printed).abs() <= 0.51 * unit;
-            assert!(found[key].as_f64().is_some_and(is_close), "{row}: {}", found[key]);
-        }
-        checked += 1;
+    let rows: Vec<_> = section.lines().filter(|line| line.starts_with("| `")).map(cells).collect();
+    rows.iter().for_each(|row| assert_printed(row[1], &results, row[0]));
+
+    let links = section.split("](workstation/").skip(1);
+    let plots: Vec<_> = links.filter_map(|it| it.split(')').next()).collect();
+    for plot in &plots {
+        let [shown, made] = [repository("docs/workstation"), out.path().join("plots")]
+            .map(|folder| fs::read(folder.join(plot)).unwrap());
+        assert!(shown == made, "copy plots/{plot} of a new analysis to docs/workstation");
     }
-    assert!(checked >= 4);
+    assert!(rows.len() >= 20 && plots.len() >= 4);
+
+    let readme = fs::read_to_string(repository("README.md")).unwrap();
+    for (label, name) in [("r0 M_b", "r0_Mb"), ("M_b / GeV", "Mb_GeV"), ("F_Bs / MeV", "F_Bs_MeV")]
+    {
+        let row = readme.lines().map(cells).find(|row| row.first() == Some(&label)).unwrap();
+        assert_printed(row[1], &results, name);
+        assert_printed(row[2], &results, &format!("{name}_interpolated"));
+    }
+}
+
+#[test]
+fn the_summary_does_not_bury_the_campaign_under_its_pilots() {
+    let (summary, ..) = analysed();
+    let plateaux: Vec<_> = summary.lines().filter(|line| line.starts_with("  E_stat/")).collect();
+    assert!(plateaux.len() >= 4 && plateaux.iter().all(|it| !it.contains("tune_")), "{summary}");
+    let [of_tuning, of_pilot] = ["- kappa_strange/", "- tune_"].map(|it| summary.find(it).unwrap());
+    assert!(of_tuning < of_pilot, "{summary}");
 }

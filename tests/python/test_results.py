@@ -82,6 +82,15 @@ def test_a_result_less_its_parts_has_no_error(run: lhqet.Run) -> None:
     assert error(ratio) < 1e-12 < run["Mb_GeV"].dvalue
 
 
+def test_the_docs_have_the_effect_of_the_finite_mass(root: Path, run: lhqet.Run) -> None:
+    page = (root / "docs/campaigns.md").read_text()
+    rows = page.split("| Interpolated less static |")[1].splitlines()[2:4]
+    for row, name in zip(rows, ["Mb_GeV", "F_Bs_MeV"], strict=True):
+        effect = run[f"{name}_interpolated"] - run[name]
+        effect.gamma_method()
+        assert row.split(" | ")[1].replace("−", "-") == str(effect)
+
+
 def test_an_observable_follows_from_the_correlators(run: lhqet.Run) -> None:
     box = run.ensembles["step_u3.48_L8"]
     f_p, f_1 = box["fP"], box["f1"]
