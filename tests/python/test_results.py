@@ -59,11 +59,12 @@ def test_the_papers_tables(root: Path, analysed: Analysed, tmp_path: Path) -> No
 
 def test_the_keywords_are_the_flags(root: Path, run: lhqet.Run, analysed: Analysed) -> None:
     files = sorted((root / "data/workstation").glob("*.h5"))
-    flags = "--discard 3 --omega-min-L 16 --static eh,HYP2 --no-control-variates --no-free-field"
+    # Discarding more would leave a replica of one field, which pyerrors cannot keep apart.
+    flags = "--discard 2 --omega-min-L 16 --static eh,HYP2 --no-control-variates --no-free-field"
     file = analysed("lhqet", "analyse", *files, *flags.split(), "--sigma-m-min-L=8")
     other = lhqet.load(
         *files,
-        discard=3,
+        discard=2,
         omega_min_L=16,
         sigma_m_min_L=8,
         static=["eh", "HYP2"],
