@@ -6,9 +6,10 @@ mod lists;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use self::candidate::{Candidate, Outcome};
+use self::candidate::Candidate;
 use super::piece::Piece;
 use crate::error::{Error, Result};
+use crate::hqet::Outcome;
 use crate::measurements::{Likeness, Translation};
 use crate::records::{Replica, Seconds};
 use crate::study::Study;

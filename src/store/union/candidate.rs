@@ -2,14 +2,13 @@
 
 use crate::ensemble::{Ensemble, Source, Tag};
 use crate::formats::Signature;
+use crate::hqet::Outcome;
 use crate::measurements::Translation;
 use crate::records::Replica;
 use crate::store::segment::Segment;
 
 /// What rounding the links to single precision does to a mean plaquette.
 const SINGLE_PRECISION: f64 = 1e-8;
-
-pub type Outcome<T> = Result<T, String>;
 
 #[derive(Clone, Copy)]
 pub struct Candidate<'a> {

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::candidate::{Candidate, Outcome};
+use super::candidate::Candidate;
 use super::{SAME_PLAQUETTE, Union, is_same};
 use crate::ensemble::Tag;
 use crate::ensemble::files::{Census, ReadField};
 use crate::formats::Signature;
+use crate::hqet::Outcome;
 use crate::measurements::plaquette;
 use crate::records::{Replica, WEIGHT};
 
