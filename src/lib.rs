@@ -11,6 +11,8 @@ use lhqet_quarks::{correlators, dirac, hmc, solver};
 use lhqet_stats as stats;
 
 // Each module uses only those listed before it.
+mod words;
+
 mod plot;
 
 mod hqet;

@@ -6,6 +6,7 @@ use crate::analysis::{Calculation, DELTA_E, F_B, F_BS, H_L0, R0_MB};
 use crate::campaign::aim::INTERPOLATED;
 use crate::stats::{Budget, Kind, Share};
 use crate::store::Run;
+use crate::words::duration;
 
 /// The lines of a budget that the summary shows one by one.
 const MOST_SHARES: usize = 24;
@@ -165,7 +166,8 @@ impl Account {
         let mut table = Table::new(["double", "measurements", "time in all", &*self.title()]);
         let mut push = |name: &str, measurements: String, seconds: f64, removed: f64| {
             let [error, ..] = self.cells(Some((total * total - removed).max(0.0).sqrt()));
-            table.push([name.into(), measurements, duration(seconds), error]);
+            let time = if seconds > 0.0 { duration(seconds) } else { String::new() };
+            table.push([name.into(), measurements, time, error]);
         };
         options.first()?;
         push("nothing", String::new(), 0.0, 0.0);
@@ -186,14 +188,5 @@ impl Account {
         }
         push("all, without end", String::new(), 0.0, 2.0 * removed);
         Some(table)
-    }
-}
-
-fn duration(seconds: f64) -> String {
-    match seconds {
-        ..=0.0 => String::new(),
-        ..60.0 => format!("{seconds:.1} s"),
-        ..3600.0 => format!("{:.1} min", seconds / 60.0),
-        _ => format!("{:.1} h", seconds / 3600.0),
     }
 }

@@ -110,7 +110,8 @@ pub fn continuum(calculation: &Calculation, paper: &Calculation) -> Table {
         let fit = [resolutions.join(", "), quality.unwrap_or_default()];
         table.push([label, value(found), origin(found.origin), paper].into_iter().chain(fit));
     };
-    for z in calculation.matching.spin_average.limits.iter().map(|limit| limit.at) {
+    let charm = calculation.matching.charm.iter().flat_map(|[omega, _]| &omega.limits);
+    for z in calculation.matching.spin_average.limits.iter().chain(charm).map(|limit| limit.at) {
         let printed = paper.matching.spin_average.curve.as_ref().ok();
         let printed = printed.filter(|omega| (omega.range[0]..=omega.range[1]).contains(&z));
         let Some(found) = calculation.ledger.find(&format!("omega/z={z}")) else { continue };

@@ -150,6 +150,7 @@ fn the_interpolation_shows_each_bracket_and_the_methods_side_by_side() {
         .map(|it| super::notation::estimate(&ledger.get(it).unwrap()));
     assert!(text.lines().any(|line| both.iter().all(|it| line.contains(it))), "{text}");
     assert!(text.contains("F_Ds / MeV") && text.contains("error of r0 M_b, interpolated"));
+    assert!(text.contains("ω(1.2)") && text.contains("Φ^QCD z=1.2"), "{text}");
 }
 
 #[test]
@@ -216,7 +217,7 @@ fn the_advice_is_what_twice_the_measurements_give() {
     let [before, after] = [error(&short), error(&timed(800))];
     let largest = before.shares.iter().find(|it| it.kind == Kind::MonteCarlo).unwrap();
     assert!(
-        advice.lines().nth(2).unwrap().contains(&largest.name) && advice.contains("1.0 min"),
+        advice.lines().nth(2).unwrap().contains(&largest.name) && advice.contains("1 min 0 s"),
         "{advice}"
     );
     let gain = |[before, after]: [f64; 2]| before * before - after * after;

@@ -5,11 +5,11 @@ use std::fmt;
 
 use super::planner::Layout;
 use super::strand::{Strand, Work};
-use super::words::{count, duration};
 use crate::error::{Error, Result};
 use crate::input::some;
 use crate::store::Holdings;
 use crate::study::Study;
+use crate::words::{count, duration};
 
 /// Those of one ensemble.
 pub struct Addition {

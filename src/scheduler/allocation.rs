@@ -6,7 +6,6 @@
 
 use super::planner::Layout;
 use super::strand::Work;
-use super::words::duration;
 use crate::analysis::{R0_MB, variances};
 use crate::ensemble::Source;
 use crate::error::{Error, Result};
@@ -14,6 +13,7 @@ use crate::plan::Target;
 use crate::records::{EnsembleData, Replica};
 use crate::store::{Allotment, Decision, Manifest, Run};
 use crate::study::Study;
+use crate::words::duration;
 
 /// A decision aims this far below the target's variance, so that few further ones are needed.
 const AIM: f64 = 0.95;

@@ -17,12 +17,12 @@ use super::schedule::{Move, Schedule};
 use super::signals::Signals;
 use super::strand::{Strand, Work};
 use super::tally::Tally;
-use super::words::count;
 use super::worker::{Contact, work};
 use crate::error::{Error, Result};
 use crate::parallel::{Stopwatch, World, lock, thread_count};
 use crate::plan::Plan;
 use crate::store::Claim;
+use crate::words::count;
 
 /// How often the schedule and the display are reviewed when no group has come free.
 const BETWEEN_REVIEWS: Duration = Duration::from_millis(200);

@@ -8,12 +8,12 @@ use super::pace::Pace;
 use super::planner::{GIB, Layout, Machine, Planner, grid_name};
 use super::schedule::{Move, Schedule};
 use super::strand::{Work, strands};
-use super::words::{count, duration};
 use crate::error::Result;
 use crate::formats::Extents;
 use crate::plan::Plan;
 use crate::store::Manifest;
 use crate::study::Study;
+use crate::words::{count, duration};
 
 /// Beyond the longest strands, this many and two a rank, the rest are taken to fill the gaps.
 const SIMULATED_STRANDS: usize = 1000;

@@ -16,13 +16,13 @@ use super::signals::Signals;
 use super::stage::Stage;
 use super::stock::Stock;
 use super::tally::Tally;
-use super::words::count;
 use crate::analysis::next_tuning;
 use crate::error::{Error, Result};
 use crate::parallel::{self, World};
 use crate::plan::{Input, Plan};
 use crate::report;
 use crate::store::{self, Claim, Manifest};
+use crate::words::count;
 
 /// What a job is asked to do.
 pub struct Launch {

@@ -32,7 +32,6 @@ mod terminal;
 #[cfg(test)]
 mod tests;
 mod traffic;
-mod words;
 mod worker;
 
 pub use launch::{Launch, run};

@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use super::cost;
 use super::strand::Work;
-use super::words::count;
 use crate::ensemble::{Chain, Source};
 use crate::error::{Error, Result};
 use crate::lattice::{Grid, Shape};
 use crate::measurements::Demand;
 use crate::plan::{Network, Plan};
 use crate::study::Study;
+use crate::words::count;
 
 /// A larger group must keep this share of the smallest group's speed per rank.
 const LEAST_EFFICIENCY: f64 = 0.3;

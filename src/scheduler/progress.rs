@@ -7,8 +7,8 @@ use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::strand::Strand;
 use super::terminal::Terminal;
-use super::words::{count, duration};
 use crate::plan::Plan;
+use crate::words::{count, duration};
 
 /// More would scroll off the screen, and could not be redrawn.
 const MOST_BARS: usize = 8;

@@ -5,12 +5,12 @@ use std::path::Path;
 use super::forecast::forecast;
 use super::shard::Shard;
 use super::stock::Stock;
-use super::words::count;
 use crate::campaign::tuning::Tuning;
 use crate::ensemble::files::preview;
 use crate::error::Result;
 use crate::plan::Input;
 use crate::store::{Earlier, Manifest};
+use crate::words::count;
 
 pub struct Stage {
     input: Input,

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::stock::Stock;
-use super::words::{count, duration};
 use crate::store::{self, Manifest, Run};
+use crate::words::{count, duration};
 
 /// A table of the ensembles' measurements, and what the jobs are doing.
 pub fn progress(run: &Run, folders: &[PathBuf]) -> String {
