@@ -40,3 +40,21 @@ impl Signals {
         self.received.load(Ordering::Relaxed) || self.relayed.load(Ordering::Relaxed)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use signal_hook::low_level::raise;
+
+    use super::*;
+
+    /// A terminal sends Ctrl-C to every rank, and another rank's news of it may arrive first.
+    #[test]
+    fn a_first_interrupt_after_a_relayed_one_does_not_end_the_process() {
+        let signals = Signals::listen().unwrap();
+        assert!(!signals.received());
+        signals.relay();
+        assert!(signals.received());
+        raise(SIGINT).unwrap();
+        assert!(signals.received.load(Ordering::Relaxed));
+    }
+}
