@@ -55,6 +55,29 @@ fn the_total_error_covers_the_truth_at_60_to_85_percent() {
 }
 
 #[test]
+#[ignore = "long"]
+fn the_lattices_for_a_cluster_halve_the_published_errors() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/input/interpolation-cluster.json");
+    let shipped: Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+    let mut input = campaign();
+    for part in ["matching", "steps", "large_volume"] {
+        for key in ["L", "size", "measurements", "measurements_2L", "measurements_L2"] {
+            if let Some(value) = shipped["campaign"][part].get(key) {
+                input["campaign"][part][key] = value.clone();
+            }
+        }
+    }
+    let ledger = Findings::of(&run(&plan(&input), 1).0).calculation.unwrap().ledger;
+    let [m_b, f_bs] = [NAMES[0], NAMES[1]].map(|name| ledger.get(name).unwrap());
+    for found in [&m_b, &f_bs] {
+        let largest = found.budget().shares.into_iter().take(6).map(|it| (it.name, it.error));
+        println!("{} ± {:?}: {:?}", found.value(), found.error(), Vec::from_iter(largest));
+    }
+    // arXiv:0710.2229 has 0.10 GeV and 6 MeV.
+    assert!(m_b.error().unwrap() < 0.05 && f_bs.error().unwrap() < 3.0);
+}
+
+#[test]
 fn the_static_results_stay_and_the_budget_has_the_fits() {
     let (mut run, _) = run(&plan(&campaign()), 1);
     let with = results(&run);
