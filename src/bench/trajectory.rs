@@ -6,7 +6,7 @@ use super::table::{Table, median};
 use crate::dirac::Parameters;
 use crate::error::Result;
 use crate::gauge::{ActionKind, Background, GaugeAction, GaugeField};
-use crate::hmc::{Action, Hmc, Sea, Settings, State};
+use crate::hmc::{Action, Hmc, Sea, Settings, State, rejection};
 use crate::lattice::{Lattice, Streams};
 
 pub const TWO_FLAVOURS: Action = Action {
@@ -49,11 +49,11 @@ pub fn time(table: &mut Table, name: &str, action: Action, lattice: &Lattice) ->
             changes.push(state.record["hmc/dH"][0]);
         }
     }
-    let rejection =
-        changes.iter().map(|&change| Hmc::rejection(change)).sum::<f64>() / changes.len() as f64;
+    let rejected =
+        changes.iter().map(|&change| rejection(change)).sum::<f64>() / changes.len() as f64;
     let l = Some(lattice.shape().l());
     table.add(name, l, median(seconds), "s");
-    table.add(&format!("{name}_acceptance"), l, 1.0 - rejection, "");
+    table.add(&format!("{name}_acceptance"), l, 1.0 - rejected, "");
     for count in ["steps", "iterations"] {
         table.add(&format!("{name}_{count}"), l, state.record[&format!("hmc/{count}")][0], "");
     }

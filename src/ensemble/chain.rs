@@ -24,9 +24,11 @@ pub struct Chain {
     /// Updates between measurements.
     pub separation: usize,
     pub overrelaxations: usize,
-    #[serde(default)]
+    #[serde(default = "Precision::unstated")]
     pub precision: Precision,
-
+    /// Whether each update ends with a random centre transformation.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub centre_moves: bool,
     #[serde(default)]
     pub keep: Option<Keep>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -40,10 +42,17 @@ pub struct Chain {
 #[serde(rename_all = "lowercase")]
 pub enum Precision {
     /// Steps in single precision, after which the links are SU(3) in double precision again.
-    Single,
-    /// The chain of version 0.1.0.
     #[default]
+    Single,
+    /// Double precision throughout.
     Double,
+}
+
+impl Precision {
+    /// That of a stored chain which names none.
+    fn unstated() -> Self {
+        Self::Double
+    }
 }
 
 /// The field from which every replica of a chain starts.

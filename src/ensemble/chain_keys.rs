@@ -41,8 +41,11 @@ pub struct UpdateKeys {
     /// Overrelaxation sweeps after the heatbath sweep of each update.
     #[schemars(range(max = 10_000))]
     pub overrelaxations: Option<usize>,
-    /// With which a chain begins. By default "double". "single" is much faster.
+    /// With which a chain begins. By default "single", unless it is a heatbath with rectangles.
     precision: Option<Precision>,
+    /// End each update with a random centre transformation, so that the chain visits all sectors of
+    /// the Polyakov loops. By default true for a quenched lattice that is periodic or open.
+    centre_moves: Option<bool>,
     pub keep: Option<Keep>,
     #[serde(flatten)]
     hmc: HmcKeys,
@@ -77,22 +80,29 @@ impl ChainKeys {
             true => {
                 let reason = "it belongs to the heatbath";
                 place.key("overrelaxations").require(updates.overrelaxations.is_none(), reason)?;
-                Some(updates.hmc.resolve(action.flavours(), place)?)
+                Some(updates.hmc.resolve(action.flavours(), shape, place)?)
             }
             false => {
                 place.key("algorithm").require(!has_sea, "dynamical quarks need \"hmc\"")?;
-                let is_offered =
-                    action.gauge.kind.is_wilson() || updates.precision != Some(Precision::Single);
-                place.key("precision").require(
-                    is_offered,
-                    "the heatbath of an action with rectangles is in double precision",
-                )?;
                 updates.hmc.refuse(place).map(|()| None)?
             }
         };
+        let has_single = hmc.is_some() || action.gauge.kind.is_wilson();
+        let fastest = if has_single { Precision::Single } else { Precision::Double };
+        let precision = updates.precision.unwrap_or(fastest);
+        let reason = "the heatbath of an action with rectangles is in double precision";
+        place.key("precision").require(has_single || precision == Precision::Double, reason)?;
+        let is_symmetric = !has_sea && !shape.is_sf();
+        let centre_moves = updates.centre_moves.unwrap_or(is_symmetric);
+        let reason = "sea quarks and the Schrödinger functional break the centre symmetry";
+        place.key("centre_moves").require(is_symmetric || !centre_moves, reason)?;
         let measurements = self.measurements.unwrap_or(defaults::MEASUREMENTS);
-        let thermalisation = updates.thermalisation.unwrap_or(defaults::thermalisation(shape));
-        let separation = updates.separation.unwrap_or(defaults::separation(hmc.is_some()));
+        let usual_thermalisation = defaults::thermalisation(shape, hmc.is_some());
+        let thermalisation = updates.thermalisation.unwrap_or(usual_thermalisation);
+        let separation = updates.separation.unwrap_or(match hmc {
+            Some(_) => defaults::trajectories(shape).min(thermalisation).max(1),
+            None => defaults::SEPARATION,
+        });
         let reason =
             format_args!("HMC needs at least the {separation} trajectories of `separation`");
         place
@@ -109,7 +119,7 @@ impl ChainKeys {
                 (replicas, 0)
             }
             // Replicas that set out from one field need as long to part as to thermalise.
-            None if has_start && thermalisation < defaults::thermalisation(shape) => (1, 0),
+            None if has_start && thermalisation < usual_thermalisation => (1, 0),
             None => {
                 let quarks_count = has_quarks && hmc.is_none();
                 (
@@ -129,7 +139,8 @@ impl ChainKeys {
             thermalisation,
             separation,
             overrelaxations: updates.overrelaxations.unwrap_or(sweeps),
-            precision: updates.precision.unwrap_or_default(),
+            precision,
+            centre_moves,
             keep: updates.keep,
             hmc,
         })

@@ -3,12 +3,14 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::defaults;
 use crate::hmc::{Integrator, Level, Settings, Term};
 use crate::input::{Checked, Place, advice};
+use crate::lattice::Shape;
 
 #[derive(Clone, Default, Deserialize, JsonSchema)]
 pub struct HmcKeys {
-    /// HMC: by default 1.
+    /// HMC: by default 4, but at most max(L, T)/2 in the Schrödinger functional, and 1 with `steps`.
     #[schemars(range(min = 0.001, max = 20))]
     trajectory_length: Option<f64>,
     /// HMC: the least acceptance that the steps are tuned to. By default 0.85.
@@ -70,7 +72,7 @@ impl HmcKeys {
         given.into_iter().try_for_each(|(key, given)| place.key(key).require(!given, reason))
     }
 
-    pub fn resolve(&self, flavours: usize, place: &Place) -> Checked<Settings> {
+    pub fn resolve(&self, flavours: usize, shape: Shape, place: &Place) -> Checked<Settings> {
         let (default, has_sea) = (Settings::new(flavours, self.hasenbusch.clone()), flavours > 0);
         let (range, at) = (self.spectral_range, place.key("spectral_range"));
         at.require(range.is_none() || flavours > 2, "it needs three flavours")?;
@@ -88,8 +90,10 @@ impl HmcKeys {
             None => default.levels,
         };
         levels[0].steps = self.steps;
+        // Steps that are given without a length are for one unit of time.
+        let length = self.steps.map_or(defaults::trajectory_length(shape), |_| 1.0);
         Ok(Settings {
-            trajectory_length: self.trajectory_length.unwrap_or(default.trajectory_length),
+            trajectory_length: self.trajectory_length.unwrap_or(length),
             acceptance: self.acceptance.unwrap_or(default.acceptance),
             hasenbusch: default.hasenbusch,
             // Steps or levels that are given are meant for the terms that the input names.

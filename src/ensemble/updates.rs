@@ -13,6 +13,7 @@ pub struct Updates<'a> {
     replica: usize,
     streams: Streams,
     algorithm: Method<'a>,
+    centre_moves: bool,
 }
 
 enum Method<'a> {
@@ -45,7 +46,7 @@ impl<'a> Updates<'a> {
                 Method::Hmc(Hmc { action, settings, thermalisation, separation, is_single }, first)
             }
         };
-        Self { name: &ensemble.name, replica, streams, algorithm }
+        Self { name: &ensemble.name, replica, streams, algorithm, centre_moves: chain.centre_moves }
     }
 
     /// Update number `index`, counted from 0.
@@ -55,7 +56,7 @@ impl<'a> Updates<'a> {
         state: &mut hmc::State,
         index: usize,
     ) -> Result<()> {
-        let Self { name, replica, streams, algorithm } = self;
+        let Self { name, replica, streams, algorithm, centre_moves } = self;
         match algorithm {
             Method::Heatbath(heatbath) => heatbath.update(field, streams, index as u64),
             Method::SingleHeatbath(heatbath) => heatbath.update(field, streams, index as u64),
@@ -66,6 +67,10 @@ impl<'a> Updates<'a> {
                     ))
                 })?
             }
+        }
+        // No local update crosses between the sectors of a small or hot lattice.
+        if *centre_moves {
+            field.turn_centre(&streams.child(u64::MAX - 2).child(index as u64));
         }
         Ok(())
     }

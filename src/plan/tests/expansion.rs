@@ -278,7 +278,7 @@ proptest! {
             thermalisation: 0,
             separation: 1,
             overrelaxations: 0,
-precision: Default::default(),
+precision: Default::default(), centre_moves: false,
 
             keep: None,
             hmc: None,

@@ -2,6 +2,7 @@
 
 mod action;
 mod background;
+mod centre;
 mod clover_force;
 mod colouring;
 mod densities;

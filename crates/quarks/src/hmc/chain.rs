@@ -1,10 +1,11 @@
-//! The Markov chain: the accept step, the tuning of the step size, and the chain's own records.
+//! The Markov chain: the accept step, what the thermalisation chooses, and the chain's own records.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 use super::trajectory::Trajectory;
+use super::tuning::Tuning;
 use super::{Action, Settings, Term};
 use crate::error::Result;
 use crate::gauge::{GaugeField, Heatbath};
@@ -14,7 +15,6 @@ use crate::lattice::Streams;
 const WARM_UP: u64 = 20;
 /// Three light flavours smooth the field like this much more β. A rougher start would take long to relax.
 const THREE_FLAVOURS_SHIFT: f64 = 0.5;
-const MOST_STEPS: f64 = 1000.0;
 
 pub struct Hmc<'a> {
     pub action: Action,
@@ -30,8 +30,8 @@ pub struct Hmc<'a> {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct State {
-    /// The rejection rate times steps^order, which does not depend on the steps.
-    roughness: Option<f64>,
+    #[serde(flatten)]
+    tuning: Tuning,
     /// Of a third flavour's rational function, unless the settings give it.
     #[serde(skip_serializing_if = "Option::is_none")]
     range: Option<[f64; 2]>,
@@ -113,7 +113,7 @@ impl Hmc<'_> {
             heatbath.action.beta += f64::from(self.action.flavours() == 3) * THREE_FLAVOURS_SHIFT;
             (0..WARM_UP).for_each(|index| heatbath.update(field, &streams.child(3), index));
         }
-        let steps = self.steps(state);
+        let (steps, share) = state.tuning.next(self.settings);
         // The first measurement's own trajectories are the first with frozen steps.
         let frozen_from = self.thermalisation.saturating_sub(self.separation);
         if self.settings.spectral_range.is_none() && (index <= frozen_from || state.range.is_none())
@@ -135,7 +135,7 @@ impl Hmc<'_> {
         let mut trajectory = Trajectory::start(self.action, settings, range, field, &streams)?;
         trajectory.action.is_single = self.is_single;
         // A solver that fails on the way has met a wild trajectory, which is rejected like any other.
-        let change = trajectory.integrate(steps, 1.0).and_then(|()| trajectory.energy_change());
+        let change = trajectory.integrate(steps, share).and_then(|()| trajectory.energy_change());
         let sound = change.ok().filter(|change| change.abs() < Self::LARGEST_CHANGE);
         let change = sound.unwrap_or(Self::LARGEST_CHANGE);
         let accepted = streams.child(2).stream(0).uniform() < libm::exp(-change);
@@ -149,7 +149,7 @@ impl Hmc<'_> {
         ];
         let next = accepted.then(|| trajectory.field.clone());
         if index < frozen_from {
-            self.tune(state, steps, change, index);
+            state.tuning.learn(self.settings, change, index, frozen_from);
         } else {
             let is_first = (index - frozen_from).is_multiple_of(self.separation);
             if is_first && index > frozen_from {
@@ -176,32 +176,6 @@ impl Hmc<'_> {
         state.count(Self::FALLBACKS, fallbacks);
         next.into_iter().for_each(|next| *field = next);
         Ok(())
-    }
-
-    /// The fewest steps of the outermost level that should reach the target acceptance.
-    fn steps(&self, state: &State) -> usize {
-        let level = &self.settings.levels[0];
-        let guess = 8.0 * self.settings.trajectory_length / level.integrator.stages() as f64;
-        let needed = state.roughness.map_or(guess, |roughness| {
-            libm::pow(
-                roughness / (1.0 - self.settings.acceptance),
-                f64::from(level.integrator.order()).recip(),
-            )
-        });
-        level.steps.unwrap_or(needed.clamp(1.0, MOST_STEPS).ceil() as usize)
-    }
-
-    /// In equilibrium its mean is the rejection rate, with far less noise than counting has.
-    pub fn rejection(change: f64) -> f64 {
-        libm::tanh(0.5 * change.abs())
-    }
-
-    fn tune(&self, state: &mut State, steps: usize, change: f64, index: usize) {
-        let order = self.settings.levels[0].integrator.order();
-        let seen = Self::rejection(change) * (steps as f64).powi(order);
-        // Early trajectories are out of equilibrium, and are forgotten.
-        let weight = 3.0 / (index as f64 + 3.0);
-        state.roughness = Some(weight * seen + (1.0 - weight) * state.roughness.unwrap_or(seen));
     }
 
     /// Takes a sound trajectory back to its `start`, and measures the forces there.

@@ -15,8 +15,10 @@ mod spectrum;
 #[cfg(test)]
 mod tests;
 mod trajectory;
+mod tuning;
 
 pub use action::{Action, Sea};
 pub use chain::{Hmc, State};
 pub use coupling::background_derivative;
 pub use settings::{Integrator, Level, Settings, Term};
+pub use tuning::rejection;

@@ -1,4 +1,5 @@
 mod three_flavours;
+mod tuning;
 
 use num_complex::Complex64;
 

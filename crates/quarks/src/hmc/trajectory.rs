@@ -38,10 +38,10 @@ impl<'a> Trajectory<'a> {
         Ok(Self { settings, field: field.clone(), momenta, action, initial_energy })
     }
 
-    /// Moves on for the trajectory's length, in the `direction` ±1 of time.
-    pub fn integrate(&mut self, steps: usize, direction: f64) -> Result<()> {
+    /// Moves on for a `share` of the trajectory's length, and backwards if that is negative.
+    pub fn integrate(&mut self, steps: usize, share: f64) -> Result<()> {
         let Settings { ref levels, trajectory_length, force_tolerance, .. } = *self.settings;
-        let schedule = Schedule::new(levels, steps, direction * trajectory_length);
+        let schedule = Schedule::new(levels, steps, share * trajectory_length);
         if self.action.is_single {
             return self.in_single_precision(schedule, force_tolerance);
         }
