@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use super::diagnosis::{self, ACCEPTANCE, EXP_MINUS_DH};
+use super::diagnosis::{self, ACCEPTANCE, Doubts, EXP_MINUS_DH};
 use crate::campaign::Window;
 use crate::hqet::truncation::Truncation;
 use crate::measurements::{Observable, Observations};
@@ -26,10 +26,11 @@ impl<'a> EnsembleFindings<'a> {
         let window = windows.iter().find(|window| window.ensemble == *study.name());
         let window = window.map(|it| [it.from, it.to]);
         let mut found = Observations::new((&study.ensemble, study.role), data, truncation, window);
-        found.tau_exp = study.tau_exp;
         if data.measurements() == 0 {
             return Self { study, observations: found, warnings: Vec::new() };
         }
+        let doubts = Doubts::of(&found, study);
+        found.allowance = doubts.allowance(study.tau_exp);
         study.measurements.iter().for_each(|measurement| measurement.observe(&mut found));
         // They say nothing about runs with another algorithm that were added.
         for (key, label) in
@@ -39,7 +40,7 @@ impl<'a> EnsembleFindings<'a> {
                 found.add(label, found.mean(key, 0));
             }
         }
-        Self { study, warnings: diagnosis::warnings(&found, study), observations: found }
+        Self { study, warnings: diagnosis::warnings(&found, study, &doubts), observations: found }
     }
 
     /// An observable by its name in the results.

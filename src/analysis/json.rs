@@ -99,6 +99,9 @@ fn ensemble(found: &EnsembleFindings) -> Value {
 fn observable(found: &Observable) -> Value {
     let mut entry =
         json!({ "value": found.value(), "error": found.error(), "tau_int": found.tau_int() });
+    if let Some(found) = &found.autocorrelation {
+        entry["widening"] = json!(found.widening());
+    }
     if let Some(plateau) = &found.plateau {
         entry["plateau"] = json!({ "window": plateau.window, "variation": plateau.variation });
     }

@@ -2,28 +2,73 @@
 
 use std::f64::consts::PI;
 
+use super::Outcome;
 use super::polynomial::polynomial;
 use crate::stats::{Estimate, root, solve_linear};
 
 /// What t² ⟨E⟩ is at t0, and its logarithmic derivative at w0².
-const REFERENCE: f64 = 0.3;
+pub const REFERENCE: f64 = 0.3;
+/// The points of an interpolation.
+const POINTS: usize = 4;
+/// A crossing that the interpolation leaves less certain than this is no result.
+const VAGUE: f64 = 0.25;
 
-/// t0 and w0, as far as the rising times of t² ⟨E⟩ enclose them.
-pub fn scales(curve: &[(f64, Estimate)]) -> [Option<Estimate>; 2] {
-    // The last crossing counts, as the lattice can overshoot at the shortest times.
-    let crossing = |of: fn(&Estimate, [Estimate; 2]) -> Estimate| {
-        (1..curve.len()).rev().find_map(|upper| {
-            let first = upper.saturating_sub(2).min(curve.len().saturating_sub(4));
-            let nearest = &curve[first..curve.len().min(first + 4)];
-            let excess = |t: &Estimate| of(t, polynomial(nearest, t)) - REFERENCE;
-            let ends = [curve[upper - 1].0, curve[upper].0];
-            (excess(&Estimate::exact(ends[0])).value() < 0.0).then(|| root(excess, ends))?
-        })
+type Curve = [(f64, Estimate)];
+/// What is to reach the reference, from t and from t² ⟨E⟩ with its slope.
+type Level = fn(&Estimate, [Estimate; 2]) -> Estimate;
+
+/// t0 and w0 from t² ⟨E⟩ at rising times. The error of the interpolation has the name `source`.
+pub fn scales(curve: &Curve, source: &str) -> [Outcome<Estimate>; 2] {
+    let find = |name: &str, level: Level| {
+        // No polynomial follows the steep rise from t = 0, so that point is the last resort.
+        let positive = &curve[curve.partition_point(|point| point.0 <= 0.0)..];
+        let (time, doubt) = crossing(positive, level).or_else(|| crossing(curve, level)).ok_or_else(|| {
+            let (first, (last, value)) = (curve[0].0, &curve[curve.len() - 1]);
+            format!(
+                "the flow times from {first} to {last} do not enclose {name}: t² E is {:.3} at the last",
+                value.value()
+            )
+        })?;
+        let is_sharp = doubt < VAGUE * time.value();
+        let vague = format!("the flow times are too far apart to find {name}");
+        is_sharp.then(|| time + Estimate::systematic(source, doubt)).ok_or(vague)
     };
-    [
-        crossing(|_, [value, _]| value),
-        crossing(|t, [_, slope]| t * slope).map(|square| square.sqrt()),
-    ]
+    [find("t0", |_, [value, _]| value), find("w0²", |t, [_, slope]| t * slope).map(|it| it.sqrt())]
+}
+
+/// The last time at which `level` rises through the reference, as the lattice can overshoot at the
+/// shortest times. With it comes the shift that a polynomial of another degree would make.
+fn crossing(curve: &Curve, level: Level) -> Option<(Estimate, f64)> {
+    let around = |upper: usize| {
+        let first = upper.saturating_sub(POINTS / 2).min(curve.len().saturating_sub(POINTS));
+        first..curve.len().min(first + POINTS)
+    };
+    let excess = |points: &Curve, t: &Estimate| level(t, polynomial(points, t)) - REFERENCE;
+    let at = |points: &Curve, t: f64| excess(points, &Estimate::exact(t)).value();
+    let is_below = |upper: usize| at(&curve[around(upper)], curve[upper - 1].0) < 0.0;
+    let within = |upper: usize| {
+        // The slope jumps from one polynomial to the next, so this one may cross past its interval.
+        let next = Some(upper + 1).filter(|&next| next < curve.len() && !is_below(next));
+        let time = [upper].into_iter().chain(next).find_map(|end| {
+            root(|t| excess(&curve[around(upper)], t), [curve[upper - 1].0, curve[end].0])
+        });
+        Some((time?, around(upper)))
+    };
+    let (time, range) = (1..curve.len()).rev().filter(|&upper| is_below(upper)).find_map(within)?;
+    let (t, nearest) = (time.value(), &curve[range.clone()]);
+    let distance = |index: usize| (curve[index].0 - t).abs();
+    let further = range
+        .start
+        .checked_sub(1)
+        .into_iter()
+        .chain((range.end < curve.len()).then_some(range.end));
+    let other = match further.min_by(|&a, &b| distance(a).total_cmp(&distance(b))) {
+        Some(index) => &curve[range.start.min(index)..range.end.max(index + 1)],
+        None if distance(range.start) > distance(range.end - 1) => &nearest[1..],
+        None => &nearest[..nearest.len() - 1],
+    };
+    let rise = at(nearest, 1.01 * t) / (0.01 * t);
+    Some((time, (at(other, t) / rise).abs()))
 }
 
 /// The t with √(8t) = 0.3 L.

@@ -26,7 +26,8 @@ pub trait Measurement {
     where
         Self: Sized;
 
-    /// The pieces that can be added to finished fields one by one.
+    /// The pieces that can be added to finished fields one by one. Without any, it is made on new
+    /// fields alone.
     fn parts(&self) -> Vec<Part>;
 
     /// The modelled wall time for one configuration.
@@ -44,7 +45,12 @@ pub trait Measurement {
     /// Adds what the ensemble's means give.
     fn observe(&self, found: &mut Observations);
 
-    /// What looks wrong in them.
+    /// The least τ_int of a mode that it shows to be frozen. This is asked before `observe`.
+    fn frozen_time(&self, _: &Observations) -> Option<f64> {
+        None
+    }
+
+    /// What looks wrong in the observables.
     fn warnings(&self, _: &Observations) -> Vec<String> {
         Vec::new()
     }

@@ -19,6 +19,8 @@ pub const GBAR2: Label = Label::main("gbar2");
 const TOLERANCE: f64 = 1e-8;
 /// A kurtosis above this is far from a Gaussian's 3.
 const LONG_TAILS: f64 = 5.0;
+/// An error that grows by less is not worth a warning.
+const NOTICEABLE: f64 = 1.05;
 
 #[derive(Clone, Default, Deserialize, schemars::JsonSchema)]
 pub struct Keys {
@@ -71,14 +73,12 @@ impl Measurement for Coupling {
 
 /// Rare excursions of ∂S/∂η at strong coupling make the variance itself uncertain.
 fn long_tails(found: &Observations) -> Option<String> {
-    let (values, tau_int) =
-        (found.measured(&DERIVATIVE, 0)?.history(), found.observable(GBAR2)?.tau_int()?);
-    let kurtosis = values.kurtosis();
-    let uncertainty = 0.5 * ((kurtosis - 1.0) * 2.0 * tau_int / values.count() as f64).sqrt();
-    (kurtosis > LONG_TAILS && uncertainty > 0.1).then(|| {
+    let kurtosis = found.measured(&DERIVATIVE, 0)?.history().kurtosis();
+    let widening = found.observable(GBAR2)?.autocorrelation.as_ref()?.widening();
+    (kurtosis > LONG_TAILS && widening > NOTICEABLE).then(|| {
         format!(
-            "∂S/∂η has long tails (kurtosis {kurtosis:.0}), so the error of gbar2 is uncertain by {:.0}%: measure more",
-            100.0 * uncertainty
+            "∂S/∂η has long tails (kurtosis {kurtosis:.0}), so the error of gbar2 was widened by the \
+             factor {widening:.2}: measure more"
         )
     })
 }

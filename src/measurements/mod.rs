@@ -15,6 +15,7 @@ registry::register! {
     quarks: Quarks,
     polyakov: Polyakov,
     flow: Flow,
+    charge: Charge,
 }
 
 pub use contract::{LightQuark, Measurement, Prices, Rate, Setting};

@@ -10,7 +10,7 @@ use crate::hqet::Outcome;
 use crate::hqet::correlator::Correlator;
 use crate::hqet::truncation::Truncation;
 use crate::records::{EnsembleData, Key, Measured};
-use crate::stats::{Autocorrelation, Estimate, Plateau};
+use crate::stats::{Allowance, Autocorrelation, Estimate, Plateau};
 
 /// The name of an observable in the results. Each measurement has constants or types that give these.
 #[derive(Clone)]
@@ -75,8 +75,8 @@ pub struct Observations<'a> {
     pub truncation: Truncation,
     /// The time slices of its plateaux, if the input gives them.
     pub window: Option<[usize; 2]>,
-    /// That of the slowest mode, if errors are to include its tail.
-    pub tau_exp: Option<f64>,
+    /// What the errors of all means must allow for.
+    pub allowance: Allowance,
     pub observables: Vec<Observable>,
     /// Each mean is one source of error however often it is used, so that it can cancel exactly.
     means: RefCell<BTreeMap<Mean, Estimate>>,
@@ -90,7 +90,16 @@ impl<'a> Observations<'a> {
         window: Option<[usize; 2]>,
     ) -> Self {
         let (truncation, observables, means) = (truncation.clone(), Vec::new(), RefCell::default());
-        Self { ensemble, role, data, truncation, window, tau_exp: None, observables, means }
+        Self {
+            ensemble,
+            role,
+            data,
+            truncation,
+            window,
+            allowance: Allowance::default(),
+            observables,
+            means,
+        }
     }
 
     pub fn observable(&self, label: impl Into<Label>) -> Option<&Observable> {
@@ -165,7 +174,7 @@ impl<'a> Observations<'a> {
         let measured = measured.reweighted(self.data, name);
         let mean = Estimate::measured(
             &self.ensemble.name,
-            measured.on_all_configurations().with_tail(self.tau_exp),
+            measured.on_all_configurations().allowing(self.allowance),
         );
         mean.is_finite().then_some(mean).ok_or(format!("a measurement of {name} is not finite"))
     }

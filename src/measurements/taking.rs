@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::configuration::Configuration;
 use super::contract::Measurement;
 use super::part::{Demand, Part};
+use super::plaquette;
 use crate::error::Result;
 use crate::gauge::GaugeField;
 use crate::hmc::Action;
@@ -40,7 +41,8 @@ pub fn take(
     let mut configuration =
         Configuration { field, action, noise, fallbacks: 0, demand, record, solving };
     for (measurement, parts) in measurements.iter().zip(&lists) {
-        if configuration.demand.largest(parts) > 0.0 {
+        let is_due = parts.is_empty() && configuration.wants(plaquette::MEAN);
+        if is_due || configuration.demand.largest(parts) > 0.0 {
             measurement.measure(&mut configuration)?;
         }
     }

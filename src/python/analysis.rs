@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::plot::Plot;
 use crate::records::{Axis, Measured};
 use crate::report::{self, Choices};
-use crate::stats::{Autocorrelation, Estimate};
+use crate::stats::Estimate;
 use crate::store::{self, Run, file_name};
 
 /// A value, its histories by ensemble, and its derivatives by the numbers of other sources.
@@ -146,7 +146,7 @@ impl Analysis {
         json!({
             "name": file_name(&data.name),
             "replicas": Vec::from_iter(replicas),
-            "shares_mean": Autocorrelation::are_short(data.measurements(), data.replicas.len()),
+            "shares_mean": true,
             "is_joined": report::must_be_joined(data),
             "tau_exp": found.study.tau_exp,
             "entries": entries,

@@ -1,23 +1,23 @@
 //! A Monte Carlo history.
 
+use super::allowance::Allowance;
 use super::chi2::chi2_tail;
 
 /// One list of measurements for each replica, in the order of the chain.
 #[derive(Clone, Debug, PartialEq)]
 pub struct History {
     replicas: Vec<Vec<f64>>,
-    /// The autocorrelation time of the chain's slowest mode, if errors are to include its tail.
-    pub(super) tau_exp: Option<f64>,
+    pub(super) allowance: Allowance,
 }
 
 impl History {
     pub fn new(mut replicas: Vec<Vec<f64>>) -> Self {
         replicas.retain(|replica| !replica.is_empty());
-        Self { replicas, tau_exp: None }
+        Self { replicas, allowance: Allowance::default() }
     }
 
-    pub fn with_tail(self, tau_exp: Option<f64>) -> Self {
-        Self { tau_exp, ..self }
+    pub fn allowing(self, allowance: Allowance) -> Self {
+        Self { allowance, ..self }
     }
 
     pub fn replicas(&self) -> &[Vec<f64>] {
@@ -39,8 +39,11 @@ impl History {
     /// The fourth central moment over the square of the second. It is 3 for a Gaussian.
     pub fn kurtosis(&self) -> f64 {
         let centre = self.mean();
-        let moment =
-            |power| self.replicas.iter().flatten().map(|x| (x - centre).powi(power)).sum::<f64>();
+        // The fourth power of a small correlator would underflow.
+        let unit = self.largest() - centre;
+        let moment = |power| {
+            self.replicas.iter().flatten().map(|x| ((x - centre) / unit).powi(power)).sum::<f64>()
+        };
         self.count() as f64 * moment(4) / moment(2).powi(2)
     }
 
@@ -59,7 +62,7 @@ impl History {
 
     pub(super) fn map_replicas(&self, map: impl Fn(&[f64]) -> Vec<f64>) -> Self {
         Self::new(self.replicas.iter().map(|replica| map(replica)).collect())
-            .with_tail(self.tau_exp)
+            .allowing(self.allowance)
     }
 
     /// The probability that replicas in equilibrium scatter as widely as these, Wolff's Q.
@@ -67,10 +70,14 @@ impl History {
         if self.replicas.len() < 2 {
             return 1.0;
         }
+        chi2_tail(self.replica_scatter() / error.powi(2), self.replicas.len() - 1)
+    }
+
+    /// The mean square distance of the replicas' means from the whole one, weighted by their lengths.
+    pub(super) fn replica_scatter(&self) -> f64 {
         let overall = self.mean();
         let scatter = |replica: &Vec<f64>| replica.len() as f64 * (mean(replica) - overall).powi(2);
-        let chi2 = self.replicas.iter().map(scatter).sum::<f64>() / self.count() as f64;
-        chi2_tail(chi2 / error.powi(2), self.replicas.len() - 1)
+        self.replicas.iter().map(scatter).sum::<f64>() / self.count() as f64
     }
 }
 

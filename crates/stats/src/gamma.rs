@@ -1,16 +1,9 @@
 //! Wolff's Γ-method with automatic windowing. Equation numbers are those of hep-lat/0306017.
 
-use super::chain::{History, mean};
+use super::chain::History;
 
 /// The assumed ratio of the exponential to the integrated autocorrelation time.
 const S: f64 = 2.0;
-
-/// Centring each replica on its own mean, as pyerrors does, loses one measurement in each.
-/// Where replicas are shorter than this on average, they are centred on their common mean.
-const SHORT_REPLICA: usize = 8;
-
-/// Replicas disagree if their scatter is less likely than this.
-const LEAST_AGREEMENT: f64 = 1e-4;
 
 /// Keeps the time linear in the statistics even for a chain that never decorrelates.
 const WIDEST_WINDOW: usize = 2000;
@@ -20,14 +13,15 @@ const SHORTEST_TAIL: usize = 3;
 /// The error of a history's mean, and how it was found.
 #[derive(Clone, Debug)]
 pub struct Autocorrelation {
+    /// With all that a short or doubtful chain must allow for.
     pub error: f64,
+    /// That of the Γ-method alone.
+    pub plain_error: f64,
     /// In units of measurements. It is ½ without autocorrelation.
     pub tau_int: f64,
     pub window: usize,
-    /// The window met its limit before the criterion, so the error may be too small.
+    /// The window met its limit before the criterion.
     pub truncated: bool,
-    /// The replicas' means differ by more than their errors allow. The error includes this.
-    pub replicas_disagree: bool,
     deviations: History,
 }
 
@@ -35,42 +29,43 @@ impl Autocorrelation {
     /// Fewer measurements give no error.
     pub const FEWEST_MEASUREMENTS: usize = 5;
 
-    /// Whether replicas with so many measurements in all are centred on their common mean.
-    pub fn are_short(measurements: usize, replicas: usize) -> bool {
-        measurements < SHORT_REPLICA * replicas
-    }
-
-    /// `None` for a history that is too short, constant or not finite.
+    /// `None` for a history that is too short, constant, stuck or not finite.
+    ///
+    /// All replicas are centred on their common mean, so that an offset between them counts as a slow mode.
     pub fn of(history: &History) -> Option<Self> {
-        if history.count() < Self::FEWEST_MEASUREMENTS {
+        if history.count() < Self::FEWEST_MEASUREMENTS || history.allowance.is_stuck {
             return None;
         }
-        let centre = |replica: &[f64], on: f64| replica.iter().map(|x| x - on).collect();
         let overall = history.mean();
-        let together = || Self::sum(history.map_replicas(|replica| centre(replica, overall)));
-        if Self::are_short(history.count(), history.replicas().len()) {
-            return together();
-        }
-        let apart = Self::sum(history.map_replicas(|replica| centre(replica, mean(replica))))?;
-        if history.replica_agreement(apart.error) >= LEAST_AGREEMENT {
-            return Some(apart);
-        }
-        // About the common mean, an offset between replicas counts as a slow mode.
-        let wider = together().filter(|together| together.error > apart.error).unwrap_or(apart);
-        Some(Self { replicas_disagree: true, ..wider })
-    }
-
-    fn sum(deviations: History) -> Option<Self> {
-        let n = deviations.count() as f64;
+        let deviations = history.map_replicas(|all| all.iter().map(|x| x - overall).collect());
         let variance = covariance_at(&deviations, 0);
         if !variance.is_normal() {
             return None;
         }
-        let widest = widest_window(&deviations);
-        if let Some(tau_exp) = deviations.tau_exp.filter(|_| widest >= SHORTEST_TAIL) {
-            return Some(Self::with_tail(deviations, variance, tau_exp));
-        }
-        let (mut window, mut sum, mut closed) = (0, 0.5, widest == 0);
+        let has_tail = widest_window(&deviations) >= SHORTEST_TAIL;
+        let tau_exp = history.allowance.tau_exp.filter(|_| has_tail);
+        let found = Self::sum(deviations, variance);
+        let error = found.widened_variance(variance).sqrt();
+        let found = match tau_exp {
+            Some(tau_exp) => Self::with_tail(found.deviations, variance, tau_exp),
+            None => found,
+        };
+        Some(Self { error: error.max(found.plain_error), ..found })
+    }
+
+    /// The error over that of the Γ-method alone.
+    pub fn widening(&self) -> f64 {
+        self.error / self.plain_error
+    }
+
+    /// Of each measurement from the mean.
+    pub fn deviations(&self) -> &History {
+        &self.deviations
+    }
+
+    fn sum(deviations: History, variance: f64) -> Self {
+        let (n, widest) = (deviations.count() as f64, widest_window(&deviations));
+        let (mut window, mut sum, mut closed) = (0, 0.5, false);
         while !closed && window < widest {
             window += 1;
             sum += covariance_at(&deviations, window) / variance;
@@ -78,14 +73,8 @@ impl Autocorrelation {
         }
         // Eq. (49) removes the bias of subtracting the sample's mean in place of the true one.
         let unbiased = f64::max(sum, 0.5) * (1.0 + (2 * window + 1) as f64 / n);
-        Some(Self {
-            error: (2.0 * unbiased * variance / n).sqrt(),
-            tau_int: unbiased / (1.0 + 1.0 / n),
-            window,
-            truncated: !closed,
-            replicas_disagree: false,
-            deviations,
-        })
+        let (error, tau_int) = ((2.0 * unbiased * variance / n).sqrt(), unbiased / (1.0 + 1.0 / n));
+        Self { error, plain_error: error, tau_int, window, truncated: !closed, deviations }
     }
 
     /// The sum ends where ρ is lost in its noise, and the slowest mode stands for all that follows
@@ -104,14 +93,7 @@ impl Autocorrelation {
         let tau_int = sum * (1.0 + (2 * window + 1) as f64 / n) / (1.0 + 1.0 / n)
             + tau_exp * rho[window + 1].abs();
         let error = (2.0 * tau_int * variance * (1.0 + 1.0 / n) / n).sqrt();
-        Self {
-            error,
-            tau_int,
-            window,
-            truncated: lost.is_none(),
-            replicas_disagree: false,
-            deviations,
-        }
+        Self { error, plain_error: error, tau_int, window, truncated: lost.is_none(), deviations }
     }
 
     /// The normalised autocorrelation function, out to twice the window where the chain allows.

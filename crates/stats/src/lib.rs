@@ -5,11 +5,13 @@
 //! [`root`] and [`generalised_eigenpairs`] apply the chain rule, at a cost that does not depend on
 //! the statistics. Only [`Estimate::budget`] reads
 //! the histories, through Wolff's Γ-method (hep-lat/0306017) with the conventions of pyerrors.
+//! Its error is then widened by what a short chain cannot show, and by the chain's [`Allowance`].
 //!
 //! An error that the data cannot give is `None`, never zero or NaN.
 //!
 //! This crate is an inner part of `lhqet`, and its interface changes with any release.
 
+mod allowance;
 mod budget;
 mod chain;
 mod chi2;
@@ -26,6 +28,7 @@ pub mod synthetic;
 #[cfg(test)]
 mod tests;
 
+pub use allowance::Allowance;
 pub use budget::{Budget, Input, Kind, Share, full_covariance};
 pub use chain::History;
 pub use eigen::{Eigenpair, generalised_eigenpairs};

@@ -11,7 +11,8 @@ fn measured(replicas: Vec<Vec<f64>>) -> Estimate {
     Estimate::measured("e", History::new(replicas))
 }
 
-/// One entry of the first observable in a file that pyerrors wrote.
+/// One entry of the first observable in a file that pyerrors wrote. As there, each replica is centred
+/// on its own mean.
 fn from_pyerrors(path: &Path, entry: usize) -> Estimate {
     let text =
         std::io::read_to_string(flate2::read::GzDecoder::new(std::fs::File::open(path).unwrap()));
@@ -20,7 +21,9 @@ fn from_pyerrors(path: &Path, entry: usize) -> Estimate {
     let mean = observable["value"][entry].as_f64().unwrap();
     let replica = |replica: &Value| {
         let rows = replica["deltas"].as_array().unwrap().iter();
-        rows.map(|row| mean + row[entry + 1].as_f64().unwrap()).collect()
+        let deltas = Vec::from_iter(rows.map(|row| row[entry + 1].as_f64().unwrap()));
+        let offset = mean - chain::mean(&deltas);
+        deltas.iter().map(|delta| offset + delta).collect()
     };
     measured(observable["data"][0]["replica"].as_array().unwrap().iter().map(replica).collect())
 }
@@ -33,16 +36,16 @@ fn public_data_of_pyerrors_get_its_errors() {
     let f_p = read("f_P.json.gz", 10);
     let found = f_p.autocorrelation("e").unwrap();
     assert_close(f_p.value(), 1.72578178, 1e-8);
-    assert_close(found.error, 0.10230686, 1e-8);
+    assert_close(found.plain_error, 0.10230686, 1e-8);
     assert_close(found.tau_int, 0.546154, 1e-6);
     assert_eq!(found.window, 3);
 
     let ratio = read("f_A.json.gz", 10) / f_p;
     assert_close(ratio.value(), -0.11122689, 1e-8);
-    assert_close(ratio.error().unwrap(), 0.00579753, 1e-8);
+    assert_close(ratio.autocorrelation("e").unwrap().plain_error, 0.00579753, 1e-8);
 
     let found = read("many_replicas.json.gz", 0).autocorrelation("e").unwrap();
-    assert_close(found.error, 0.00221507796, 1e-11);
+    assert_close(found.plain_error, 0.00221507796, 1e-11);
     assert_close(found.tau_int, 5.0452395, 1e-7);
     assert_eq!(found.window, 38);
 }
@@ -89,9 +92,71 @@ fn short_constant_and_broken_chains_have_no_error() {
 fn replicas_that_disagree_widen_the_error() {
     let mut noise = Noise::new(3);
     let shifted = noise.chain(200, 0.5).iter().map(|x| x + 3.0).collect();
-    let found = measured(vec![noise.chain(200, 0.5), shifted]).autocorrelation("e").unwrap();
-    assert!(found.replicas_disagree);
-    assert!(found.error > 0.4, "{} against 0.05 for replicas that agree", found.error);
+    let history = History::new(vec![noise.chain(200, 0.5), shifted]);
+    assert!(history.replicas_disagree());
+    let error = Autocorrelation::of(&history).unwrap().error;
+    assert!(error > 1.5, "{error} against 0.05 for replicas that agree");
+    assert!(!History::new(vec![noise.chain(200, 1.0), noise.chain(200, 1.0)]).replicas_disagree());
+}
+
+/// The root mean square pull of histories whose true mean is zero.
+fn pull_of(allowance: Allowance, mut replicas: impl FnMut() -> Vec<Vec<f64>>) -> f64 {
+    rms((0..1000).map(|_| {
+        let history = History::new(replicas()).allowing(allowance);
+        history.mean() / Autocorrelation::of(&history).unwrap().error
+    }))
+}
+
+#[test]
+fn errors_cover_in_short_chains_and_short_replicas() {
+    let mut noise = Noise::new(7);
+    let single = [(10, 0.5), (20, 1.0), (50, 0.5), (50, 3.0), (200, 5.0), (200, 10.0), (200, 20.0)];
+    let split = [(50, 2, 5.0), (50, 4, 20.0), (10, 20, 10.0)];
+    for (replicas, length, tau) in single.map(|(n, tau)| (1, n, tau)).into_iter().chain(split) {
+        let chains = || (0..replicas).map(|_| noise.chain(length, tau)).collect();
+        let pull = pull_of(Allowance::default(), chains);
+        assert!((0.75..1.25).contains(&pull), "{replicas} × {length} with τ_int = {tau}: {pull}");
+    }
+}
+
+#[test]
+fn the_errors_of_long_chains_barely_move() {
+    let mut noise = Noise::new(8);
+    for (length, tau_int, most) in [(200, 0.5, 1.04), (1000, 1.0, 1.02), (10_000, 5.0, 1.01)] {
+        let found = Autocorrelation::of(&History::new(vec![noise.chain(length, tau_int)])).unwrap();
+        assert!((1.0..most).contains(&found.widening()), "{length}: {}", found.widening());
+    }
+}
+
+#[test]
+fn errors_cover_long_tails_a_hidden_slow_mode_and_a_transient() {
+    let (mut noise, none) = (Noise::new(9), Allowance::default());
+    let log_normal = |x: &f64| x.exp() - 0.5f64.exp();
+    let pull = pull_of(none, || vec![noise.chain(200, 1.0).iter().map(log_normal).collect()]);
+    assert_close(pull, 1.05, 0.15);
+
+    let mut mixed = || {
+        let parts = noise.chain(200, 0.7).into_iter().zip(noise.chain(200, 20.0));
+        vec![parts.map(|(fast, slow)| 3.0 * fast + slow).collect()]
+    };
+    assert!(pull_of(none, &mut mixed) > 1.4);
+    assert_close(pull_of(Allowance { slow_mode: 20.0, ..none }, mixed), 1.0, 0.2);
+
+    let mut cold = || {
+        let start = |(x, i): (f64, i32)| x + 2.0 * (-f64::from(i) / 4.0).exp();
+        (0..20).map(|_| noise.chain(30, 0.5).into_iter().zip(0..).map(start).collect()).collect()
+    };
+    assert!(pull_of(none, &mut cold) > 3.0);
+    assert!(pull_of(Allowance { drifts: true, ..none }, cold) < 1.0);
+}
+
+#[test]
+fn a_biased_chain_has_a_wider_error_and_a_stuck_one_has_none() {
+    let (history, none) =
+        (History::new(vec![Noise::new(10).chain(4000, 0.5)]), Allowance::default());
+    let of = |allowance| Autocorrelation::of(&history.clone().allowing(allowance));
+    assert_close(of(Allowance { bias: 0.5, ..none }).unwrap().error, 0.5, 0.03);
+    assert!(of(Allowance { is_stuck: true, ..none }).is_none());
 }
 
 #[test]

@@ -60,7 +60,8 @@ pub(super) fn fallbacks(found: &Observations) -> Option<String> {
     let cases: Vec<_> = kinds.into_iter().filter_map(describe).collect();
     (!cases.is_empty()).then(|| {
         format!(
-            "the solver stalled and fell back on CG in double precision in {}",
+            "the solver stalled and fell back on CG in double precision in {}. It met its tolerance, \
+             so the results hold",
             cases.join("; and in ")
         )
     })
@@ -70,7 +71,7 @@ pub(super) fn abandoned_trajectories(found: &Observations) -> Option<String> {
     let places = places(found, |replica, i| is_stand_in(found, "hmc/dH", replica, i))?;
     Some(format!(
         "a trajectory was abandoned before {places}, as its solver failed or |ΔH| reached {}: \
-         dH leaves these out, and more steps avoid them",
+         it counts as rejected, so the results hold. dH leaves these out, and more steps avoid them",
         Hmc::LARGEST_CHANGE
     ))
 }
@@ -80,7 +81,7 @@ pub(super) fn unchecked_reversibility(found: &Observations) -> Option<String> {
     (left_out > 0).then(|| {
         format!(
             "reversibility is unknown for {left_out} of {} configurations, as the trajectory \
-             that was to check it failed: take more steps",
+             that was to check it failed and was rejected. The results hold, and more steps avoid this",
             found.data.measurements()
         )
     })

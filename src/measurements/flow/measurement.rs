@@ -18,6 +18,12 @@ use crate::records::Key;
 const TOLERANCE: f64 = 2e-3;
 const STEP: Rate = Rate([1.5, 3.0]);
 const DENSITIES: Rate = Rate([0.5, 0.8]);
+pub const BYTES_PER_SITE: f64 = 4096.0;
+
+/// The modelled time of a flow with so many steps, and stops at which the densities are measured.
+pub fn seconds(prices: &dyn Prices, steps: f64, stops: usize) -> f64 {
+    steps * (prices.sweep(STEP) + 4.0 * prices.sum()) + stops as f64 * prices.sweep(DENSITIES)
+}
 
 impl Flow {
     /// The time of each stop is a part, so that more can be added later.
@@ -53,13 +59,11 @@ impl Measurement for Flow {
         let last = stops.last().map_or(0.0, |stop| stop.0);
         let steps =
             self.step.map_or(6.0 + last / 0.13, |step| last / step) + 0.5 * stops.len() as f64;
-        share
-            * (steps * (prices.sweep(STEP) + 4.0 * prices.sum())
-                + stops.len() as f64 * prices.sweep(DENSITIES))
+        share * seconds(prices, steps, stops.len())
     }
 
     fn bytes_per_site(&self) -> f64 {
-        4096.0
+        BYTES_PER_SITE
     }
 
     fn measure(&self, configuration: &mut Configuration) -> Result<()> {
@@ -84,8 +88,8 @@ impl Measurement for Flow {
         observables::add(self, found);
     }
 
-    fn warnings(&self, found: &Observations) -> Vec<String> {
-        observables::warnings(self, found)
+    fn frozen_time(&self, found: &Observations) -> Option<f64> {
+        observables::frozen_time(self, found)
     }
 
     fn plots(&self, found: &Observations) -> Vec<Plot> {

@@ -6,5 +6,6 @@ mod settings;
 #[cfg(test)]
 mod tests;
 
+pub(super) use measurement::{BYTES_PER_SITE, seconds};
 pub use observables::{GBAR2_GF, T0};
 pub use settings::{Flow, FlowKeys, Keys};

@@ -2,20 +2,17 @@
 
 use super::settings::{COUPLING, Flow};
 use crate::hqet::Outcome;
-use crate::hqet::flow::{normalisation, scales};
+use crate::hqet::flow::{REFERENCE, normalisation, scales};
+use crate::measurements::charge;
 use crate::measurements::observations::{Label, Observations};
-use crate::plot::{Ink, Mark, Plot, add_trace, dot, traces};
+use crate::plot::{Ink, Mark, Plot, dot};
 use crate::records::Measured;
-use crate::stats::{Autocorrelation, Estimate};
+use crate::stats::Estimate;
 
 pub const T0: Label = Label::main("t0");
 const W0: Label = Label::new("w0");
 const Q2: Label = Label::new("Q2");
 pub const GBAR2_GF: Label = Label::main("gbar2_GF");
-/// A chain of fewer autocorrelation times of the charge has hardly sampled its sectors.
-const FROZEN: f64 = 20.0;
-/// In fewer measurements, a charge may stay put by chance.
-const LONG_ENOUGH: usize = 10;
 
 fn t2e(index: usize) -> Label {
     Label::composed(format!("t2E/time{index}"), false)
@@ -25,8 +22,13 @@ pub fn add(flow: &Flow, found: &mut Observations) {
     for (index, time) in flow.times.iter().enumerate().filter(|it| *it.1 > 0.0) {
         found.add(t2e(index), plateau(flow, index, found).map(|energy| time * time * energy));
     }
-    for (label, scale) in [T0, W0].into_iter().zip(scales(&curve(flow, found))) {
-        scale.into_iter().for_each(|scale| found.add(label.clone(), Ok(scale)));
+    let mut curve = curve(flow, found);
+    if !curve.is_empty() {
+        if flow.times[0] == 0.0 {
+            curve.insert(0, (0.0, Estimate::exact(0.0)));
+        }
+        let scales = scales(&curve, &format!("flow times of {}", found.ensemble.name));
+        [T0, W0].into_iter().zip(scales).for_each(|(label, scale)| found.add(label, scale));
     }
     if let Some(charge) = charge(flow, found).filter(|_| flow.times.last() > Some(&0.0)) {
         found.add(Q2, found.average("Q²", charge.clone().combined(&charge, |a, b| a * b)));
@@ -85,43 +87,17 @@ fn coupling(time: f64, found: &Observations) -> Outcome<Estimate> {
     ratio.is_finite().then(|| factor * ratio).ok_or("no configuration has |Q| < ½".into())
 }
 
-pub fn warnings(flow: &Flow, found: &Observations) -> Vec<String> {
-    let last = curve(flow, found)
-        .pop()
-        .filter(|_| flow.coupling.is_none() && found.observable(T0).is_none());
-    let unreached = last.map(|(time, last)| {
-        format!(
-            "the flow times do not enclose t0: t² E is {:.3} at the last, t = {time}",
-            last.value()
-        )
-    });
-    unreached.into_iter().chain(frozen(flow, found)).collect()
-}
-
-/// In a small box the charge rightly stays at zero.
-fn frozen(flow: &Flow, found: &Observations) -> Option<String> {
-    let (history, is_large) = (charge(flow, found)?.history(), found.observable(T0).is_some());
-    let stays = |replica: &Vec<f64>| {
-        let sector = replica[0].round();
-        replica.len() >= LONG_ENOUGH
-            && (is_large || sector != 0.0)
-            && replica.iter().all(|q| q.round() == sector)
+/// A lattice that reaches t0 is large enough to have a charge.
+pub fn frozen_time(flow: &Flow, found: &Observations) -> Option<f64> {
+    let last = flow.times.iter().enumerate().next_back();
+    let reaches = |(index, time): (usize, &f64)| {
+        plateau(flow, index, found).is_ok_and(|energy| time * time * energy.value() > REFERENCE)
     };
-    let tau_int = Autocorrelation::of(&history).map_or(0.0, |it| it.tau_int);
-    let is_slow = is_large && tau_int > 2.0 && FROZEN * tau_int > history.count() as f64;
-    (is_slow || history.replicas().iter().any(stays)).then(|| {
-        "the topological charge is frozen or nearly so, and all errors may be too small: run longer, \
-         take open boundaries, or give `tau_exp`"
-            .into()
-    })
+    charge::frozen_time(&charge(flow, found)?.history(), last.is_some_and(reaches))
 }
 
 pub fn plots(flow: &Flow, found: &Observations) -> Vec<Plot> {
-    let mut history =
-        Plot::new("charge", "The topological charge", "measurement, replica after replica", "Q");
-    if let Some(charge) = charge(flow, found) {
-        add_trace(&mut history, Ink::Own(0), "", traces(&charge.history()).concat());
-    }
+    let history = charge(flow, found).map(|it| charge::plot("charge", &it.history()));
     let mut energy = Plot::new("flow", "The flowed action density", "t/a²", "t² E");
     energy.add(
         Mark::Points,
@@ -129,5 +105,5 @@ pub fn plots(flow: &Flow, found: &Observations) -> Vec<Plot> {
         "",
         curve(flow, found).iter().map(|(time, value)| dot(*time, value)),
     );
-    vec![history, energy]
+    history.into_iter().chain([energy]).collect()
 }

@@ -7,8 +7,8 @@ use crate::hmc::{Action, background_derivative};
 use crate::hqet::coupling::coupling;
 use crate::hqet::flow::{coupling_time, normalisation, scales};
 use crate::lattice::{Boundary, Lattice, Shape, Streams};
-use crate::stats::Estimate;
 use crate::stats::synthetic::assert_close;
+use crate::stats::{Estimate, bisect};
 
 const KINDS: [ActionKind; 3] = [ActionKind::Wilson, ActionKind::LuscherWeisz, ActionKind::Iwasaki];
 
@@ -18,11 +18,39 @@ fn the_scales_of_a_cubic_are_exact_and_carry_its_error() {
     let curve = Vec::from_iter(
         (1..9).map(|i| f64::from(i) / 2.0).map(|t| (t, 0.3 * (t / 2.2f64).powi(3) * &size)),
     );
-    let [t0, w0] = scales(&curve).map(Option::unwrap);
+    let [t0, w0] = scales(&curve, "times").map(Result::unwrap);
     assert_close(t0.value(), 2.2, 1e-12);
     assert_close(t0.error().unwrap(), 2.2 * 0.01 / 3.0, 1e-12);
     assert_close(w0.value().powi(2), 2.2 / 3f64.cbrt(), 1e-12);
-    assert!(scales(&curve[..3]).iter().all(Option::is_none));
+    for reason in scales(&curve[..3], "times").map(Result::unwrap_err) {
+        assert!(reason.contains("from 0.5 to 1.5 do not enclose"), "{reason}");
+    }
+}
+
+#[test]
+fn the_scales_are_found_between_any_times_that_enclose_them_or_refused_with_a_reason() {
+    // It rises steeply at first and then nearly linearly, as on a lattice.
+    let (mut found, mut covered) = (0, 0);
+    for slope in (0..200).map(|i| 0.15 + 0.001 * f64::from(i)) {
+        let energy = |t: f64| 0.08 * t / (t + 0.1) + slope * t * (1.0 + 0.02 * t);
+        let derivative = |t: f64| t * (energy(t + 1e-6) - energy(t - 1e-6)) / 2e-6;
+        let [t0, square] = [&energy as &dyn Fn(f64) -> f64, &derivative]
+            .map(|level| bisect(|t| level(t) - 0.3, [0.1, 4.0]).unwrap());
+        for times in [&[0.1, 0.5, 1.0, 2.0, 4.0][..], &[0.0, 1.0, 2.0]] {
+            let curve = Vec::from_iter(times.iter().map(|&t| (t, Estimate::exact(energy(t)))));
+            for (scale, right) in scales(&curve, "times").into_iter().zip([t0, square.sqrt()]) {
+                match scale {
+                    Ok(scale) => {
+                        let error = scale.error().unwrap_or(0.0).max(0.005);
+                        found += 1;
+                        covered += i32::from((scale.value() - right).abs() < 2.0 * error);
+                    }
+                    Err(reason) => assert!(times.len() == 3 && reason.contains("w0"), "{reason}"),
+                }
+            }
+        }
+    }
+    assert!(found >= 600 && 10 * covered > 9 * found, "{covered} of {found}");
 }
 
 #[test]
