@@ -48,7 +48,7 @@ fn targets_are_met_by_recorded_decisions_that_do_not_depend_on_the_launch() {
     // Decisions rest on variances that are rounded to four digits.
     assert!(relative_error(&results) <= 1.001 * target);
     // This one is stopped once it has decided, and continued on another launch.
-    finish(twin.command(0, 1).args(["--wall-time", "0.001"])).expect_status(75);
+    finish(twin.command(0, 1).args(["--wall-time", "0.001s"])).expect_status(75);
     assert_eq!(decisions(&twin), decisions(&case)[..1]);
     assert_same_ensembles(&twin.run(3, 1), &results);
     assert_eq!(decisions(&twin), decisions(&case));

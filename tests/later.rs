@@ -208,7 +208,7 @@ fn a_measurement_can_be_neither_changed_nor_removed() {
     let case = extended(&first, &first);
     for (measure, words) in [
         (json!({ "static": ["EH"], "heavy": { "kappa": [0.11] } }), "`measure.heavy` is 0.11, but"),
-        (json!({ "heavy": { "kappa": [0.1] } }), "`measure.static` is absent, but"),
+        (json!({ "static": [], "heavy": { "kappa": [0.1] } }), "`measure.static` is absent, but"),
     ] {
         case.set_input(&input(&with_measure(&first, measure)));
         case.start(0, 1)

@@ -159,11 +159,10 @@ fn kept_configurations_give_the_chain_s_measurements_and_may_move() {
 }
 
 #[test]
-fn a_wall_time_without_a_unit_is_seconds_and_gets_one_warning() {
+fn a_wall_time_without_a_unit_is_refused() {
     let case = Case::new(&json!({ "ensembles": [small_ensemble("a", 1, 1)] }));
-    for (ranks, time, warnings) in [(2, "1430", 1), (0, "1430s", 0), (0, "23:50", 0)] {
-        let log =
-            finish(case.command(ranks, 1).args(["--wall-time", time])).expect_status(0).stderr;
-        assert_eq!(log.matches("is taken as seconds, where SLURM").count(), warnings, "{log}");
-    }
+    let outcome = finish(case.command(0, 1).args(["--wall-time", "60"]));
+    outcome.expect_status(2).expect_message("seconds or minutes");
+    assert!(!case.output().exists());
+    finish(case.command(0, 1).args(["--wall-time", "23:50"])).expect_status(0);
 }

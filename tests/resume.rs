@@ -118,7 +118,7 @@ fn signals_and_the_wall_time_stop_a_job_at_a_checkpoint() {
     }
     input["run"]["ranks_per_group"] = json!(1);
     case.set_input(&input);
-    finish(case.command(2, 1).args(["--wall-time", "1.5"]))
+    finish(case.command(2, 1).args(["--wall-time", "1.5s"]))
         .expect_status(75)
         .expect_message("before the wall-time limit");
     assert_ends_as_if_uninterrupted(&case);

@@ -102,6 +102,7 @@ fn its_chains_go_on_as_they_were_whatever_precision_new_ones_get() {
     let fresh = |input: &Value| {
         checksum(Case::new(&json!({ "ensembles": [input["ensembles"][2]] })).run(0, 1))
     };
+    input["ensembles"][2]["chain"]["precision"] = json!("double");
     let double = fresh(&input);
     input["ensembles"][2]["chain"]["precision"] = json!("single");
     case.set_input(&input);

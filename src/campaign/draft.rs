@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::known::Known;
-use super::roles::{Analysis, Order, TwoTheta};
+use super::roles::{Analysis, Order};
 use crate::ensemble::defaults;
 use crate::hqet::theory::THETAS;
 use crate::input::{Checked, Place};
@@ -66,7 +66,7 @@ pub struct Draft<'a> {
 
 impl Draft<'_> {
     pub fn add(&mut self, keys: &EnsembleKeys, wait: Wait, place: &Place) -> Checked {
-        let study = keys.resolve(place, self.folder).map_err(|mut problem| {
+        let study = self.known.resolve(keys, place, self.folder).map_err(|mut problem| {
             // A campaign has these keys at a higher level than an ensemble.
             problem.path = problem.path.replace(".measure.heavy.", ".").replace(".measure.", ".");
             problem
@@ -97,12 +97,11 @@ impl Draft<'_> {
             return self.add(&keys, wait, place);
         }
         place.key("L").require(keys.l >= Some(6), "order 1/m needs T = L/2 of at least 3")?;
-        let own =
-            keys.chain.as_ref().and_then(|it| it.measurements).unwrap_or(defaults::MEASUREMENTS);
-        let (count, mut names) = (
-            measurements_1m.unwrap_or(own),
-            TwoTheta::apart(keys.name.as_deref().unwrap_or_default()),
-        );
+        let names = self.analysis.add_two_theta(keys.name.as_deref().unwrap_or_default()).clone();
+        let stored = self.known.continued.get(&names.main).and_then(|it| it.ensemble.chain());
+        let own = keys.chain.as_ref().and_then(|it| it.measurements);
+        let own = own.or(stored.map(|it| it.measurements)).unwrap_or(defaults::MEASUREMENTS);
+        let count = measurements_1m.unwrap_or(own);
         let with_both = |keys: &EnsembleKeys, name: &String, count| {
             let mut keys = EnsembleKeys { name: Some(name.clone()), ..keys.clone() };
             keys.measure.quarks.choices.theta2 = Some(THETAS[1]);
@@ -110,15 +109,8 @@ impl Draft<'_> {
             keys
         };
         let flat = with_both(&plain, &names.half, FLAT_BOX * count);
-        if self.known.apart.contains(&names.main) {
-            self.add(&keys, wait, place)?;
-            keys = with_both(&plain, &names.full, count);
-        } else {
-            names.full.clone_from(&names.main);
-            keys = with_both(&keys, &names.main, own.max(count));
-            keys.measure.quarks.choices.theta2_every = Some(own / count).filter(|&every| every > 1);
-        }
-        self.analysis.two_theta.push(names);
+        keys = with_both(&keys, &names.main, own.max(count));
+        keys.measure.quarks.choices.theta2_every = Some(own / count).filter(|&every| every > 1);
         self.add(&keys, wait, place)?;
         self.add(
             &EnsembleKeys { t: keys.l.map(|l| l / 2), role: Some(Role::Flat), ..flat },

@@ -60,12 +60,12 @@ impl Analysis {
         self.matching.iter().any(|lattice| !lattice.charm.is_empty())
     }
 
-    /// The plans of the first release give these roles by the ensembles' names alone.
-    pub fn name_two_thetas<'a>(&mut self, names: impl Iterator<Item = &'a String>) {
-        if self.two_theta.is_empty() && self.order == Order::First {
-            self.two_theta =
-                names.filter_map(|it| it.strip_suffix("_1m_full")).map(TwoTheta::apart).collect();
-        }
+    /// Gives a box its roles at order 1/m.
+    pub fn add_two_theta(&mut self, main: &str) -> &mut TwoTheta {
+        let position = self.two_theta.len();
+        let half = format!("{main}_1m_half");
+        self.two_theta.push(TwoTheta { main: main.into(), full: main.into(), half });
+        &mut self.two_theta[position]
     }
 }
 
@@ -106,17 +106,10 @@ pub enum Order {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TwoTheta {
     pub main: String,
-    /// With T = L: the main ensemble, unless the first release began the run with another.
+    /// With T = L: the main ensemble, unless a stored run has fields of their own for this.
     pub full: String,
     /// With T = L/2.
     pub half: String,
-}
-
-impl TwoTheta {
-    /// With an ensemble of its own for T = L.
-    pub(super) fn apart(main: &str) -> Self {
-        Self { main: main.into(), full: format!("{main}_1m_full"), half: format!("{main}_1m_half") }
-    }
 }
 
 /// An ensemble with L = L0, each of whose heavy masses has its z.

@@ -26,20 +26,8 @@ pub(super) struct Job {
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
     /// Stop at a checkpoint within this time, such as 90s, 30m, 12h or 1-12:00:00
-    #[arg(long, value_name = "TIME", value_parser = WallTime::parse)]
-    wall_time: Option<WallTime>,
-}
-
-#[derive(Clone, Copy)]
-struct WallTime {
-    seconds: f64,
-    lacks_unit: bool,
-}
-
-impl WallTime {
-    fn parse(text: &str) -> Result<Self, &'static str> {
-        Ok(Self { seconds: seconds(text)?, lacks_unit: text.parse::<f64>().is_ok() })
-    }
+    #[arg(long, value_name = "TIME", value_parser = seconds)]
+    wall_time: Option<f64>,
 }
 
 /// The program `lhqet-run`, with the process's arguments.
@@ -47,16 +35,9 @@ pub fn job_main() -> ExitCode {
     let job = Job::parse();
     guarded(|| {
         scheduler::run(|| {
-            if let Some(WallTime { seconds, lacks_unit: true }) = job.wall_time {
-                log::warn!(
-                    "--wall-time {seconds} is taken as seconds, where SLURM would take minutes. \
-                     Write {seconds}s or {seconds}m"
-                );
-            }
-            let wall_seconds = job.wall_time.map(|time| time.seconds);
             let input = Input::open(&job.input)?;
             let output = job.output.clone().unwrap_or_else(|| job.default_output());
-            Ok(Launch { input, output, shard: job.shard, wall_seconds })
+            Ok(Launch { input, output, shard: job.shard, wall_seconds: job.wall_time })
         })
     })
 }
@@ -71,10 +52,13 @@ impl Job {
     }
 }
 
-/// Seconds, a number with the unit s, m, h or d, or a time as SLURM prints it.
+/// A number with the unit s, m, h or d, or a time as SLURM prints it.
 fn seconds(text: &str) -> Result<f64, &'static str> {
     const UNITS: [(char, f64); 4] = [('s', 1.0), ('m', 60.0), ('h', 3600.0), ('d', 86400.0)];
     let number = |text: &str| text.parse::<f64>().ok().filter(|value| *value >= 0.0);
+    if number(text).is_some() {
+        return Err("a bare number could be seconds or minutes: add a unit, as in 60s, 60m or 60h");
+    }
     let fields: Vec<&str> = text.rsplit([':', '-']).collect();
     // To SLURM, 1-12 and 1-12:30 are days and hours: only the full form is unambiguous.
     let is_clock = fields.len() <= 4 && text.contains('-') == (fields.len() == 4);
@@ -97,7 +81,7 @@ mod tests {
     #[test]
     fn times_are_read_in_every_form() {
         for (text, expected) in [
-            ("0.5", 0.5),
+            ("0.5s", 0.5),
             ("90s", 90.0),
             ("1.5h", 5400.0),
             ("2:30", 150.0),
@@ -105,7 +89,7 @@ mod tests {
         ] {
             assert_eq!(seconds(text), Ok(expected));
         }
-        for text in ["", "0", "-5", "h", "inf", "nan", "1-12", "1:1:1:1", "soon"] {
+        for text in ["", "60", "0s", "-5", "h", "inf", "nan", "1-12", "1:1:1:1", "soon"] {
             assert!(seconds(text).is_err(), "{text}");
         }
     }

@@ -13,6 +13,7 @@ use super::{gauge_files, shipped};
 use crate::error::{Error, Result};
 use crate::plan::Input;
 use crate::scheduler::Stage;
+use crate::store::Manifest;
 use crate::{bench, parallel, plan, report, scheduler, store};
 
 /// Prepares, watches and analyses runs of lattice HQET. `lhqet-run` carries them out.
@@ -74,7 +75,7 @@ struct Check {
     #[arg(long, default_value = "1")]
     threads: NonZeroU32,
     /// Print the input with every default filled in, as JSON, in place of the cost
-    #[arg(long, conflicts_with_all = ["ranks", "threads", "output"])]
+    #[arg(long, conflicts_with_all = ["ranks", "threads"])]
     resolved: bool,
 }
 
@@ -129,17 +130,26 @@ impl Check {
         let folder = self.output.clone().unwrap_or_else(|| default_output(&self.input));
         let stage = Stage::new(Input::open(&self.input)?, None, &folder)?;
         if self.resolved {
-            let text = serde_json::to_string_pretty(&stage.manifest(None, None)?.plan);
+            let stored = self.output.as_deref().map(Manifest::read).transpose()?.flatten();
+            let text = serde_json::to_string_pretty(&stage.manifest(stored.as_ref(), None)?.plan);
             return print(text.map_err(|error| Error::file(&self.input, error))?);
         }
-        let fresh = stage.fresh_run(self.ranks as usize, self.threads.get() as usize)?;
+        let fresh = stage.fresh_run(self.ranks as usize, self.threads.get() as usize);
         let continued = match stage.continued_run(&folder) {
+            Err(error) if fresh.is_err() => return Err(error),
             // The job may be meant for another folder, so a conflict here is no fault of the input.
             Err(error) if self.output.is_none() => {
                 log::warn!("{error}");
                 None
             }
             other => other?,
+        };
+        // An input may leave out keys that only the stored run can supply.
+        let fresh = match fresh {
+            Err(Error::Input(reason)) if continued.is_some() && self.output.is_some() => {
+                format!("It could not begin a new run: {reason}\n")
+            }
+            fresh => fresh?,
         };
         print(format_args!(
             "{} is valid.\n\n{fresh}\n{}",

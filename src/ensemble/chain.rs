@@ -64,18 +64,6 @@ pub struct Start {
 }
 
 impl Chain {
-    /// A chain that has begun keeps its arithmetic, its single pseudofermion, and the lengths of its replicas.
-    pub fn continue_from(&mut self, before: &Self) {
-        self.precision = before.precision;
-        if let Some((own, before)) = self.hmc.as_mut().zip(before.hmc.as_ref()) {
-            own.chooses_shifts &= before.chooses_shifts;
-        }
-        // The default length of a replica depends on whether quarks are measured.
-        if self.fill.min(before.fill) > 0 {
-            self.fill = before.fill;
-        }
-    }
-
     /// The updates that lead to a configuration, counted from 1.
     pub fn updates_before(&self, configuration: usize) -> usize {
         self.thermalisation + (configuration - 1) * self.separation

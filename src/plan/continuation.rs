@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::resolved::Plan;
 use crate::campaign::Known;
-use crate::ensemble::{Ensemble, Source};
+use crate::ensemble::{Ensemble, Source, Tag};
+use crate::error::{Error, Result};
+use crate::hqet::Outcome;
 use crate::input::normal_form;
 use crate::study::Study;
 
@@ -27,48 +29,25 @@ impl Plan {
         self.analysis.as_ref().map(Known::of).unwrap_or_default()
     }
 
-    /// Keeps the names, the heavy quarks, the chains and the order of the files with which
-    /// `stored` has measured.
-    pub fn continue_from(&mut self, stored: &Self) {
-        // The bytes of a name key its random numbers, and the first release took them as they came.
+    /// Keeps the names, the order of the files and their weights, with which `stored` has measured.
+    pub fn continue_from(&mut self, stored: &Self) -> Result<()> {
+        // The bytes of a name key its random numbers.
         self.spell_like(stored.ensembles.iter().map(Study::name));
-        self.keep_released_masses(stored);
         for (own, before) in self.beside(stored) {
-            let Ensemble { source, listing, .. } = &mut own.ensemble;
-            if let (Source::Files(paths), Some(listing), Source::Files(before)) =
+            let Ensemble { name, source, listing, .. } = &mut own.ensemble;
+            if let (Source::Files(paths), Some(listing), Source::Files(old)) =
                 (source, listing, &before.ensemble.source)
             {
-                let order = keeping_places(paths, before);
+                let order = keeping_places(paths, old);
                 *paths = order.iter().map(|&position| paths[position].clone()).collect();
                 listing.tags =
                     order.iter().map(|&position| listing.tags[position].clone()).collect();
+                let stored = before.ensemble.listing.as_ref().map_or(&[][..], |it| &it.tags);
+                keep_weights(&mut listing.tags, stored)
+                    .map_err(|reason| Error::Input(format!("ensemble `{name}`: {reason}")))?;
             }
         }
-        self.keep_chains(stored);
-    }
-
-    /// Makes the chains that `stored` has too.
-    pub fn keep_chains(&mut self, stored: &Self) {
-        for (own, before) in self.beside(stored) {
-            // Another action or algorithm is another chain, which may not allow the same arithmetic.
-            let [new, old] =
-                [&*own, before].map(|it| (it.ensemble.action, it.ensemble.hmc().is_some()));
-            if let (Source::Chain(own), Some(before)) =
-                (&mut own.ensemble.source, before.ensemble.chain())
-                && new == old
-            {
-                own.continue_from(before);
-            }
-        }
-    }
-
-    /// Takes over the heavy quarks that the first release gave `stored` for the same masses.
-    pub fn keep_released_masses(&mut self, stored: &Self) {
-        for (own, before) in self.beside(stored) {
-            if let Some((quarks, before)) = own.measurements.quarks.as_mut().zip(before.quarks()) {
-                quarks.keep_released_masses(before, &own.ensemble);
-            }
-        }
+        Ok(())
     }
 
     /// The ensembles that both plans have.
@@ -79,6 +58,27 @@ impl Plan {
         let theirs: HashMap<_, _> = other.ensembles.iter().map(|it| (it.name(), it)).collect();
         self.ensembles.iter_mut().filter_map(move |own| theirs.get(own.name()).map(|&it| (own, it)))
     }
+}
+
+/// Gives a list without weights those that are stored for it. The run may hold their only copy.
+fn keep_weights(own: &mut [Tag], stored: &[Tag]) -> Outcome<()> {
+    let has_weights = |tags: &[Tag]| tags.iter().any(|tag| tag.weight.is_some());
+    if has_weights(own) || !has_weights(stored) {
+        return Ok(());
+    }
+    for (position, tag) in own.iter_mut().enumerate() {
+        let same =
+            stored.get(position).filter(|it| (it.replica, it.number) == (tag.replica, tag.number));
+        tag.weight = same.and_then(|it| it.weight);
+        if tag.weight.is_none() {
+            return Err(format!(
+                "the run's files have weights, and {} has none: give `reweighting`, or choose another \
+                 output folder",
+                tag.name
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// The order of `now` in which the files of `before` keep their places, up to the first that is gone,

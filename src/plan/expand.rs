@@ -28,8 +28,9 @@ fn keys(input: &Value, schema: &Value) -> Checked<InputKeys> {
         .map_err(|error| Place(error.path().to_string()).problem(error.inner()))
 }
 
-pub fn earlier(input: &Value, folder: &Path) -> Checked<Vec<PathBuf>> {
-    keys(input, &schema())?.run.earlier(folder, &Place::default().key("run"))
+/// The seed that the input gives, and what its `run.earlier` names as it is written.
+pub fn origins(input: &Value) -> Checked<(Option<u64>, Vec<PathBuf>)> {
+    keys(input, &schema()).map(|keys| (keys.seed, keys.run.earlier))
 }
 
 /// `folder` is that of the input file.
@@ -70,6 +71,7 @@ pub fn expand(input: &Value, folder: &Path, known: &Known) -> Checked<Plan> {
         &pending,
         &listed,
         &schema["properties"]["ensembles"]["items"],
+        known,
         folder,
     )?;
     for (index, window) in analysis.settings.fits.plateaux.iter().enumerate() {
@@ -82,14 +84,10 @@ pub fn expand(input: &Value, folder: &Path, known: &Known) -> Checked<Plan> {
     let reason = "there is nothing to do: give \"campaign\", \"ensembles\" or \"analysis\"";
     top.require(wants_mass || !ensembles.is_empty(), reason)?;
     Ok(Plan {
-        seed: keys.seed.unwrap_or(1),
+        seed: keys.seed.unwrap_or(Plan::DEFAULT_SEED),
         ensembles,
         pending,
-        run: keys.run.resolve(
-            keys.campaign.is_some().then_some(&analysis),
-            folder,
-            &top.key("run"),
-        )?,
+        run: keys.run.resolve(keys.campaign.is_some().then_some(&analysis), &top.key("run"))?,
         analysis: wants_mass.then_some(analysis),
     })
 }
@@ -99,15 +97,16 @@ fn add_listed(
     pending: &[Study],
     listed: &[Value],
     schema: &Value,
+    known: &Known,
     folder: &Path,
 ) -> Checked {
     let mut names: HashSet<String> =
-        ensembles.iter().chain(pending).map(|known| known.name().clone()).collect();
+        ensembles.iter().chain(pending).map(|it| it.name().clone()).collect();
     let mut files = 0;
     for (index, entry) in listed.iter().enumerate() {
         let place = Place::default().key("ensembles").index(index);
         for point in variants(entry, schema, &place)? {
-            let study = resolve_point(point?, index, &place, folder)?;
+            let study = resolve_point(point?, index, known, &place, folder)?;
             let (name, at_name) = (study.name(), place.key("name"));
             at_name.require(!name.contains(char::is_control), "it holds a control character")?;
             let reason = format_args!("{name:?} is longer than {LONGEST_NAME} bytes");
@@ -131,18 +130,21 @@ fn add_listed(
 fn resolve_point(
     point: Variant<EnsembleKeys>,
     entry: usize,
+    known: &Known,
     place: &Place,
     folder: &Path,
 ) -> Checked<Study> {
     let Variant { keys, coordinates } = point;
-    let mut study = keys.resolve(place, folder)?;
+    let mut name = keys.name(place)?;
     for (key, value) in &coordinates {
         let in_default_name = ["L", "T", "beta", "kappa", "theta"].contains(&key.as_str());
         if keys.name.is_some() || !in_default_name {
             let short_key = key.rsplit('.').next().unwrap_or(key);
-            study.ensemble.name += &format!("_{short_key}{value}");
+            name += &format!("_{short_key}{value}");
         }
     }
+    let mut study =
+        known.resolve(&EnsembleKeys { name: Some(name), ..keys.clone() }, place, folder)?;
     if !coordinates.is_empty() {
         let name = keys.name.unwrap_or_else(|| format!("scan{entry}"));
         study.scan = Some(ScanPoint { name, coordinates });
@@ -151,23 +153,7 @@ fn resolve_point(
 }
 
 impl RunKeys {
-    fn earlier(&self, folder: &Path, place: &Place) -> Checked<Vec<PathBuf>> {
-        let locate = |(index, path)| {
-            let (path, place) = (folder.join(path), place.key("earlier").index(index));
-            let found = path.canonicalize();
-            let path = found.map_err(|why| place.problem(format!("{}: {why}", path.display())))?;
-            place.require(path.to_str().is_some(), "its full path is not UTF-8 text").map(|()| path)
-        };
-        self.earlier.iter().enumerate().map(locate).collect()
-    }
-
-    fn resolve(
-        &self,
-        campaign: Option<&Analysis>,
-        folder: &Path,
-        place: &Place,
-    ) -> Checked<RunSettings> {
-        let earlier = self.earlier(folder, place)?;
+    fn resolve(&self, campaign: Option<&Analysis>, place: &Place) -> Checked<RunSettings> {
         let place = place.key("target");
         let goals = self.target.as_ref().map(|goal| (goal.relative_error, goal.core_hours));
         let target = match goals {
@@ -195,7 +181,7 @@ impl RunKeys {
             network: self.network.unwrap_or_default(),
             target,
             aim,
-            earlier,
+            earlier: Vec::new(),
             counted: Default::default(),
         })
     }

@@ -3,10 +3,11 @@
 mod continuation;
 mod expand;
 mod file;
+mod kept;
 mod keys;
 mod resolved;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod union;
 
 pub use file::{Input, read};

@@ -23,6 +23,8 @@ pub struct Plan {
 }
 
 impl Plan {
+    pub const DEFAULT_SEED: u64 = 1;
+
     /// What a user should know before the work: results that are asked for and will be missing.
     pub fn forewarnings(&self) -> Vec<String> {
         let Some(analysis) = &self.analysis else { return Vec::new() };
@@ -32,15 +34,6 @@ impl Plan {
             .into_iter()
             .filter_map(|(what, why)| Some(format!("will be no {what}, as {}", why?)))
             .collect()
-    }
-
-    /// Reads a plan of any release.
-    pub fn upgraded<'de, D: serde::Deserializer<'de>>(stored: D) -> Result<Self, D::Error> {
-        let mut plan = Self::deserialize(stored)?;
-        if let Some(analysis) = &mut plan.analysis {
-            analysis.name_two_thetas(plan.ensembles.iter().chain(&plan.pending).map(Study::name));
-        }
-        Ok(plan)
     }
 }
 

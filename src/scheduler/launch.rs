@@ -110,7 +110,7 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
         // The survey refuses changed physics, so the stored plan and data are replaced only after it.
         let look = || Stock::take(&root, Some(claim.ticket()), &manifest, machine.ranks);
         let go_on = || stop_that_is_due(signals, &tally).map_or(Ok(()), |it| Err(stopped(it)));
-        let Stock { strands, measured, additions } = Stock::showing(&last_round, look, go_on)?;
+        let Stock { strands, measured, additions, .. } = Stock::showing(&last_round, look, go_on)?;
         to_copy.take().map_or(Ok(()), |earlier| earlier.copy_to(&root))?;
         manifest.write(&root)?;
         if last_round.is_empty() {

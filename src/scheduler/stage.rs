@@ -1,15 +1,18 @@
 //! From an input to the plan of a job, given what its folder and the earlier runs hold.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use super::forecast::forecast;
 use super::shard::Shard;
 use super::stock::Stock;
+use crate::campaign::Known;
 use crate::campaign::tuning::Tuning;
 use crate::ensemble::files::preview;
 use crate::error::Result;
 use crate::plan::Input;
-use crate::store::{Earlier, Manifest};
+use crate::store::{Earlier, Manifest, upgrade};
+use crate::study::Study;
 use crate::words::count;
 
 pub struct Stage {
@@ -20,20 +23,30 @@ pub struct Stage {
 
 impl Stage {
     pub fn new(input: Input, shard: Option<Shard>, output: &Path) -> Result<Self> {
-        Ok(Self { earlier: Earlier::of(&input.earlier()?, output)?, input, shard })
+        Ok(Self { earlier: Earlier::of(&input, output)?, input, shard })
     }
 
     /// `stored` is that of the job or the round before. `tuning` replaces its own.
     pub fn manifest(&self, stored: Option<&Manifest>, tuning: Option<Tuning>) -> Result<Manifest> {
-        let mut known = stored.map(|it| it.plan.known()).unwrap_or_default();
+        let before = stored.map(Manifest::whole_plan);
+        let studies = || before.iter().flat_map(|it| &it.ensembles);
+        let mut known = before.as_ref().map(|it| it.known()).unwrap_or_default();
         known.tuning = tuning.unwrap_or(known.tuning);
-        let mut plan = self.input.plan(&known.and(&self.earlier.known()))?;
-        self.earlier.repeat_chains(&mut plan);
-        stored.into_iter().for_each(|it| plan.continue_from(&it.plan));
+        // With the seed of earlier runs, a plan makes their fields again, and so can add measurements to them.
+        let seed = self.input.seed(before.as_ref())?;
+        known.continued = Known::by_name(studies().chain(self.earlier.studies(|it| it == seed)));
+        known.others = Known::by_name(self.earlier.studies(|it| it != seed));
+
+        let mut plan = self.input.continuing(before.as_ref(), known.and(&self.earlier.known()))?;
+        before.iter().for_each(|before| upgrade::keep_second_theta_fields(&mut plan, before));
         self.earlier.count(&mut plan)?;
+        let listed: HashSet<_> = plan.ensembles.iter().map(Study::name).collect();
+        let unlisted = studies().filter(|it| !listed.contains(it.name())).cloned().collect();
         let decisions = stored.map(|it| it.decisions.clone()).unwrap_or_default();
         let shard = self.shard.map(|shard| shard.names(&plan)).transpose()?;
-        Ok(Manifest::new(plan, shard, decisions))
+        let mut manifest = Manifest::new(plan, shard, decisions);
+        manifest.unlisted = unlisted;
+        Ok(manifest)
     }
 
     /// What a fresh run would cost, and which results it would lack.
@@ -52,10 +65,7 @@ impl Stage {
     pub fn continued_run(&self, root: &Path) -> Result<Option<String>> {
         let Some(stored) = Manifest::read(root)? else { return Ok(None) };
         let manifest = self.manifest(Some(&stored), None)?;
-        let Stock { measured, additions, .. } = Stock::take(root, None, &manifest, 1)?;
-        let wanted = manifest.plan.ensembles.iter().map(|it| manifest.wanted(&it.ensemble));
-        let new: usize =
-            wanted.zip(&measured).map(|(wanted, &held)| wanted.saturating_sub(held)).sum();
+        let Stock { measured, new, additions, .. } = Stock::take(root, None, &manifest, 1)?;
         let (held, new) = (count(measured.iter().sum(), "configuration"), count(new, "new one"));
         let head = format!(
             "{} has measurements on {held}, and the input asks for {new}.\n",

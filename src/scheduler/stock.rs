@@ -1,10 +1,13 @@
 //! What a run folder holds and what it lacks, as rank 0 sees it.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::additions::Addition;
 use super::strand::{Strand, strands};
+use crate::ensemble::Ensemble;
 use crate::error::Result;
 use crate::store::{self, Holdings, Manifest, Ticket};
 
@@ -18,6 +21,8 @@ pub struct Stock {
     pub strands: Vec<Strand>,
     /// The measurements that it has of each ensemble.
     pub measured: Vec<usize>,
+    /// The configurations that it is to get besides.
+    pub new: usize,
     pub additions: Vec<Addition>,
 }
 
@@ -34,7 +39,9 @@ impl Stock {
             let held = store::survey(root, ticket, manifest.plan.seed, study)?;
             stock.measured.push(held.values().map(Holdings::measurements).sum());
             if manifest.owns(&study.ensemble) {
-                let own = strands(position, study, manifest.wanted(&study.ensemble), &held, ranks);
+                let wanted = manifest.wanted(&study.ensemble);
+                let own = strands(position, study, wanted, &held, ranks);
+                stock.new += lacking(&study.ensemble, wanted, &held);
                 stock.additions.extend(Addition::of(study, &held, &own)?);
                 stock.strands.extend(own);
             }
@@ -73,6 +80,16 @@ impl Stock {
         };
         self.strands.iter().any(|lacking| done.iter().any(|it| overlap(lacking, it)))
     }
+}
+
+/// A replica that is longer than its share does not make up for another.
+fn lacking(ensemble: &Ensemble, wanted: usize, held: &BTreeMap<usize, Holdings>) -> usize {
+    let lengths = ensemble.chain().map_or(vec![wanted], |chain| chain.replica_lengths(wanted));
+    let gaps = |(replica, length)| match held.get(&replica) {
+        Some(held) => held.missing(length).iter().map(Range::len).sum(),
+        None => length,
+    };
+    lengths.into_iter().enumerate().map(gaps).sum()
 }
 
 #[cfg(test)]

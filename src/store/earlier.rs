@@ -14,11 +14,12 @@ use crate::campaign::Known;
 use crate::error::{Error, Result};
 use crate::input::normal_form;
 use crate::measurements::Likeness;
-use crate::plan::Plan;
+use crate::plan::{Input, Plan};
 use crate::records::{EnsembleData, Replica};
 use crate::study::Study;
 
 pub struct Earlier {
+    paths: Vec<PathBuf>,
     pieces: Vec<Piece>,
     /// `None` if the input names none.
     run: Option<Run>,
@@ -26,13 +27,14 @@ pub struct Earlier {
 
 impl Earlier {
     /// Whatever is wrong with them is bad input. The run's `own` folder may be among them, and is left out.
-    pub fn of(paths: &[PathBuf], own: &Path) -> Result<Self> {
+    pub fn of(input: &Input, own: &Path) -> Result<Self> {
+        let paths = input.earlier(|_| false)?;
         let read = || {
-            let mut others = sources(paths)?;
+            let mut others = sources(&paths)?;
             others.retain(|path| path.canonicalize().ok() != own.canonicalize().ok());
             let pieces = pieces(&others, true)?;
             let run = (!pieces.is_empty()).then(|| merge(&pieces)).transpose()?;
-            Ok(Self { pieces, run })
+            Ok(Self { paths: paths.clone(), pieces, run })
         };
         read().map_err(refusal)
     }
@@ -44,8 +46,8 @@ impl Earlier {
 
     /// Enters their measurements in the plan, and refuses other physics.
     pub fn count(&self, plan: &mut Plan) -> Result<()> {
+        plan.run.earlier.clone_from(&self.paths);
         let Some(run) = &self.run else { return Ok(()) };
-        plan.keep_released_masses(&run.plan);
         let others = self.pieces.iter().map(|it| (&it.manifest.plan, it.path.as_path()));
         check_compatible(others.chain([(&*plan, Path::new("the input"))])).map_err(refusal)?;
         for study in plan.ensembles.iter().filter(|it| it.ensemble.chain().is_some()) {
@@ -57,11 +59,10 @@ impl Earlier {
         Ok(())
     }
 
-    /// With their seed, a plan makes their fields again, and so can add measurements to them.
-    pub fn repeat_chains(&self, plan: &mut Plan) {
-        let seed = plan.seed;
-        let same = self.pieces.iter().map(|it| &it.manifest.plan).filter(|it| it.seed == seed);
-        same.for_each(|earlier| plan.keep_chains(earlier));
+    /// Their ensembles, as far as those were made with one of the `seeds`.
+    pub fn studies(&self, seeds: impl Fn(u64) -> bool) -> impl Iterator<Item = &Study> {
+        let plans = self.pieces.iter().map(|piece| &piece.manifest.plan);
+        plans.filter(move |plan| seeds(plan.seed)).flat_map(|plan| &plan.ensembles)
     }
 
     /// Whether some of them were made with this seed.

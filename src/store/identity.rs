@@ -102,6 +102,7 @@ fn generation(ensemble: &Ensemble, seed: Option<u64>) -> Value {
             "algorithm": if chain.hmc.is_some() { "hmc" } else { "heatbath" },
             "overrelaxations": chain.overrelaxations,
             "precision": chain.precision,
+            "centre_moves": chain.centre_moves,
         });
         if let (Some(keys), Value::Object(hmc)) = (keys.as_object_mut(), json!(chain.hmc)) {
             keys.extend(hmc);

@@ -8,9 +8,11 @@ use serde::{Deserialize, Serialize};
 
 use super::data::Decision;
 use super::files::write_atomically;
+use super::upgrade;
 use crate::ensemble::{Ensemble, Source};
 use crate::error::{Error, Result};
 use crate::plan::Plan;
+use crate::study::Study;
 
 /// The version of the whole run folder. It rises only when older programs would misread it.
 pub(super) const FORMAT_VERSION: u32 = 1;
@@ -31,19 +33,29 @@ pub(super) fn check_version(path: &Path, version: u32) -> Result<()> {
 pub struct Manifest {
     format_version: u32,
     program_version: String,
-    #[serde(deserialize_with = "Plan::upgraded")]
+    #[serde(deserialize_with = "upgrade::plan")]
     pub plan: Plan,
     /// The ensembles that this folder works on, if it is a shard.
     #[serde(default)]
     pub shard: Option<Vec<String>>,
     #[serde(default)]
     pub decisions: Vec<Decision>,
+    /// Ensembles that the input no longer lists. Their settings and weights are stored only here.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unlisted: Vec<Study>,
 }
 
 impl Manifest {
     pub fn new(plan: Plan, shard: Option<Vec<String>>, decisions: Vec<Decision>) -> Self {
-        let program_version = PROGRAM_VERSION.into();
-        Self { format_version: FORMAT_VERSION, program_version, plan, shard, decisions }
+        let (program_version, unlisted) = (PROGRAM_VERSION.into(), Vec::new());
+        Self { format_version: FORMAT_VERSION, program_version, plan, shard, decisions, unlisted }
+    }
+
+    /// The plan with every ensemble that the folder has had.
+    pub fn whole_plan(&self) -> Plan {
+        let mut plan = self.plan.clone();
+        plan.ensembles.extend_from_slice(&self.unlisted);
+        plan
     }
 
     pub(super) fn path(root: &Path) -> PathBuf {

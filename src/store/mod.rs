@@ -26,6 +26,7 @@ mod survey;
 #[cfg(test)]
 pub mod tests;
 mod union;
+pub mod upgrade;
 mod writer;
 
 pub use checkpoint::{CheckpointReader, CheckpointWriter};

@@ -16,7 +16,7 @@ const ROUNDED_PLAQUETTE: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Origin {
-    /// Of the file's first 64 KiB. The first release stored nothing else.
+    /// Of the file's first 64 KiB. It serves where no signature is stored.
     fingerprint: u64,
     /// Of its path, size and times. While they stay, it need not be read again.
     stamp: u64,

@@ -48,7 +48,7 @@ impl EnsembleKeys {
         let (source, listing) = self.source(wanted, action, place)?;
         let start =
             self.start.as_ref().map(|name| wanted.start(name, &place.key("start"))).transpose()?;
-        let name = self.name.clone().unwrap_or_else(|| self.default_name(shape));
+        let name = self.name(place)?;
         let ensemble = Ensemble { name, shape, background, source, action, listing, start };
         let setting = Setting { ensemble: &ensemble, coefficients, light, place };
         let measurements = Measurements::resolve(&self.measure, &setting)?;
@@ -61,6 +61,10 @@ impl EnsembleKeys {
             grid: self.grid,
             scan: None,
         })
+    }
+
+    pub fn name(&self, place: &Place) -> Checked<String> {
+        self.name.clone().map_or_else(|| Ok(self.default_name(self.shape(place)?)), Ok)
     }
 
     fn source(

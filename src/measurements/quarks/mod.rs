@@ -14,7 +14,6 @@ mod parts;
 mod periodic;
 mod plots;
 mod point;
-mod released;
 mod samples;
 mod settings;
 mod sf;

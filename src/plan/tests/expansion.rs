@@ -216,18 +216,6 @@ fn order_one_over_m_adds_a_second_theta_and_a_flat_lattice_to_each_box() {
     assert_eq!(kept, fixed.ensembles);
     let half = added.iter().find(|it| it.name() == "step_u3.48_L6_1m_half").unwrap();
     assert_eq!((half.ensemble.shape.t, quarks(half).choices.theta2), (3, Some(1.0)));
-
-    // The first release had fields of their own for the second θ, and its runs keep them.
-    let known = Known { apart: ["match_L12".into()].into(), ..Known::default() };
-    let old = input("one-over-m").plan(&known).unwrap();
-    assert_eq!(
-        (&old.ensembles[0], chain(&old.ensembles[1]).measurements),
-        (&fixed.ensembles[0], 30)
-    );
-    assert_eq!(
-        (old.ensembles[1].name().as_str(), old.known().apart),
-        ("match_L12_1m_full", known.apart)
-    );
 }
 
 #[test]

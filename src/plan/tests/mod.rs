@@ -5,17 +5,31 @@ mod continuation;
 mod expansion;
 mod interpolation;
 mod refusals;
-mod released;
 mod spelling;
 
-use super::file::read;
+use serde_json::Value;
+
+use super::file::{Input, read};
 use super::resolved::Plan;
+use crate::campaign::Known;
 use crate::error::{Error, Result};
 
 fn read_bytes(bytes: impl AsRef<[u8]>) -> Result<Plan> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     read(file.path())
+}
+
+pub fn fresh(input: &Value) -> Plan {
+    read_bytes(input.to_string()).unwrap()
+}
+
+/// The plan of an input in the folder of a `stored` run.
+pub fn continued(input: &Value, stored: &Plan) -> Result<Plan> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, input.to_string()).unwrap();
+    let known = Known { continued: Known::by_name(&stored.ensembles), ..stored.known() };
+    Input::open(file.path())?.continuing(Some(stored), known)
 }
 
 /// An input with one ensemble.

@@ -1,11 +1,12 @@
 //! One run's copy of a replica, and how its fields are recognised.
 
-use crate::ensemble::{Ensemble, Source, Tag};
+use crate::ensemble::{Ensemble, Tag};
 use crate::formats::Signature;
 use crate::hqet::Outcome;
 use crate::measurements::Translation;
 use crate::records::Replica;
 use crate::store::segment::Segment;
+use crate::store::upgrade;
 
 /// What rounding the links to single precision does to a mean plaquette.
 const SINGLE_PRECISION: f64 = 1e-8;
@@ -56,20 +57,11 @@ impl Candidate<'_> {
         stored.unwrap_or_else(|| Signature::of_plaquette(self.plaquette(row)))
     }
 
-    /// One for each row. The plans of the first release have none, and their files count from 1.
+    /// One for each row.
     pub fn tags(&self) -> Vec<Tag> {
-        let paths = if let Source::Files(paths) = &self.ensemble.source { &paths[..] } else { &[] };
-        let tag = |row: usize| {
-            let listed = self.ensemble.listing.as_ref().and_then(|it| it.tags.get(row).cloned());
-            listed.unwrap_or_else(|| Tag {
-                name: paths.get(row).map(|path| path.display().to_string()).unwrap_or_default(),
-                series: self.piece.to_string(),
-                replica: None,
-                number: Some(row as u64 + 1),
-                may_repeat: self.ensemble.action.sea.is_some(),
-                weight: None,
-            })
-        };
-        (0..self.segment.data.len()).map(tag).collect()
+        let listed = self.ensemble.listing.as_ref().map(|listing| listing.tags.clone());
+        let mut tags = listed.unwrap_or_else(|| upgrade::tags(self.ensemble, self.piece));
+        tags.resize_with(self.segment.data.len(), Tag::default);
+        tags
     }
 }

@@ -66,7 +66,7 @@ impl Union {
         let signatures: Vec<_> =
             rows.iter().map(|&(list, row, _)| lists[list].signature(row)).collect();
         let original = Signature::first_occurrences(&signatures);
-        // Chains have no signatures, and neither have the files of the first release.
+        // Chains have no signatures, and stored files may lack them.
         let lacks_some =
             lists.iter().flat_map(|it| &it.segment.origins).any(|it| it.signature.is_none());
         let unsigned = chains.iter().chain(lists.iter().filter(|_| lacks_some));

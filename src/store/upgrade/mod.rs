@@ -1,0 +1,9 @@
+//! All that is known of what earlier releases stored. It turns their data into today's form.
+
+mod heavy_masses;
+mod plans;
+#[cfg(test)]
+mod tests;
+
+pub use plans::keep_second_theta_fields;
+pub(super) use plans::{plan, tags};
