@@ -36,9 +36,11 @@ impl Results {
     }
 
     /// The same for several at once. Runs with other seeds add up, and a chain counts once.
+    /// Runs whose settings differ are refused.
     pub fn of_runs(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
-        store::read(&paths).map(|run| Self::of(&run)).map_err(Error)
+        let run = store::read(&paths).map_err(Error)?;
+        run.require_agreement().map(|()| Self::of(&run)).map_err(Error)
     }
 
     /// Analyses an input file as if nothing had been measured, so from its printed numbers alone.

@@ -195,7 +195,8 @@ json.dump([numbers, data['X/HYP2'].dvalue], sys.stdout)";
     let seen = finish(Command::new("python3").args(["-c", script]).arg(export)).expect_status(0);
     let (numbers, error): (Vec<Vec<u64>>, f64) = serde_json::from_str(&seen.stdout).unwrap();
     assert_eq!(numbers, [Vec::from_iter((8..=18).step_by(2)), Vec::from_iter(7..=18)]);
-    let own = found["ensembles"]["a"]["observables"]["X/HYP2"]["error"].as_f64().unwrap();
+    let observable = &found["ensembles"]["a"]["observables"]["X/HYP2"];
+    let own = observable["error"].as_f64().unwrap() / observable["widening"].as_f64().unwrap();
     assert!((error / own - 1.0).abs() < 1e-6, "{error} for {own}");
 }
 

@@ -1,6 +1,12 @@
 //! Runs are packed, and add up.
 
 mod common;
+#[path = "merge/losses.rs"]
+mod losses;
+#[path = "merge/outputs.rs"]
+mod outputs;
+#[path = "merge/settings.rs"]
+mod settings;
 
 use std::ffi::OsStr;
 use std::fs;

@@ -1,6 +1,7 @@
 //! The run folder's format: other programs read it, and old folders stay usable.
 //!
 //! The folders `tests/run-folder-1*` have the first release's format, and each has its `input.json`.
+//! `run-folder-2` and its packed file `run-folder-2.h5` are of the second release.
 //! The heatbath of `run-folder-1` is older than that release and rounds otherwise, so it cannot be replayed.
 //! They are never written anew: a later format gets folders of its own beside them.
 
@@ -51,6 +52,60 @@ fn its_tuning_hmc_state_and_two_point_functions_open_too() {
     let [found, expected] =
         [&found, &expected].map(|it| &it["ensembles"]["periodic"]["correlators"]);
     common::assert_correlators_agree(found, expected, 1e-12);
+}
+
+#[test]
+fn a_folder_and_a_packed_file_of_the_second_release_open_whole() {
+    let (case, _, expected) = reopened("tests/run-folder-2");
+    let out = case.path("packed");
+    lhqet([Path::new("analyse"), &repository("tests/run-folder-2.h5"), "--output".as_ref(), &out])
+        .expect_status(0);
+    for found in [case.results(), read_json(&out.join("results.json"))] {
+        for (name, ensemble) in expected["ensembles"].as_object().unwrap() {
+            let other = &found["ensembles"][name];
+            assert_eq!(other["replicas"], ensemble["replicas"], "{name}");
+            common::assert_correlators_agree(
+                &other["correlators"],
+                &ensemble["correlators"],
+                1e-13,
+            );
+        }
+    }
+}
+
+#[test]
+fn the_folders_of_both_releases_go_on_with_their_unchanged_inputs() {
+    for name in ["tests/run-folder-1", "tests/run-folder-1-campaign", "tests/run-folder-2"] {
+        let (case, _, expected) = reopened(name);
+        let stored = || Vec::from_iter(case.stored("").iter().map(|it| std::fs::read(it).unwrap()));
+        let before = stored();
+        assert_same_ensembles(&case.run(0, 1), &expected);
+        assert!(before == stored(), "{name}");
+    }
+}
+
+#[test]
+fn a_chain_of_the_second_release_is_extended_as_that_release_would() {
+    let (case, mut input, expected) = reopened("tests/run-folder-2");
+    input["ensembles"][0]["chain"]["measurements"] = json!(4);
+    input["ensembles"][1]["chain"]["measurements"] = json!(3);
+    input["ensembles"][2]["chain"]["measurements"] = json!(3);
+    case.set_input(&input);
+    let found = case.run(0, 1);
+    for (name, checksum) in expected["extended"].as_object().unwrap() {
+        assert_eq!(found["ensembles"][name]["gauge_checksum"], *checksum, "{name}");
+    }
+    assert_eq!(found["ensembles"]["sea"]["measurements"], 3);
+}
+
+#[test]
+fn check_announces_the_measurements_that_further_replicas_bring() {
+    let case = Case::new(&json!({ "ensembles": [small_ensemble("a", 8, 1)] }));
+    case.run(0, 1);
+    case.set_input(&json!({ "ensembles": [small_ensemble("a", 10, 4)] }));
+    let text = lhqet([Path::new("check"), &case.input(), "--output".as_ref(), &case.output()]);
+    assert!(text.expect_status(0).stdout.contains("asks for 7 new ones"));
+    case.start(0, 1).wait().expect_status(0).expect_message("7 measurements to make");
 }
 
 const READER: &str = r#"

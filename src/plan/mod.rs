@@ -6,6 +6,7 @@ mod file;
 mod kept;
 mod keys;
 mod resolved;
+mod settings;
 #[cfg(test)]
 pub mod tests;
 mod union;
@@ -13,3 +14,4 @@ mod union;
 pub use file::{Input, read};
 pub use keys::schema;
 pub use resolved::{Network, Plan, Target};
+pub use settings::Setting;

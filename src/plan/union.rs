@@ -7,26 +7,11 @@ use crate::study::Study;
 impl Plan {
     /// Adds the ensembles and measurements that only `other` has, in their roles. All choices stay as they are.
     pub fn absorb(&mut self, other: &Self) {
-        self.beside(other).for_each(|(own, theirs)| {
-            own.measurements.absorb(&theirs.measurements);
-            own.tau_exp = own.tau_exp.or(theirs.tau_exp);
-        });
+        self.beside(other).for_each(|(own, theirs)| own.measurements.absorb(&theirs.measurements));
         extend_by(&mut self.ensembles, &other.ensembles, Study::name);
         self.pending.retain(|it| other.ensembles.iter().all(|done| done.name() != it.name()));
         let Some(theirs) = &other.analysis else { return };
         let own = self.analysis.get_or_insert_with(|| theirs.clone());
         own.absorb(theirs);
-    }
-
-    /// Whether both have `physical` and `analysis` sections, and these differ.
-    pub fn chooses_otherwise(&self, other: &Self) -> bool {
-        let Some((mut a, mut b)) = self.analysis.clone().zip(other.analysis.clone()) else {
-            return false;
-        };
-        if a.measures_sigma != b.measures_sigma {
-            a.measure_sigma();
-            b.measure_sigma();
-        }
-        (a.physical, a.settings) != (b.physical, b.settings)
     }
 }

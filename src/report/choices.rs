@@ -1,6 +1,6 @@
 //! How to analyse a run, where that differs from its input.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -9,6 +9,7 @@ use crate::campaign::Analysis;
 use crate::correlators::StaticAction;
 use crate::error::{Error, Result};
 use crate::measurements::Change;
+use crate::plan::Input;
 use crate::store::Run;
 
 #[derive(Args, Debug, serde::Deserialize)]
@@ -16,7 +17,7 @@ pub struct Choices {
     /// Drop the first N measurements of every replica
     #[arg(long, value_name = "N", default_value_t = 0)]
     discard: usize,
-    /// Take the `physical` and `analysis` sections from this input
+    /// Take `physical`, `analysis` and any setting in which the runs differ from this input
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
     /// The coarsest L/a in the continuum limits of the steps, such as Sigma_m
@@ -46,21 +47,30 @@ fn action(name: &str) -> std::result::Result<StaticAction, String> {
     serde_json::from_value(name.trim().to_uppercase().into()).map_err(|reason| reason.to_string())
 }
 
+/// Takes an input's `physical` and `analysis`, and its value of each setting in which the runs differ.
+pub(super) fn choose_by(path: &Path, run: &mut Run) -> Result<()> {
+    let refusal = |reason| Error::Input(format!("{}: {reason}", path.display()));
+    let mut given = Input::open(path)?.plan(&run.plan.known())?;
+    given.spell_like(run.ensembles.iter().map(|data| &data.name));
+    let had_conflicts = !run.conflicts.is_empty();
+    if let Some(given) = &given.analysis {
+        let chosen = run.plan.analysis.get_or_insert_default();
+        if let Some(Change { key, old, new }) = given.other_theory(chosen) {
+            return Err(refusal(format!("its `{key}` is {new}, and that of the run is {old}")));
+        }
+        (chosen.physical, chosen.settings) = (given.physical.clone(), given.settings.clone());
+    } else if !had_conflicts {
+        return Err(refusal("no `analysis` or `campaign`".into()));
+    }
+    run.settle_by(&given);
+    Ok(())
+}
+
 impl Choices {
     pub fn apply(self, run: &mut Run) -> Result<()> {
         analysis::discard(run, self.discard);
-        if let Some(path) = &self.input {
-            let missing =
-                || Error::Input(format!("{}: no `analysis` or `campaign`", path.display()));
-            let given = crate::plan::read(path)?.analysis.ok_or_else(missing)?;
-            let chosen = run.plan.analysis.get_or_insert_default();
-            if let Some(Change { key, old, new }) = given.other_theory(chosen) {
-                let reason = format!("its `{key}` is {new}, and that of the run is {old}");
-                return Err(Error::Input(format!("{}: {reason}", path.display())));
-            }
-            (chosen.physical, chosen.settings) = (given.physical, given.settings);
-            run.plan.spell_like(run.ensembles.iter().map(|data| &data.name));
-        }
+        self.input.iter().try_for_each(|input| choose_by(input, run))?;
+        run.require_agreement()?;
         self.choose_fits(run.plan.analysis.as_mut())
     }
 

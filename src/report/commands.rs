@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use super::choices::Choices;
-use super::output::{finish, print};
-use super::{export as files, html};
+use super::choices::{Choices, choose_by};
+use super::export as files;
+use super::output::{finish, print, write_report};
 use crate::analysis::Findings;
 use crate::error::{Error, Result};
-use crate::store::{self, Run};
+use crate::store::{self, Output, Run, publish};
 
 /// Which measurements, and how to analyse them.
 #[derive(Args, Debug)]
@@ -47,6 +47,9 @@ pub struct ExportArgs {
     /// Where to write [default: export/ where `analyse` would write]
     #[arg(long, value_name = "DIR")]
     output: Option<PathBuf>,
+    /// Take `physical`, `analysis` and any setting in which the runs differ from this input
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -62,22 +65,23 @@ pub fn analyse(args: AnalyseArgs) -> Result<()> {
 
 pub fn report(args: ReportArgs) -> Result<()> {
     let (run, out) = args.selection.read()?;
-    print(&format!("{}\n", html::write(&Findings::of(&run), &out)?.display()));
-    Ok(())
+    write_report(&Findings::of(&run), &out, "")
 }
 
 pub fn export(args: ExportArgs) -> Result<()> {
-    let run = store::read(&args.folders)?;
+    let mut run = store::read(&args.folders)?;
+    args.input.iter().try_for_each(|input| choose_by(input, &mut run))?;
+    run.require_agreement()?;
     let out =
         args.output.map_or_else(|| home(&args.folders).map(|home| home.join("export")), Ok)?;
     run.warnings.iter().for_each(|warning| log::warn!("{warning}"));
     let findings = Findings::of(&run);
     let mut written = Vec::new();
     if args.format != Some(Format::Csv) {
-        written.extend(files::pyerrors(&findings, &out)?);
+        written.extend(publish(&out, Output::Pyerrors, |draft| files::pyerrors(&findings, draft))?);
     }
     if args.format != Some(Format::Pyerrors) {
-        written.extend(files::csv(&findings, &out)?);
+        written.extend(publish(&out, Output::Csv, |draft| files::csv(&findings, draft))?);
     }
     if written.is_empty() {
         return Err(Error::Failed("there are no measurements to export".into()));

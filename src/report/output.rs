@@ -6,26 +6,37 @@ use std::path::Path;
 use super::{html, summary, tables};
 use crate::analysis::Findings;
 use crate::error::Result;
-use crate::store::{Run, file_name, write_atomically};
+use crate::store::{Output, Run, file_name, publish, write_atomically};
 
 /// Analyses a run, prints the summary, and writes the results and the report into `out`.
 pub fn finish(run: &Run, out: &Path) -> Result<()> {
     let findings = Findings::of(run);
     print(&summary::full(&findings));
-    let results = out.join("results.json");
-    write_atomically(&results, format!("{:#}\n", findings.to_json()))?;
-    for scan in findings.scans() {
-        let path = out.join("scans").join(file_name(scan.name) + ".csv");
-        write_atomically(&path, tables::scan_numbers(&scan).csv())?;
-    }
-    let report = html::write(&findings, out)?;
-    print(&format!("Results: {}\nReport:  {}\n", results.display(), report.display()));
+    let results = publish(out, Output::Results, |draft| {
+        for scan in findings.scans() {
+            let path = draft.join("scans").join(file_name(scan.name) + ".csv");
+            write_atomically(&path, tables::scan_numbers(&scan).csv())?;
+        }
+        let results = draft.join("results.json");
+        write_atomically(&results, format!("{:#}\n", findings.to_json())).map(|()| vec![results])
+    })?;
+    results.iter().for_each(|path| print(&format!("Results: {}\n", path.display())));
+    write_report(&findings, out, "Report:  ")
+}
+
+/// Prints the path of the page after `label`.
+pub(super) fn write_report(findings: &Findings, out: &Path, label: &str) -> Result<()> {
+    let pages = publish(out, Output::Report, |draft| Ok(vec![html::write(findings, draft)?]))?;
+    pages.iter().for_each(|path| print(&format!("{label}{}\n", path.display())));
     Ok(())
 }
 
 /// The results that the measurements on disk already give. Nothing is written.
 pub fn so_far(run: &Run) -> String {
-    summary::brief(&Findings::of(run))
+    match run.require_agreement() {
+        Ok(()) => summary::brief(&Findings::of(run)),
+        Err(conflict) => format!("There are no results, as {conflict}.\n"),
+    }
 }
 
 pub(super) fn print(text: &str) {

@@ -72,21 +72,22 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
     };
     // Other ranks may have another working directory.
     let root = std::path::absolute(&output).map_err(|reason| Error::file(&output, reason))?;
-    let stage = Stage::new(input, shard, &root)?;
-    let staged = |stored: Option<&Manifest>, tuning| -> Result<_> {
+    let mut stage = Stage::new(input, shard, &root)?;
+    let staged = |stage: &Stage, stored: Option<&Manifest>, tuning| -> Result<_> {
         let manifest = stage.manifest(stored, tuning)?;
         Ok((layouts(&manifest, machine)?, manifest))
     };
     // Bad input is refused before the folder is touched.
     let seen = Manifest::read(&root).ok().flatten();
-    let (mut layouts, mut manifest) = staged(seen.as_ref(), None)?;
+    let (mut layouts, mut manifest) = staged(&stage, seen.as_ref(), None)?;
     let mut tally = Tally::new(machine, started, wall_seconds);
     let advice = shard.map_or("", |_| ". Give each shard its own --output, such as DIR/shard-I");
     let claim = Claim::take(&root, tally.job(None), advice)?;
     // The job before may have gone on until now.
     let stored = Manifest::read(&root)?;
     if stored != seen {
-        (layouts, manifest) = staged(stored.as_ref(), None)?;
+        stage.read_earlier_again(&root)?;
+        (layouts, manifest) = staged(&stage, stored.as_ref(), None)?;
     }
     let (ranks, threads) = (count(machine.ranks, "rank"), count(machine.threads, "thread"));
     log::info!(
@@ -105,13 +106,16 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
     }
 
     let (mut last_round, mut calibration) = (Vec::new(), Calibration::default());
-    let mut to_copy = Some(&stage.earlier);
+    let mut is_first_round = true;
     loop {
         // The survey refuses changed physics, so the stored plan and data are replaced only after it.
         let look = || Stock::take(&root, Some(claim.ticket()), &manifest, machine.ranks);
         let go_on = || stop_that_is_due(signals, &tally).map_or(Ok(()), |it| Err(stopped(it)));
         let Stock { strands, measured, additions, .. } = Stock::showing(&last_round, look, go_on)?;
-        to_copy.take().map_or(Ok(()), |earlier| earlier.copy_to(&root))?;
+        if std::mem::take(&mut is_first_round) {
+            stage.earlier.copy_to(&root)?;
+            stored.iter().try_for_each(|it| it.keep_replaced_weights(&manifest, claim.ticket()))?;
+        }
         manifest.write(&root)?;
         if last_round.is_empty() {
             additions.iter().for_each(|addition| log::info!("{addition}"));
@@ -119,10 +123,11 @@ fn lead(world: &World, signals: &Signals, launch: Launch, started: Instant) -> R
         if strands.is_empty() {
             claim.report(tally.job(None));
             claim.save()?;
-            let run = store::read(std::slice::from_ref(&root))?;
+            let run = store::read_folder(&root)?;
             // Whatever goes wrong from here on, what has been measured is reported.
-            let tuned = next_tuning(&run)
-                .and_then(|next| next.map(|it| staged(Some(&manifest), Some(it))).transpose());
+            let tuned = next_tuning(&run).and_then(|next| {
+                next.map(|it| staged(&stage, Some(&manifest), Some(it))).transpose()
+            });
             if let Some(next) =
                 tuned.or_else(|error| report::finish(&run, &output).and(Err(error)))?
             {

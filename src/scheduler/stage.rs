@@ -26,6 +26,11 @@ impl Stage {
         Ok(Self { earlier: Earlier::of(&input, output)?, input, shard })
     }
 
+    /// For a folder in which another job has been at work meanwhile.
+    pub fn read_earlier_again(&mut self, output: &Path) -> Result<()> {
+        Earlier::of(&self.input, output).map(|earlier| self.earlier = earlier)
+    }
+
     /// `stored` is that of the job or the round before. `tuning` replaces its own.
     pub fn manifest(&self, stored: Option<&Manifest>, tuning: Option<Tuning>) -> Result<Manifest> {
         let before = stored.map(Manifest::whole_plan);

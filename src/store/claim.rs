@@ -17,6 +17,7 @@ use serde::{Deserialize, Serialize};
 use super::data::Job;
 use super::files::{numbered, remove_partial_files, write_atomically};
 use super::owner::{Life, Owner};
+use super::upgrade;
 use crate::error::{Error, Result};
 use crate::parallel::lock;
 
@@ -45,6 +46,11 @@ pub struct Ticket {
 impl Ticket {
     pub fn root(&self) -> &Path {
         &self.root
+    }
+
+    /// Counted from 1.
+    pub(super) fn job(&self) -> usize {
+        self.job
     }
 
     pub(super) fn check(&self) -> Result<()> {
@@ -91,6 +97,7 @@ impl Claim {
             return Err(unwritable(reason));
         }
         remove_partial_files(root);
+        upgrade::remove_partial_configurations(root);
 
         let state = Arc::new(State { job: Mutex::new(file.job.clone()), file: Mutex::new(file) });
         let (stop, stopped) = mpsc::channel();

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
-use crate::plan::{self, Plan, Target};
+use crate::error::{Error, Result};
+use crate::plan::{self, Plan, Setting, Target};
 use crate::records::EnsembleData;
 
 /// The contents of one or several runs.
@@ -19,12 +19,41 @@ pub struct Run {
     pub decisions: Vec<Decision>,
     /// What was found in putting several runs together.
     pub warnings: Vec<String>,
+    /// While there are any, the runs have no common results.
+    pub conflicts: Vec<Conflict>,
+}
+
+/// A setting in which two runs differ.
+#[derive(Clone, Debug)]
+pub struct Conflict {
+    pub setting: Setting,
+    /// It names both values and both runs.
+    pub text: String,
 }
 
 impl Run {
     /// `ensembles` has one entry for each of the plan's.
     pub fn new(plan: Plan, ensembles: Vec<EnsembleData>) -> Self {
-        Self { plan, ensembles, jobs: Vec::new(), decisions: Vec::new(), warnings: Vec::new() }
+        let (jobs, decisions, warnings, conflicts) = Default::default();
+        Self { plan, ensembles, jobs, decisions, warnings, conflicts }
+    }
+
+    /// Takes from `given` each setting in which the runs differ, as far as it has them.
+    pub fn settle_by(&mut self, given: &Plan) {
+        let (offered, mut chosen) = (given.settings(&self.plan), BTreeMap::new());
+        self.conflicts.retain(|Conflict { setting, .. }| {
+            chosen.extend(offered.get(setting).map(|value| (setting.clone(), value.clone())));
+            !offered.contains_key(setting)
+        });
+        self.plan.set(&chosen);
+    }
+
+    pub fn require_agreement(&self) -> Result<()> {
+        self.conflicts.first().map_or(Ok(()), |Conflict { text, .. }| {
+            Err(Error::Input(format!(
+                "the runs differ: {text}. Choose with --input, and an input that has this key"
+            )))
+        })
     }
 
     /// As if nothing had been measured.

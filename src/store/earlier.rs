@@ -1,15 +1,19 @@
 //! The data that an input names in `run.earlier`. They count towards its statistics.
 //!
-//! A job copies them into its folder, which can then be moved and analysed on its own.
+//! A job copies them into its folder, which can then be moved, analysed and continued on its own.
+//! The copy may by then be the only one, so it loses nothing whatever a later input names.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::copies::drop_copies;
 use super::data::Run;
+use super::manifest::Manifest;
 use super::merge::{check_compatible, merge};
 use super::packed;
-use super::piece::Piece;
-use super::read::{earlier_copy, pieces, sources};
+use super::piece::{Kind, Piece};
+use super::read::pieces;
+use super::sealed::{self, DAMAGED, Fault};
+use super::sources::{Sources, earlier_copy, real};
 use crate::campaign::Known;
 use crate::error::{Error, Result};
 use crate::input::normal_form;
@@ -19,22 +23,63 @@ use crate::records::{EnsembleData, Replica};
 use crate::study::Study;
 
 pub struct Earlier {
+    /// What this input and those before it have named.
     paths: Vec<PathBuf>,
     pieces: Vec<Piece>,
-    /// `None` if the input names none.
+    /// `None` if there are none.
     run: Option<Run>,
+    is_copy_damaged: bool,
 }
 
 impl Earlier {
-    /// Whatever is wrong with them is bad input. The run's `own` folder may be among them, and is left out.
+    /// Those that the input names, and those of which the run's `own` folder has a copy.
+    ///
+    /// Whatever is wrong with them is bad input. That folder may be among them, and is left out.
     pub fn of(input: &Input, own: &Path) -> Result<Self> {
-        let paths = input.earlier(|_| false)?;
+        let (copy, stored) = (earlier_copy(own), Manifest::read(own).ok().flatten());
+        let is_copy_damaged =
+            sealed::has_seal(&copy) && matches!(sealed::open_any(&copy), Err(Fault::Damaged));
+        let has_copy = copy.exists() && !is_copy_damaged;
+        let mut paths =
+            stored.map(|it| it.plan.run.earlier).filter(|_| has_copy).unwrap_or_default();
+        // By the last part alone, as everything may have moved.
+        let is_copied = |path: &Path| paths.iter().any(|it| it.file_name() == path.file_name());
+        let named = input.earlier(is_copied)?;
+        if is_copy_damaged && named.is_empty() {
+            return Err(refusal(Error::file(
+                &copy,
+                format_args!("it {DAMAGED}. Name its runs again, or move it away"),
+            )));
+        }
+        let mut sources = Sources::default();
+        for path in &named {
+            match sources.add(path) {
+                Err(_) if is_copied(path) => {
+                    log::warn!(
+                        "{} is gone or empty, and {} stands in for it",
+                        path.display(),
+                        copy.display()
+                    );
+                }
+                outcome => outcome.map_err(refusal)?,
+            }
+        }
+        sources.found.retain(|path| real(path) != real(own));
+        sources.warnings().iter().for_each(|warning| log::warn!("run.earlier: {warning}"));
+        paths.extend(named);
+        paths.sort();
+        paths.dedup();
+
         let read = || {
-            let mut others = sources(&paths)?;
-            others.retain(|path| path.canonicalize().ok() != own.canonicalize().ok());
-            let pieces = pieces(&others, true)?;
+            let mut pieces = pieces(&sources.found)?;
+            if has_copy {
+                pieces.extend(packed::read(&copy, Kind::Earlier)?);
+            }
+            drop_copies(&mut pieces);
+            pieces.iter_mut().for_each(|piece| piece.kind = Kind::Earlier);
+            Piece::arrange(&mut pieces);
             let run = (!pieces.is_empty()).then(|| merge(&pieces)).transpose()?;
-            Ok(Self { paths: paths.clone(), pieces, run })
+            Ok(Self { paths, pieces, run, is_copy_damaged })
         };
         read().map_err(refusal)
     }
@@ -50,6 +95,15 @@ impl Earlier {
         let Some(run) = &self.run else { return Ok(()) };
         let others = self.pieces.iter().map(|it| (&it.manifest.plan, it.path.as_path()));
         check_compatible(others.chain([(&*plan, Path::new("the input"))])).map_err(refusal)?;
+        let decided =
+            Plan { ensembles: [&plan.ensembles[..], &plan.pending].concat(), ..plan.clone() }
+                .settings(plan);
+        if let Some(open) = run.conflicts.iter().find(|it| !decided.contains_key(&it.setting)) {
+            return Err(Error::Input(format!(
+                "run.earlier: {}. Give this key in the input",
+                open.text
+            )));
+        }
         for study in plan.ensembles.iter().filter(|it| it.ensemble.chain().is_some()) {
             let theirs = run.plan.ensembles.iter().zip(&run.ensembles);
             let theirs = theirs.filter(|it| normal_form(it.0.name()) == normal_form(study.name()));
@@ -70,13 +124,13 @@ impl Earlier {
         self.pieces.iter().any(|piece| piece.manifest.plan.seed == seed)
     }
 
+    /// The copy that this replaces has been read, and is among them.
     pub fn copy_to(&self, root: &Path) -> Result<()> {
         let path = earlier_copy(root);
-        match &self.run {
-            Some(run) => packed::write(&path, &run.plan, &self.pieces),
-            None if path.exists() => fs::remove_file(&path).map_err(|why| Error::file(&path, why)),
-            None => Ok(()),
+        if self.is_copy_damaged {
+            sealed::set_aside(&path, "It is made anew from what `run.earlier` names.")?;
         }
+        self.run.iter().try_for_each(|run| packed::write(&path, &run.plan, &self.pieces))
     }
 }
 

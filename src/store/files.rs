@@ -4,12 +4,16 @@ use std::fmt::Write as _;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
+use super::owner;
 use crate::error::{Error, Result};
 
 const PARTIAL: &str = ".partial";
+/// No living writer leaves its draft untouched for so long.
+const ABANDONED: Duration = Duration::from_secs(3600);
 /// Leaves room for a suffix within the 255 bytes that file systems allow.
 const LONGEST_NAME: usize = 180;
 
@@ -50,11 +54,11 @@ pub(super) struct Partial {
 
 impl Partial {
     pub fn new(target: &Path) -> Result<Self> {
-        let name = target.file_name().unwrap_or_default().to_string_lossy();
-        let hidden = target.with_file_name(format!(".{name}.{}{PARTIAL}", std::process::id()));
-        let partial = Self { hidden, target: target.into() };
+        let partial = Self { hidden: partial_path(target), target: target.into() };
+        // A killed process may have had this one's id.
+        let _ = fs::remove_file(&partial.hidden);
         fs::create_dir_all(partial.folder())
-            .and_then(|()| File::create(&partial.hidden))
+            .and_then(|()| File::create_new(&partial.hidden))
             .map_err(|reason| partial.error(reason))?;
         Ok(partial)
     }
@@ -64,7 +68,7 @@ impl Partial {
     }
 
     fn folder(&self) -> &Path {
-        self.target.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."))
+        folder_of(&self.target)
     }
 
     pub fn error(&self, reason: impl std::fmt::Display) -> Error {
@@ -88,20 +92,66 @@ impl Drop for Partial {
     }
 }
 
+pub(super) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."))
+}
+
+/// The hidden name under which this process writes `target`.
+pub(super) fn partial_path(target: &Path) -> PathBuf {
+    let name = target.file_name().unwrap_or_default().to_string_lossy();
+    target.with_file_name(format!(".{name}.{}{PARTIAL}", std::process::id()))
+}
+
+/// The target and the writer's process id that such a name holds.
+fn partial_of(path: &Path) -> Option<(&str, u32)> {
+    let name = path.file_name()?.to_str()?.strip_prefix('.')?.strip_suffix(PARTIAL)?;
+    let (target, pid) = name.rsplit_once('.')?;
+    Some((target, pid.parse().ok()?))
+}
+
 /// Deletes what killed writers left in a run folder, which may also hold the user's own files.
 pub(super) fn remove_partial_files(root: &Path) {
-    const OURS: [&str; 5] = ["ensembles", "configurations", "jobs", "plots", "scans"];
-    let mut folders = vec![root.to_owned()];
-    while let Some(folder) = folders.pop() {
-        for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {
-            let name = entry.file_name().to_string_lossy().into_owned();
-            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                folders.extend((folder != root || OURS.contains(&&*name)).then(|| entry.path()));
-            } else if name.ends_with(PARTIAL) && (folder != root || name.starts_with('.')) {
-                let _ = fs::remove_file(entry.path());
-            }
+    let below = |name| files_below(&root.join(name));
+    let inner = ["ensembles", "configurations", "jobs", "plots", "tables", "scans"].map(below);
+    for path in entries(root).chain(inner.into_iter().flatten()) {
+        if partial_of(&path).is_some() {
+            let _ = fs::remove_file(path);
         }
     }
+}
+
+/// What killed writers left beside `target`, in a folder that no claim protects.
+///
+/// A process on another machine cannot be seen. So the draft of another target must be old as well.
+pub(super) fn abandoned(target: &Path) -> Vec<PathBuf> {
+    let is_abandoned = |path: &PathBuf| {
+        let age =
+            path.metadata().and_then(|it| it.modified()).ok().and_then(|it| it.elapsed().ok());
+        partial_of(path).is_some_and(|(name, pid)| {
+            let is_same = target.file_name().is_some_and(|it| it == name);
+            !owner::is_running(pid) && (is_same || age.is_some_and(|age| age > ABANDONED))
+        })
+    };
+    entries(folder_of(target)).filter(is_abandoned).collect()
+}
+
+/// Removes the folders between `root` and a `file` that was within it, as far as they are empty.
+pub(super) fn remove_empty_folders(root: &Path, file: &Path) {
+    let mut folders = file.ancestors().skip(1).filter(|it| *it != Path::new(""));
+    let _ = folders.try_for_each(|folder| fs::remove_dir(root.join(folder)));
+}
+
+/// Those of a folder that can be read.
+pub(super) fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
+}
+
+/// Every file in a folder and below it. Links are not followed.
+pub(super) fn files_below(folder: &Path) -> Vec<PathBuf> {
+    let is_folder = |path: &Path| path.symlink_metadata().is_ok_and(|it| it.is_dir());
+    entries(folder)
+        .flat_map(|it| if is_folder(&it) { files_below(&it) } else { vec![it] })
+        .collect()
 }
 
 /// The numbers n, ascending, of the entries `<prefix>n<suffix>`. A missing folder has none.

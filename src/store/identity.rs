@@ -126,7 +126,7 @@ pub(super) fn other_physics(old: &Ensemble, new: &Ensemble) -> Option<Change> {
     first_change("", &physics(old), &physics(new))
 }
 
-fn first_change(path: &str, old: &Value, new: &Value) -> Option<Change> {
+pub(super) fn first_change(path: &str, old: &Value, new: &Value) -> Option<Change> {
     if let (Value::Object(old), Value::Object(new)) = (old, new) {
         return old.keys().chain(new.keys()).find_map(|key| {
             let [old, new] = [old, new].map(|it| it.get(key).unwrap_or(&Value::Null));

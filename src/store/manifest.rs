@@ -1,11 +1,13 @@
 //! `run.json`: the plan of the latest job, and the decisions taken so far.
 
+use std::collections::HashMap;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::claim::Ticket;
 use super::data::Decision;
 use super::files::write_atomically;
 use super::upgrade;
@@ -82,9 +84,38 @@ impl Manifest {
     }
 
     pub fn write(&self, root: &Path) -> Result<()> {
-        let path = Self::path(root);
-        let text = serde_json::to_string_pretty(self).map_err(|why| Error::file(&path, why))?;
-        write_atomically(&path, text + "\n")
+        self.write_to(&Self::path(root))
+    }
+
+    fn write_to(&self, path: &Path) -> Result<()> {
+        let text = serde_json::to_string_pretty(self).map_err(|why| Error::file(path, why))?;
+        write_atomically(path, text + "\n")
+    }
+
+    /// Saves it beside the job's file if the `next` has other weights, of which it may be the only record.
+    pub fn keep_replaced_weights(&self, next: &Self, ticket: &Ticket) -> Result<()> {
+        let tags = |study: &Study| {
+            study.ensemble.listing.as_ref().map(|it| it.tags.clone()).unwrap_or_default()
+        };
+        let new: HashMap<_, _> = next.plan.ensembles.iter().map(|it| (it.name(), it)).collect();
+        let is_changed = |old: &&Study| {
+            let mut pairs = new
+                .get(old.name())
+                .into_iter()
+                .flat_map(|new| tags(old).into_iter().zip(tags(new)));
+            pairs.any(|(old, new)| old.weight.is_some() && old.weight != new.weight)
+        };
+        let Some(study) = self.plan.ensembles.iter().chain(&self.unlisted).find(is_changed) else {
+            return Ok(());
+        };
+        let path =
+            ticket.root().join("jobs").join(format!("run-before-job-{:04}.json", ticket.job()));
+        log::warn!(
+            "{}: the weights have changed. The former ones stay in {}",
+            study.name(),
+            path.display()
+        );
+        self.write_to(&path)
     }
 
     /// The latest decision, unless the input's target has changed since.

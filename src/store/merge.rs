@@ -6,11 +6,13 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
+use super::conflicts::{self, difference};
 use super::data::Run;
 use super::files::hex;
 use super::identity::other_physics;
 use super::piece::{Kind, Piece};
 use super::union::Union;
+use crate::campaign::Analysis;
 use crate::error::{Error, Result};
 use crate::input::normal_form;
 use crate::measurements::{Change, Likeness, Measurements, Translation};
@@ -18,23 +20,32 @@ use crate::plan::Plan;
 use crate::records::{EnsembleData, Replica};
 use crate::study::Study;
 
+/// The result depends on the order of the pieces, which [`Piece::arrange`] fixes.
 pub(super) fn merge(pieces: &[Piece]) -> Result<Run> {
     check_compatible(pieces.iter().map(|piece| (&piece.manifest.plan, piece.path.as_path())))?;
-    let (plan, mut warnings) = common_plan(pieces)?;
+    let (mut plan, mut warnings) = (common_plan(pieces)?, Vec::new());
+    let conflicts = conflicts::settle(&mut plan, pieces);
+    let mut holders = BTreeMap::<_, Vec<_>>::new();
+    for (number, piece) in pieces.iter().enumerate() {
+        for study in &piece.manifest.plan.ensembles {
+            holders.entry(study.name().as_str()).or_default().push((number, study));
+        }
+    }
     // The pieces that have given a replica, and the ensembles that a pair of pieces has in common.
     let (mut used, mut repeated) = (BTreeSet::new(), BTreeMap::<_, BTreeSet<&str>>::new());
     let mut ensembles = Vec::new();
     for study in &plan.ensembles {
         let name = study.name().as_str();
-        let mut union = Union::of(pieces, study)?;
+        let mut union = Union::of(pieces, &holders[name], study)?;
         for &pair in &union.repeated {
             repeated.entry(pair).or_default().insert(name);
         }
         used.append(&mut union.used);
         warnings.extend(union.warnings.iter().map(|warning| format!("{name}: {warning}")));
-        ensembles.push(gather(name, union, pieces)?);
+        ensembles.push(gather(name, union, holders[name].iter().map(|&(n, it)| (&pieces[n], it)))?);
     }
-    let is_copy = |n: &usize| !used.contains(n) && repeated.keys().any(|pair| pair[1] == *n);
+    let repeating: BTreeSet<_> = repeated.keys().map(|pair| pair[1]).collect();
+    let is_copy = |n: &usize| !used.contains(n) && repeating.contains(n);
     let distinct = || (0..pieces.len()).filter(|n| !is_copy(n)).map(|n| &pieces[n]);
     let jobs = distinct().flat_map(|piece| piece.jobs.clone()).collect();
     let own = distinct().filter(|piece| piece.kind != Kind::Earlier);
@@ -50,7 +61,7 @@ pub(super) fn merge(pieces: &[Piece]) -> Result<Run> {
             ));
         }
     }
-    Ok(Run { plan, ensembles, jobs, decisions, warnings })
+    Ok(Run { plan, ensembles, jobs, decisions, warnings, conflicts })
 }
 
 /// Refuses plans, each with where it is from, whose measurements cannot add up.
@@ -68,7 +79,11 @@ pub(super) fn check_compatible<'a>(
                 return Err(refusal("", change, [other, path]));
             }
         }
-        analyses.push((analysis, path));
+        // Those that give the same keys have the same values, so one stands for all.
+        let keys = |it: &Analysis| (it.matching.is_empty(), it.wants_decay_constant());
+        if analyses.iter().all(|&(first, _)| keys(first) != keys(analysis)) {
+            analyses.push((analysis, path));
+        }
     }
     studies.values().try_for_each(|all| check_studies(all))
 }
@@ -97,33 +112,34 @@ fn check_studies(all: &[(&Study, &Path)]) -> Result<()> {
     Ok(())
 }
 
-fn refusal(subject: &str, Change { key, old, new }: Change, paths: [&Path; 2]) -> Error {
-    let [first, second] = paths.map(Path::display);
-    Error::Input(format!(
-        "{subject}`{key}` is {old} in {first}, but {new} in {second}: they cannot add up"
-    ))
+fn refusal(subject: &str, change: Change, paths: [&Path; 2]) -> Error {
+    Error::Input(difference(subject, change, paths) + ": they cannot add up")
 }
 
 /// The plan with the most ensembles, the last of equals, and all that the others add to it.
-fn common_plan(pieces: &[Piece]) -> Result<(Plan, Vec<String>)> {
+fn common_plan(pieces: &[Piece]) -> Result<Plan> {
     let mut ranked: Vec<_> = pieces.iter().collect();
     ranked.sort_by_key(|it| (it.kind != Kind::Earlier, it.manifest.plan.ensembles.len()));
-    let leader = ranked.pop().ok_or(Error::Input("no run was given".into()))?;
-    let (mut plan, mut overruled) = (leader.manifest.plan.clone(), BTreeSet::new());
-    for piece in ranked.into_iter().rev() {
-        if plan.chooses_otherwise(&piece.manifest.plan) && piece.kind != Kind::Earlier {
-            overruled.insert(piece.path.display().to_string());
-        }
-        plan.absorb(&piece.manifest.plan);
-    }
-    let warning = (!overruled.is_empty()).then(|| {
-        let others = Vec::from_iter(overruled).join(", ");
-        format!("`physical` or `analysis` differs in {others}, and is not used: see `--input`")
-    });
-    Ok((plan, warning.into_iter().collect()))
+    ranked.reverse();
+    joined(&ranked).ok_or(Error::Input("no run was given".into()))
 }
 
-fn gather(name: &str, union: Union, pieces: &[Piece]) -> Result<EnsembleData> {
+/// By halves, as each step goes through the whole plan so far.
+fn joined(pieces: &[&Piece]) -> Option<Plan> {
+    if pieces.len() < 2 {
+        return pieces.first().map(|piece| piece.manifest.plan.clone());
+    }
+    let (first, second) = pieces.split_at(pieces.len() / 2);
+    let mut plan = joined(first)?;
+    plan.absorb(&joined(second)?);
+    Some(plan)
+}
+
+fn gather<'a>(
+    name: &str,
+    union: Union,
+    holders: impl Iterator<Item = (&'a Piece, &'a Study)>,
+) -> Result<EnsembleData> {
     let Union { mut replicas, seconds, checksums, copies, .. } = union;
     replicas.sort_by_key(|it| (it.seed, it.index));
     let mut data = EnsembleData { name: name.into(), seconds, ..EnsembleData::default() };
@@ -138,19 +154,20 @@ fn gather(name: &str, union: Union, pieces: &[Piece]) -> Result<EnsembleData> {
         .map_err(|reason| Error::Failed(format!("ensemble `{name}`: {reason}")))?;
     let known: Option<String> = checksums.into_values().collect();
     data.gauge_checksum = known.filter(|all| !all.is_empty()).map(|all| hex(&Sha256::digest(all)));
-    data.wanted = wanted(&data, pieces).saturating_sub(copies);
+    data.wanted = wanted(&data, holders).saturating_sub(copies);
     Ok(data)
 }
 
 /// The most that an input asked for, or more if several folders are still being filled.
-fn wanted(data: &EnsembleData, pieces: &[Piece]) -> usize {
+fn wanted<'a>(data: &EnsembleData, holders: impl Iterator<Item = (&'a Piece, &'a Study)>) -> usize {
+    let mut held = BTreeMap::<u64, usize>::new();
+    data.replicas.iter().for_each(|it| *held.entry(it.seed).or_default() += it.len());
     let (mut most, mut lacking) = (0, BTreeMap::<u64, usize>::new());
-    for piece in pieces.iter().filter(|piece| piece.kind != Kind::Earlier) {
-        let Some(Study { ensemble, .. }) = piece.study(&data.name) else { continue };
+    for (piece, Study { ensemble, .. }) in holders.filter(|it| it.0.kind != Kind::Earlier) {
         let (manifest, seed) = (&piece.manifest, piece.manifest.plan.seed);
         most = most.max(manifest.wanted_in_all(ensemble));
         if piece.kind == Kind::Folder && ensemble.chain().is_some() {
-            let held = data.replicas.iter().filter(|it| it.seed == seed).map(Replica::len).sum();
+            let held = held.get(&seed).copied().unwrap_or(0);
             let own = lacking.entry(seed).or_default();
             *own = manifest.wanted(ensemble).saturating_sub(held).max(*own);
         }

@@ -58,6 +58,10 @@ impl Owner {
     }
 }
 
+pub(super) fn is_running(pid: u32) -> bool {
+    process(pid).is_some()
+}
+
 fn inode(folder: &Path) -> u64 {
     fs::metadata(folder).map_or(0, |metadata| metadata.ino())
 }

@@ -1,12 +1,16 @@
 //! Runs' measurements in one sealed file, with no gauge fields.
 
 use std::collections::BTreeMap;
+use std::fs::File;
+use std::io;
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+use flate2::read::MultiGzDecoder;
 use serde::de::DeserializeOwned;
 use serde_json::json;
 
-use super::files::file_name;
+use super::files::{Partial, file_name};
 use super::manifest::Manifest;
 use super::piece::{Kind, Piece};
 use super::sealed::{self, DAMAGED, Draft, Fault};
@@ -28,9 +32,11 @@ pub(super) fn write(path: &Path, plan: &Plan, pieces: &[Piece]) -> Result<()> {
 
 pub(super) fn read(path: &Path, kind: Kind) -> Result<Vec<Piece>> {
     let foreign = |why: &str| Error::Input(format!("{}: not a packed run: {why}", path.display()));
-    let file = sealed::open_any(path).map_err(|fault| match fault {
+    let unzipped = sealed::has_seal_within_gzip(path).then(|| unzipped(path)).transpose()?;
+    let plain = unzipped.as_ref().map_or(path, Partial::path);
+    let file = sealed::open_any(plain).map_err(|fault| match fault {
         Fault::Other(error) => error,
-        Fault::Damaged if sealed::has_seal(path) => Error::file(path, format!("it {DAMAGED}")),
+        Fault::Damaged if sealed::has_seal(plain) => Error::file(path, format!("it {DAMAGED}")),
         Fault::Damaged => foreign("`lhqet pack` did not write it, or its start is damaged"),
     })?;
     let runs = file.group("runs").map_err(|_| foreign("name the run folder that holds it"))?;
@@ -38,6 +44,18 @@ pub(super) fn read(path: &Path, kind: Kind) -> Result<Vec<Piece>> {
         runs.member_names()?.iter().map(|name| decode(&runs.group(name)?, path, kind)).collect()
     };
     pieces().map_err(|reason| Error::file(path, sealed::plain(&reason)))
+}
+
+/// A temporary copy, as the HDF5 library reads only files.
+fn unzipped(path: &Path) -> Result<Partial> {
+    // Threads of one process may read at the same time.
+    static COPIES: AtomicUsize = AtomicUsize::new(0);
+    let name = format!("lhqet-{}.h5", COPIES.fetch_add(1, Ordering::Relaxed));
+    let copy = Partial::new(&std::env::temp_dir().join(name))?;
+    let unzip =
+        || io::copy(&mut MultiGzDecoder::new(File::open(path)?), &mut File::create(copy.path())?);
+    unzip().map_err(|reason| Error::file(path, format_args!("it cannot be unzipped: {reason}")))?;
+    Ok(copy)
 }
 
 /// Where the earlier data lay means nothing on another machine.
@@ -49,7 +67,7 @@ fn portable(plan: &Plan) -> Plan {
 
 fn encode(piece: &Piece, run: &hdf5::Group) -> hdf5::Result<()> {
     let mut manifest = piece.manifest.clone();
-    manifest.plan = portable(&manifest.plan);
+    (manifest.plan, manifest.unlisted) = (portable(&manifest.plan), Vec::new());
     sealed::set_text(run, "run", &json!(manifest).to_string())?;
     sealed::set_text(run, "jobs", &json!(piece.jobs).to_string())?;
     for (name, replicas) in piece.replicas.iter().filter(|(_, all)| !all.is_empty()) {

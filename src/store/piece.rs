@@ -1,7 +1,10 @@
 //! The measurements of one run with one seed, as a folder or a packed file holds them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
+
+use serde_json::json;
+use sha2::{Digest, Sha256};
 
 use super::claim::jobs;
 use super::data::Job;
@@ -9,7 +12,8 @@ use super::layout::ReplicaFolder;
 use super::manifest::Manifest;
 use super::segment::Segment;
 use crate::error::{Error, Result};
-use crate::study::Study;
+use crate::input::normal_form;
+use crate::plan::Plan;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -44,24 +48,30 @@ impl Piece {
         Ok(Self { path: root.into(), kind: Kind::Folder, manifest, jobs: jobs(root)?, replicas })
     }
 
-    /// Gives each ensemble the name that it has in the first piece, whatever its Unicode form here.
-    pub fn spell_alike(pieces: &mut [Self]) {
-        for later in 1..pieces.len() {
-            let (before, piece) = pieces.split_at_mut(later);
-            let known = before.iter().flat_map(|it| it.replicas.keys()).filter(|it| !it.is_ascii());
-            let Self { manifest, replicas, .. } = &mut piece[0];
+    /// Puts them in an order that depends on their contents alone, and gives each ensemble the name
+    /// that it has in the first, whatever its Unicode form in the others.
+    pub fn arrange(pieces: &mut [Self]) {
+        pieces.sort_by_cached_key(|piece| {
+            let Plan { seed, ensembles, analysis, .. } = &piece.manifest.plan;
+            let segments = piece.replicas.values().flatten();
+            let fields =
+                Vec::from_iter(segments.map(|it| (it.data.len(), it.plaquettes().first())));
+            let contents = Sha256::digest(json!([ensembles, analysis, fields]).to_string());
+            (piece.kind == Kind::Earlier, *seed, contents.to_vec(), piece.path.clone())
+        });
+        let mut spellings = HashMap::new();
+        for Self { manifest, replicas, .. } in pieces {
             let former: Vec<_> =
                 manifest.plan.ensembles.iter().map(|it| it.name().clone()).collect();
-            manifest.plan.spell_like(known.filter(|name| !replicas.contains_key(*name)));
+            let first =
+                |name: &String| spellings.entry(normal_form(name)).or_insert(name.clone()).clone();
+            let known = Vec::from_iter(former.iter().filter(|it| !it.is_ascii()).map(first));
+            manifest.plan.spell_like(known.iter().filter(|name| !replicas.contains_key(*name)));
             for (former, study) in former.iter().zip(&manifest.plan.ensembles) {
                 let held = replicas.remove(former);
                 replicas.extend(held.map(|held| (study.name().clone(), held)));
             }
         }
-    }
-
-    pub fn study(&self, name: &str) -> Option<&Study> {
-        self.manifest.plan.ensembles.iter().find(|study| study.name() == name)
     }
 
     pub fn replicas_of(&self, name: &str) -> &[Segment] {

@@ -7,6 +7,7 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
+use flate2::read::MultiGzDecoder;
 use hdf5::types::VarLenUnicode;
 use hdf5::{H5Type, Location};
 use sha2::{Digest, Sha256};
@@ -110,10 +111,16 @@ pub(super) fn open_any(path: &Path) -> std::result::Result<hdf5::File, Fault> {
 
 /// Whether a file starts like a sealed one, intact or not.
 pub(super) fn has_seal(path: &Path) -> bool {
+    path.is_file() && File::open(path).is_ok_and(starts_with_seal)
+}
+
+pub(super) fn has_seal_within_gzip(path: &Path) -> bool {
+    path.is_file() && File::open(path).is_ok_and(|file| starts_with_seal(MultiGzDecoder::new(file)))
+}
+
+fn starts_with_seal(mut bytes: impl Read) -> bool {
     let mut start = [0; SEAL.len()];
-    let read =
-        path.is_file() && File::open(path).and_then(|mut it| it.read_exact(&mut start)).is_ok();
-    read && start == SEAL.as_bytes()
+    bytes.read_exact(&mut start).is_ok() && start == SEAL.as_bytes()
 }
 
 fn options() -> hdf5::FileBuilder {

@@ -267,12 +267,19 @@ fn a_job_that_was_taken_for_dead_commits_nothing() {
 #[test]
 fn a_new_job_deletes_half_written_files_and_none_of_the_user_s() {
     let root = TempDir::new().unwrap();
-    let files =
-        [".run.json.7.partial", "ensembles/a/b.partial", "mine.partial", "mine/.a.7.partial"]
-            .map(|name| root.path().join(name));
+    let files = [
+        ".run.json.7.partial",
+        "ensembles/a/.b.h5.7.partial",
+        "configurations/a/r0000-n00000001.cnfg.partial",
+        "plots/mine.partial",
+        "mine.partial",
+        ".mine.partial",
+        "mine/.a.7.partial",
+    ];
+    let files = files.map(|name| root.path().join(name));
     files.iter().for_each(|path| write_atomically(path, "").unwrap());
     Claim::take(root.path(), Job::default(), "").unwrap();
-    assert_eq!(files.map(|path| path.exists()), [false, false, true, true]);
+    assert_eq!(files.map(|path| path.exists()), [false, false, false, true, true, true, true]);
 }
 
 #[test]

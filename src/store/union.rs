@@ -34,13 +34,12 @@ pub(super) struct Union {
 }
 
 impl Union {
-    pub fn of(pieces: &[Piece], common: &Study) -> Result<Self> {
+    /// `studies` are those of this name, each with its piece.
+    pub fn of(pieces: &[Piece], studies: &[(usize, &Study)], common: &Study) -> Result<Self> {
         let (name, parts) = (common.name(), common.measurements.parts());
         let failed = |reason| Error::Failed(format!("ensemble `{name}`: {reason}"));
         let mut holders = Vec::new();
-        for (number, study) in
-            pieces.iter().enumerate().filter_map(|(n, it)| Some((n, it.study(name)?)))
-        {
+        for &(number, study) in studies {
             let translation =
                 Translation::between(&study.measurements.parts(), &parts, Likeness::Physical);
             holders.push((
@@ -50,7 +49,7 @@ impl Union {
             ));
         }
         // Of two that are equally long, the one with more measurements leads.
-        holders.sort_by_key(|it| Reverse(it.1.measurements.parts().len()));
+        holders.sort_by_cached_key(|it| Reverse(it.1.measurements.parts().len()));
         let mut all = Vec::new();
         for &(piece, Study { ensemble, .. }, ref translation) in &holders {
             let candidate = |segment| Candidate { piece, ensemble, segment, translation };
@@ -66,12 +65,9 @@ impl Union {
     }
 
     /// The longest copy of a chain, with what the others have measured besides on its fields.
-    fn completed(&mut self, chain: &Candidate, all: &[Candidate]) -> Outcome<Replica> {
+    fn completed(&mut self, chain: &Candidate, copies: &[Candidate]) -> Outcome<Replica> {
         let mut replica = chain.data()?;
-        let is_copy = |it: &&Candidate| {
-            it.piece != chain.piece && it.random_numbers() == chain.random_numbers()
-        };
-        for copy in all.iter().filter(is_copy) {
+        for copy in copies {
             let data = copy.data()?;
             for row in
                 (0..data.len()).filter(|&row| is_same(copy.plaquette(row), chain.plaquette(row)))
@@ -87,13 +83,14 @@ impl Union {
 
     /// Returns those that count.
     fn add_chains<'a>(&mut self, longest_first: &[Candidate<'a>]) -> Outcome<Vec<Candidate<'a>>> {
-        let mut seen = BTreeSet::new();
-        let mut kept = Vec::from_iter(
-            longest_first.iter().filter(|it| seen.insert(it.random_numbers())).copied(),
-        );
+        let mut copies = BTreeMap::<_, Vec<_>>::new();
+        longest_first
+            .iter()
+            .for_each(|&it| copies.entry(it.random_numbers()).or_default().push(it));
+        let mut kept = Vec::from_iter(copies.values().map(|all| all[0]));
         kept.sort_by_key(Candidate::key);
         for (position, chain) in kept.iter().enumerate() {
-            let mut replica = self.completed(chain, longest_first)?;
+            let mut replica = self.completed(chain, &copies[&chain.random_numbers()][1..])?;
             // The field that it starts from may be another run's, or the start of another chain.
             let holds_start = |(other, it): &(usize, &Candidate)| {
                 let own = usize::from(*other >= position && it.measures_its_start());
@@ -121,6 +118,6 @@ impl Union {
     }
 }
 
-fn is_same(a: f64, b: f64) -> bool {
+pub(super) fn is_same(a: f64, b: f64) -> bool {
     (a - b).abs() <= SAME_PLAQUETTE
 }

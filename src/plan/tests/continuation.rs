@@ -144,8 +144,11 @@ fn a_piece_that_measures_the_coupling_does_so_for_the_whole() {
         fresh(&json!({ "campaign": { "matching": matching, "steps": steps } })).analysis.unwrap();
     let mut first = fresh(&json!({ "campaign": { "matching": matching } }));
     let second = fresh(&json!({ "campaign": { "steps": steps } }));
-    assert!(!first.chooses_otherwise(&second));
+    let before = first.clone();
     first.absorb(&second);
+    let of_input =
+        |plan: &Plan| plan.settings(&first).into_iter().filter(|it| it.0.ensemble.is_none());
+    assert!(of_input(&before).eq(of_input(&second)));
     let merged = first.analysis.unwrap();
     assert_eq!((merged.measures_sigma, merged.settings), (true, whole.settings));
 }

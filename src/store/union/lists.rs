@@ -73,7 +73,9 @@ impl Union {
         let known =
             unsigned.flat_map(|it| it.segment.plaquettes().iter().map(|&value| (value, it.piece)));
         let by_plaquette = Plaquettes::new(known.collect());
-        let rank = |piece| lists.iter().position(|it| it.piece == piece);
+        let ranks: BTreeMap<_, _> =
+            lists.iter().enumerate().map(|(rank, it)| (it.piece, rank)).collect();
+        let rank = |piece| ranks.get(&piece).copied();
         // By a field's first row, so that all its copies go with the one that is recognised.
         let mut holders = BTreeMap::new();
         for (&(list, row, tag), &first) in rows.iter().zip(&original) {
