@@ -1,4 +1,5 @@
-//! A measurement that is one file and one line reaches every part of the program.
+//! A measurement that is one file and one line reaches every part of the program, and a chain reaches
+//! every sector of the Polyakov loop.
 
 mod common;
 
@@ -55,4 +56,35 @@ fn it_is_added_later_stored_analysed_exported_and_drawn() {
         read_json(&case.output().join("run.json"))["plan"]["ensembles"][0]["request"]["polyakov"],
         true
     );
+}
+
+#[test]
+fn a_hot_lattice_visits_all_centre_sectors_unless_it_is_told_not_to() {
+    let [all, one] = [Value::Null, json!(false)].map(|centre_moves| {
+        let mut input = input(true, 60);
+        input["ensembles"][0]["chain"]["centre_moves"] = centre_moves;
+        let found = Case::new(&input).run(0, 1)["ensembles"]["hot"]["observables"].take();
+        let mean = |name: &str| found[format!("polyakov/{name}")]["value"].as_f64().unwrap();
+        mean("re").hypot(mean("im")) / mean("abs")
+    });
+    assert!(all < 0.45 && one > 0.95, "{all}, {one}");
+}
+
+#[test]
+fn a_large_volume_records_its_charge_on_new_fields_and_leaves_old_ones_alone() {
+    let input = |charge: bool, measurements: usize| {
+        let measure = json!({ "sources": 2, "charge": charge });
+        json!({ "ensembles": [{
+            "name": "p", "L": 4, "T": 8, "beta": 6.0, "boundary": "periodic", "kappa": 0.12,
+            "chain": { "measurements": measurements, "replicas": 1 }, "measure": measure,
+        }]})
+    };
+    let case = Case::new(&input(false, 3));
+    assert!(case.run(0, 1)["ensembles"]["p"]["correlators"]["charge"].is_null());
+    case.set_input(&input(true, 5));
+    case.start(0, 1).wait().expect_status(0).expect_message("2 measurements to make");
+    let found = case.results();
+    // So small a box has no instantons.
+    assert!(found["ensembles"]["p"]["correlators"]["charge"][0].as_f64().unwrap().abs() < 0.3);
+    assert!(!found["warnings"].to_string().contains("not all configurations"));
 }

@@ -47,12 +47,12 @@ fn crossing(curve: &Curve, level: Level) -> Option<(Estimate, f64)> {
     let at = |points: &Curve, t: f64| excess(points, &Estimate::exact(t)).value();
     let is_below = |upper: usize| at(&curve[around(upper)], curve[upper - 1].0) < 0.0;
     let within = |upper: usize| {
-        // The slope jumps from one polynomial to the next, so this one may cross past its interval.
+        // The slope may jump across the reference from one polynomial to the next, which then counts.
         let next = Some(upper + 1).filter(|&next| next < curve.len() && !is_below(next));
-        let time = [upper].into_iter().chain(next).find_map(|end| {
-            root(|t| excess(&curve[around(upper)], t), [curve[upper - 1].0, curve[end].0])
-        });
-        Some((time?, around(upper)))
+        [upper].into_iter().chain(next).map(around).find_map(|range| {
+            let ends = [curve[upper - 1].0, curve[upper].0];
+            Some((root(|t| excess(&curve[range.clone()], t), ends)?, range))
+        })
     };
     let (time, range) = (1..curve.len()).rev().filter(|&upper| is_below(upper)).find_map(within)?;
     let (t, nearest) = (time.value(), &curve[range.clone()]);

@@ -91,3 +91,58 @@ fn a_slow_solve_is_exceptional_only_short_of_the_critical_point() {
         "{found}"
     );
 }
+
+/// The error of an observable whose own records are sound.
+fn mass_error(run: &Run) -> Option<f64> {
+    Findings::of(run).ensembles[0].named("pcac_mass").unwrap().error()
+}
+
+/// Replaces a record of both replicas by a function of the position.
+fn fill(run: &mut Run, name: &str, value: impl Fn(f64) -> f64) {
+    let values = Vec::from_iter((1..=20).map(|number| (number, value(number as f64))));
+    (0..2).for_each(|replica| store(run, replica, name, 0.0, &values));
+}
+
+#[test]
+fn trouble_in_one_record_widens_the_errors_of_all_others() {
+    let sound = || run(json!({ "algorithm": "hmc", "separation": 1 }));
+    let before = mass_error(&sound()).unwrap();
+    let noise = |at: f64| 1e-3 * (at * at).sin();
+    type Case<'a> = (&'a str, &'a dyn Fn(f64) -> f64, &'a str);
+    let cases: [Case; 3] = [
+        ("action", &|at| (0.15 * at).cos(), "short for its slowest mode"),
+        ("hmc/exp_minus_dH", &|at| 1.5 + noise(at), "misses 1 by +0.5"),
+        ("hmc/reversibility", &|_| 0.03, "missed its start"),
+    ];
+    for (name, value, words) in cases {
+        let mut run = sound();
+        fill(&mut run, "hmc/dH", noise);
+        fill(&mut run, name, value);
+        assert_says(&run, words);
+        assert!(!warnings(&run).contains("too small"));
+        assert!(mass_error(&run).unwrap() > 1.1 * before, "{words}");
+    }
+}
+
+#[test]
+fn a_transient_is_named_and_allowed_for() {
+    let mut run = run(json!({}));
+    assert!(!Findings::of(&run).ensembles[0].allowance.drifts);
+    fill(&mut run, "action", |at| 1e-3 * (at * at).sin() + f64::from(at < 2.0));
+    assert_says(&run, "the first measurements of action differ");
+    assert!(Findings::of(&run).ensembles[0].allowance.drifts);
+}
+
+#[test]
+fn rejected_spikes_are_no_imbalance_and_a_stuck_chain_has_no_errors() {
+    let mut run = run(json!({ "algorithm": "hmc", "separation": 1 }));
+    let before = mass_error(&run);
+    let is_spike = |at: f64| at % 2.0 == 0.0;
+    fill(&mut run, "hmc/dH", |at| if is_spike(at) { 20.0 } else { 0.0 });
+    fill(&mut run, "hmc/exp_minus_dH", |at| f64::from(!is_spike(at)));
+    fill(&mut run, "hmc/acceptance", |at| f64::from(!is_spike(at)));
+    assert_eq!(mass_error(&run), before);
+    fill(&mut run, "hmc/acceptance", |at| f64::from(at == 3.0));
+    assert_says(&run, "stuck, with 2 accepted trajectories");
+    assert_eq!(mass_error(&run), None);
+}
