@@ -100,3 +100,38 @@ fn a_killed_run_resumes_bit_for_bit_on_the_same_launch() {
     case.set_input(&changed);
     case.start(0, 1).wait().expect_status(2).expect_message("`chain.trajectory_length` is 2");
 }
+
+/// The root mean square of the distance from the mean over 30 seeds, in units of each one's error.
+fn pull_over_seeds(ensemble: &Value, name: &str) -> f64 {
+    let of = |seed| {
+        let results = Case::new(&json!({ "seed": seed, "ensembles": [ensemble] })).run(0, 1);
+        observable(&results, ensemble["name"].as_str().unwrap(), name)
+    };
+    let found = Vec::from_iter((1..=30).map(of));
+    let mean = found.iter().map(|it| it.0).sum::<f64>() / 30.0;
+    let squares: f64 = found.iter().map(|(value, error)| ((value - mean) / error).powi(2)).sum();
+    println!("{name}: {mean}, with the pull {}", (squares / 29.0).sqrt());
+    (squares / 29.0).sqrt()
+}
+
+#[test]
+#[ignore = "takes three quarters of an hour"]
+fn default_chains_have_errors_that_cover_their_slow_modes() {
+    let slow_flow = json!({
+        "name": "q", "L": 6, "boundary": "periodic", "action": "iwasaki", "beta": 2.25,
+        "chain": { "algorithm": "hmc" }, "measure": { "flow": {} },
+    });
+    let slow_polyakov = json!({
+        "name": "p", "L": 4, "boundary": "periodic", "beta": 5.2, "flavours": 2,
+        "kappa_sea": 0.1355, "measure": { "polyakov": true },
+    });
+    let sectors = json!({
+        "name": "p", "L": 4, "T": 12, "boundary": "periodic", "beta": 6.0, "kappa": 0.125,
+        "measure": { "sources": 2 },
+    });
+    for (ensemble, name) in [(sectors, "m_ps"), (slow_polyakov, "polyakov/re"), (slow_flow, "t0")] {
+        assert!(pull_over_seeds(&ensemble, name) < 1.3, "{name}");
+    }
+    let ordinary = json!({ "name": "box", "L": 4, "beta": 6.4, "kappa": 0.135 });
+    assert!(pull_over_seeds(&ordinary, "pcac_mass") > 0.75);
+}

@@ -146,3 +146,6 @@ impl ChainKeys {
         })
     }
 }
+
+#[cfg(test)]
+mod tests;
