@@ -59,7 +59,7 @@ fn quenched_hmc_and_the_heatbath_agree() {
 
 #[test]
 fn a_split_lattice_follows_the_trajectories_of_one_rank() {
-    let chain = json!({ "measurements": 2, "thermalisation": 1, "steps": 8, "hasenbusch": [0.3], "force_tolerance": 1e-12 });
+    let chain = json!({ "measurements": 2, "thermalisation": 1, "steps": 8, "hasenbusch": [0.3], "force_tolerance": 1e-12, "precision": "double" });
     let mut ensemble = two_flavours(chain);
     (ensemble["background"], ensemble["measure"]) = (json!("A"), json!({ "coupling": true }));
     let run = |ensemble: &Value, ranks, threads| {
@@ -96,9 +96,9 @@ fn a_killed_run_resumes_bit_for_bit_on_the_same_launch() {
         assert_eq!(results["ensembles"]["e"][part], expected["ensembles"]["e"][part]);
     }
     let mut changed = input;
-    changed["ensembles"][0]["chain"]["trajectory_length"] = json!(2);
+    changed["ensembles"][0]["chain"]["trajectory_length"] = json!(3);
     case.set_input(&changed);
-    case.start(0, 1).wait().expect_status(2).expect_message("`chain.trajectory_length` is 2");
+    case.start(0, 1).wait().expect_status(2).expect_message("`chain.trajectory_length` is 3");
 }
 
 /// The root mean square of the distance from the mean over 30 seeds, in units of each one's error.
