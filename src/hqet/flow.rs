@@ -22,6 +22,7 @@ pub fn scales(curve: &Curve, source: &str) -> [Outcome<Estimate>; 2] {
     let find = |name: &str, level: Level| {
         // No polynomial follows the steep rise from t = 0, so that point is the last resort.
         let positive = &curve[curve.partition_point(|point| point.0 <= 0.0)..];
+        let positive = if positive.len() > 2 { positive } else { curve };
         let (time, doubt) = crossing(positive, level).or_else(|| crossing(curve, level)).ok_or_else(|| {
             let (first, (last, value)) = (curve[0].0, &curve[curve.len() - 1]);
             format!(
@@ -68,7 +69,11 @@ fn crossing(curve: &Curve, level: Level) -> Option<(Estimate, f64)> {
         None => &nearest[..nearest.len() - 1],
     };
     let rise = at(nearest, 1.01 * t) / (0.01 * t);
-    Some((time, (at(other, t) / rise).abs()))
+    // Two polynomials can agree at one time by chance.
+    let upper = curve.partition_point(|point| point.0 < t).clamp(1, curve.len() - 1);
+    let shifts =
+        [curve[upper - 1].0, t, curve[upper].0].map(|t| (at(other, t) - at(nearest, t)) / rise);
+    Some((time, shifts.into_iter().map(f64::abs).fold(0.0, f64::max)))
 }
 
 /// The t with √(8t) = 0.3 L.
