@@ -94,30 +94,59 @@ pub fn transposed(link: &Su3<f64>) -> Su3<f64> {
     Su3([0, 1, 2].map(|i| link.0.map(|row| row[i])))
 }
 
+/// The spatial plaquettes of a slice's first sites. `link` picks a site's link in a direction.
+fn plaquettes(
+    extents: Extents,
+    slice: &[Links],
+    link: &dyn Fn(&Links, usize) -> Su3<f64>,
+) -> Vec<f64> {
+    let at_site = |site: usize| {
+        let path = |j, k| link(&slice[site], j) * link(&slice[extents.ahead(site, j)], k);
+        let traces = [(1, 2), (1, 3), (2, 3)].map(|(j, k)| path(j, k).dot(&path(k, j)).re);
+        traces.iter().sum::<f64>() / 9.0
+    };
+    (0..slice.len().min(SAMPLE)).map(at_site).collect()
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+fn refuse_if_smoother(ours: &[f64], other: Vec<f64>, cause: &str) -> io::Result<()> {
+    let gains: Vec<f64> = other.iter().zip(ours).map(|(other, ours)| other - ours).collect();
+    let (gain, count) = (mean(&gains), gains.len() as f64);
+    let error = gains.iter().map(|it| (it - gain).powi(2)).sum::<f64>().sqrt() / count;
+    // Damaged links leave no number to compare.
+    if count < 64.0 || gain.is_nan() || gain <= CERTAIN * error + 1e-3 {
+        return Ok(());
+    }
+    let (ours, other) = (mean(ours), mean(&other));
+    Err(invalid(format!("its plaquette is about {ours:.2}, but would be {other:.2} {cause}")))
+}
+
+/// Refuses an openQCD file whose `slice` is much rougher than the same bytes in `lexicographic` order.
+pub fn require_odd_sites(
+    extents: Extents,
+    slice: &[Links],
+    lexicographic: &[Links],
+) -> io::Result<()> {
+    let [ours, other] =
+        [slice, lexicographic].map(|it| plaquettes(extents, it, &|links, k| links[k]));
+    refuse_if_smoother(
+        &ours,
+        other,
+        "with its sites in lexicographic order: it has the header of openQCD, but the order of \
+         DDalphaAMG, which lhqet does not read. Use the file that it was converted from",
+    )
+}
+
 /// Refuses a slice that is much smoother if its links are taken in another order. They are in
 /// SU(3) in every order, and checksums do not mind, so only the plaquette can tell.
 pub fn require_our_order(extents: Extents, slice: &[Links]) -> io::Result<()> {
-    let plaquettes = |link: &dyn Fn(&Links, usize) -> Su3<f64>| -> Vec<f64> {
-        let at_site = |site: usize| {
-            let path = |j, k| link(&slice[site], j) * link(&slice[extents.ahead(site, j)], k);
-            let traces = [(1, 2), (1, 3), (2, 3)].map(|(j, k)| path(j, k).dot(&path(k, j)).re);
-            traces.iter().sum::<f64>() / 9.0
-        };
-        (0..slice.len().min(SAMPLE)).map(at_site).collect()
-    };
+    let plaquettes = |link: &dyn Fn(&Links, usize) -> Su3<f64>| plaquettes(extents, slice, link);
     let ours = plaquettes(&|links, k| links[k]);
-    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-    let refuse_if_smoother = |other: Vec<f64>, cause: &str| {
-        let gains: Vec<f64> = other.iter().zip(&ours).map(|(other, ours)| other - ours).collect();
-        let (gain, count) = (mean(&gains), gains.len() as f64);
-        let error = gains.iter().map(|it| (it - gain).powi(2)).sum::<f64>().sqrt() / count;
-        if count < 64.0 || gain <= CERTAIN * error + 1e-3 {
-            return Ok(());
-        }
-        let (ours, other) = (mean(&ours), mean(&other));
-        Err(invalid(format!("its plaquette is about {ours:.2}, but would be {other:.2} {cause}")))
-    };
     refuse_if_smoother(
+        &ours,
         plaquettes(&|links, k| transposed(&links[k])),
         "with transposed links. If they are stored column by column, `lhqet convert --transpose` \
          mends that",
@@ -129,6 +158,7 @@ pub fn require_our_order(extents: Extents, slice: &[Links]) -> io::Result<()> {
     }
     orders.try_for_each(|order| {
         refuse_if_smoother(
+            &ours,
             plaquettes(&|links, k| links[order[k]]),
             "with the directions in another order: its links or its sites are not stored as the \
              format prescribes",

@@ -99,10 +99,25 @@ impl<Bytes: Read + Seek> Decoder<Bytes> {
         bytes.map(|bytes| encoding.decode(&bytes)).map_err(|error| self.error(error))
     }
 
+    /// Another order looks like another boundary or like damage, so it is ruled out before these.
+    pub(super) fn check_order_of_sites(&mut self) -> io::Result<()> {
+        let Description { format, extents, .. } = *self.description();
+        if format != Format::OpenQcd {
+            return Ok(());
+        }
+        // The first slice may be a boundary.
+        let (slab, next) = (self.slab(1)?, self.slab(2 % extents.slices())?);
+        let slice = openqcd::decode_slice(1, extents, &slab, &next);
+        causes::require_odd_sites(extents, &slice, &openqcd::decode_lexicographic(&slab))
+    }
+
     fn checked_slice(&mut self) -> io::Result<Vec<Links>> {
         let (x0, extents) = (self.sums.slices, self.description().extents);
         if x0 == extents.slices() {
             return Err(invalid("all its time slices have been read"));
+        }
+        if x0 == 0 {
+            self.check_order_of_sites()?;
         }
         let mut slice = self.stored_slice(x0)?;
         let is_open =

@@ -31,7 +31,8 @@ impl Label {
             ensemble: value("ENSEMBLE_ID").map(|name| one_line(&name)),
             replica: word("REPLICA").parse().ok(),
             number: word("SEQUENCE_NUMBER").parse().ok(),
-            beta: word("BETA").parse().ok().filter(|beta: &f64| beta.is_finite()),
+            // Programs that do not know β write a zero.
+            beta: word("BETA").parse().ok().filter(|beta: &f64| beta.is_normal()),
             edge: match &*word("BOUNDARY_4") {
                 // The sign belongs to the quarks.
                 "PERIODIC" | "ANTIPERIODIC" => Some(Edge::Periodic),

@@ -2,9 +2,11 @@
 //!
 //! The slab of time x0 holds U_0(x−0), so a slice of links is spread over two slabs.
 
+use std::io;
+
 use super::encoding::Encoding;
 use super::header::{Claim, Header};
-use super::{Extents, Format};
+use super::{Extents, Format, invalid};
 use crate::algebra::Links;
 
 pub const ENCODING: Encoding = Encoding { width: 8, big_endian: false, rows: 3 };
@@ -19,12 +21,20 @@ pub fn extents(start: &[u8]) -> Option<Extents> {
 }
 
 /// `start` has given the `extents`.
-pub fn read_header(start: &[u8], extents: Extents) -> Header {
+pub fn read_header(start: &[u8], extents: Extents) -> io::Result<Header> {
+    // The header of a part goes on with more sizes, and no plaquette looks like these.
+    let mut sizes = start.as_chunks().0.iter().skip(4).take(4).map(|&it| u32::from_le_bytes(it));
+    if sizes.all(|size| (1..1 << 16).contains(&size)) {
+        return Err(invalid(
+            "it holds one part of a field, as openQCD's block-exported files (NAME_b0) and local files \
+             (NAME_0) do: let openQCD export the field as one file",
+        ));
+    }
     let plaquette = ENCODING.real(&start[16..HEADER_BYTES]);
-    Header {
+    Ok(Header {
         plaquette: Some(Claim { value: plaquette / 3.0, tolerance: 1e-12 }),
         ..Header::new(Format::OpenQcd, extents, ENCODING, HEADER_BYTES as u64)
-    }
+    })
 }
 
 pub fn write_header(extents: Extents, plaquette: f64) -> Vec<u8> {
@@ -52,6 +62,13 @@ pub fn decode_slice(x0: usize, extents: Extents, slab: &[u8], next: &[u8]) -> Ve
         slice[site][0] = link(record, 1);
     }
     slice
+}
+
+/// A slab as programs write it that take this header, but store each site's four links in turn.
+pub fn decode_lexicographic(slab: &[u8]) -> Vec<Links> {
+    let size = ENCODING.link_bytes();
+    let links = |site: &[u8]| [0, 1, 2, 3].map(|mu| ENCODING.decode(&site[mu * size..][..size]));
+    slab.chunks_exact(4 * size).map(links).collect()
 }
 
 /// The slab x0, from its own slice and the one before.

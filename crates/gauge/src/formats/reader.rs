@@ -37,7 +37,10 @@ impl<Bytes: Read + Seek> Reader<Bytes> {
         // Many programs call every field periodic, so only another word counts.
         let stated = reader.description().label.edge.filter(|&it| it != Edge::Periodic);
         reader.require_edge(stated.filter(|&it| it != Edge::Sf(None) || !shape.is_sf()))?;
-        reader.check_first_site()?;
+        if let Err(refusal) = reader.check_first_site() {
+            reader.decoder.check_order_of_sites().map_err(|cause| reader.decoder.error(cause))?;
+            return Err(refusal);
+        }
         Ok(reader)
     }
 

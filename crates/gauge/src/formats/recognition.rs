@@ -39,7 +39,7 @@ pub fn read_header(file: &mut Stream<impl Read + Seek>, hints: Hints) -> io::Res
         _ if hints.field > Some(1) => return Err(invalid("it holds only one gauge field")),
         Kind::Nersc => nersc::read_header(file)?,
         Kind::Milc { big_endian } => milc::read_header(&start, big_endian)?,
-        Kind::OpenQcd(extents) => openqcd::read_header(&start, extents),
+        Kind::OpenQcd(extents) => openqcd::read_header(&start, extents)?,
     };
     let room = file.longest().saturating_sub(header.offset);
     match file.length().is_some() || header.needed_bytes()? > room {

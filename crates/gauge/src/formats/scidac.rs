@@ -19,6 +19,8 @@ const SCIDAC_LINKS: &str = "scidac-binary-data";
 const CHECKSUM: &str = "scidac-checksum";
 const FORMAT: &str = "ildg-format";
 const ILDG_LINKS: &str = "ildg-binary-data";
+/// The record of tmLQCD and its relatives, with entries such as `beta = 5.9,`.
+const XLF: &str = "xlf-info";
 
 /// The latest text of each record that describes data.
 #[derive(Default)]
@@ -27,6 +29,7 @@ struct Texts {
     datatype: String,
     label: String,
     format: String,
+    xlf: String,
 }
 
 impl Texts {
@@ -37,9 +40,21 @@ impl Texts {
             FORMAT => self.format = record.text(file)?,
             // Other programs keep their whole input here, which can be long.
             LABEL => self.label = record.text(file).unwrap_or_default(),
+            XLF => self.xlf = record.text(file).unwrap_or_default(),
             _ => {}
         }
         Ok(())
+    }
+
+    fn label(&self) -> Label {
+        let in_xlf = |key: &str| {
+            let mut entries = self.xlf.split([',', '\n', '\0']).filter_map(|it| it.split_once('='));
+            let plain = entries.find(|(name, _)| name.trim().eq_ignore_ascii_case(key));
+            plain.map(|(_, value)| value.trim().into()).or_else(|| element(&self.xlf, key))
+        };
+        Label::read(|tag| {
+            element(&self.label, tag).or_else(|| in_xlf(tag).filter(|_| tag == "BETA"))
+        })
     }
 
     /// SciDAC files also hold propagators and other fields, which have another size at a site.
@@ -111,7 +126,7 @@ pub fn read_header(file: &mut Stream<impl Read + Seek>, hints: Hints) -> io::Res
     let extents = stated.map_or_else(|| extents_from_size(links.length, encoding, hints), Ok)?;
     let format = if links.kind == ILDG_LINKS { Format::Ildg } else { Format::Scidac };
     let mut header = Header::new(format, extents, encoding, links.offset);
-    header.description.label = Label::read(|tag| element(&texts.label, tag));
+    header.description.label = texts.label();
     Header { checksum, lacks_extents: stated.is_none(), ..header }.with_size(file, links.length)
 }
 

@@ -28,7 +28,7 @@ impl Writer {
     pub fn create(path: &Path, description: Description) -> Result<Self> {
         let Description { format, extents, .. } = description;
         format.check(extents).map_err(|reason| Error::file(path, reason))?;
-        let draft = Draft::new(path, ".partial").map_err(|error| Error::file(path, error))?;
+        let draft = Draft::new(path, "").map_err(|error| Error::file(path, error))?;
         let (sums, checksum) = (Sums::new(extents), Checksum::empty(format));
         let mut writer = Self { path: path.into(), draft, description, sums, checksum };
         let placeholder = writer.header(Means::default());
@@ -101,7 +101,7 @@ impl Writer {
             return self.draft.commit(&self.path);
         }
         // The header is known only now, so packing cannot start earlier.
-        let packed = Draft::new(&self.path, ".packed.partial")?;
+        let packed = Draft::new(&self.path, ".packed")?;
         let mut encoder = GzEncoder::new(&packed.file, Compression::default());
         io::copy(&mut File::open(&self.draft.path)?, &mut encoder)?;
         encoder.finish()?;
@@ -109,17 +109,17 @@ impl Writer {
     }
 }
 
-/// A file that is deleted unless it gets its final name.
+/// A hidden file that is deleted unless it gets its final name.
 struct Draft {
     path: PathBuf,
     file: File,
 }
 
 impl Draft {
-    fn new(target: &Path, ending: &str) -> io::Result<Self> {
-        let mut path = target.as_os_str().to_owned();
-        path.push(ending);
-        Ok(Self { file: File::create(&path)?, path: path.into() })
+    fn new(target: &Path, stage: &str) -> io::Result<Self> {
+        let name = target.file_name().unwrap_or_default().to_string_lossy();
+        let path = target.with_file_name(format!(".{name}{stage}.{}.partial", std::process::id()));
+        Ok(Self { file: File::create(&path)?, path })
     }
 
     fn commit(&self, target: &Path) -> io::Result<()> {

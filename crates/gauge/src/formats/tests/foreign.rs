@@ -120,3 +120,19 @@ fn a_classical_field_suits_either_boundary() {
         assert_eq!(summary.edge, Edge::of(shape, Background::Zero));
     }
 }
+
+#[test]
+fn the_record_of_tmlqcd_gives_beta() {
+    let links = encoded(described(Format::Ildg, SMALL), &thermal(SMALL, 1));
+    for (text, beta) in [
+        ("plaquette = 0.55\n trajectory nr = 40\n beta = 5.900000, kappa = 0.137", Some(5.9)),
+        ("<xlf-info><trajectory>40</trajectory><beta>3.9</beta></xlf-info>", Some(3.9)),
+        ("beta = 0.000000, kappa = 0", None),
+    ] {
+        let file = stored(&[lime::write_text("xlf-info", 0, text), links.clone()].concat());
+        assert_eq!(
+            Decoder::open(file.path(), Hints::default()).unwrap().description().label.beta,
+            beta
+        );
+    }
+}

@@ -119,3 +119,22 @@ fn another_gauge_group_is_named() {
         assert_cause(&bytes, SMALL, "SU(2)");
     }
 }
+
+#[test]
+fn other_files_with_the_header_of_openqcd_are_named() {
+    let open = Shape { boundary: Boundary::Open, ..SMALL };
+    for shape in [SMALL, BOX, open] {
+        let (field, description) = (thermal(shape, 1), described(Format::OpenQcd, shape));
+        let sound = encoded(description.clone(), &field);
+        let mut lexicographic = sound[..24].to_vec();
+        field
+            .as_flattened()
+            .iter()
+            .for_each(|link| description.encoding.encode(link, &mut lexicographic));
+        assert_cause(&lexicographic, shape, "the order of DDalphaAMG");
+
+        let sizes = [2, 4, 4, 4, 0, 0, 0, 0].map(u32::to_le_bytes).concat();
+        let block = [&sound[..16], &sizes, &sound[16..24 + 128 * 576]].concat();
+        assert_cause(&block, shape, "block-exported");
+    }
+}
