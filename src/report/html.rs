@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::budget::{self, Account};
 use super::table::{Table, escape};
-use super::{diagnostics, export, figures, interpolation, references, summary, tables};
+use super::{diagnostics, export, figures, interpolation, latex, references, summary, tables};
 use crate::analysis::{self, Calculation, EnsembleFindings, Findings, R0_MB};
 use crate::error::{Error, Result};
 use crate::formats::Extents;
@@ -108,7 +108,7 @@ impl Page<'_> {
     }
 
     fn write_table(&self, name: &str, table: &Table) -> Result<()> {
-        write_atomically(&self.out.join("tables").join(file_name(name) + ".tex"), table.latex())
+        write_atomically(&self.out.join("tables").join(latex::table_file(name)), table.latex())
     }
 
     /// Shows the plots that have data, and writes each under `plots/` in the given folders.

@@ -1,5 +1,7 @@
 //! The plain text of a table's cell as LaTeX, which needs no package.
 
+use crate::store::file_name;
+
 const SYMBOLS: [(char, &str); 32] = [
     ('β', r"\beta"),
     ('γ', r"\gamma"),
@@ -34,6 +36,11 @@ const SYMBOLS: [(char, &str); 32] = [
     ('\\', r"\backslash"),
     ('~', r"\sim"),
 ];
+
+/// The file of a table. `\input` would take the `%` and the `~` of an ordinary file name for commands.
+pub fn table_file(name: &str) -> String {
+    file_name(name).replace('%', "@").replace('~', "@@") + ".tex"
+}
 
 /// `σ_m` and `r0^(3/2)` are formulae, and `match_L12` is a name. A letter that LaTeX lacks becomes `?`.
 pub fn escape(text: &str) -> String {
@@ -82,7 +89,25 @@ fn script(text: &str) -> (&str, &str) {
 
 #[cfg(test)]
 mod tests {
-    use super::escape;
+    use super::*;
+
+    #[test]
+    fn a_table_with_any_name_can_be_input() {
+        let folder = tempfile::tempdir().unwrap();
+        let names = (' '..='~').chain(['é', '猫']).map(|sign| format!("a{sign}b"));
+        let mut paper = String::from("\\documentclass{article}\\begin{document}\n");
+        for name in names.chain(["猫".repeat(40), "a@20b".into()]) {
+            let file = table_file(&name);
+            std::fs::File::create_new(folder.path().join(&file)).unwrap();
+            std::fs::write(folder.path().join(&file), escape(&name)).unwrap();
+            paper += &format!("\\input{{{file}}} \\input{{{}}}\n\n", file.trim_end_matches(".tex"));
+        }
+        std::fs::write(folder.path().join("paper.tex"), paper + "\\end{document}").unwrap();
+        let mut latex = std::process::Command::new("pdflatex");
+        let done =
+            latex.args(["-halt-on-error", "paper"]).current_dir(folder.path()).output().unwrap();
+        assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stdout));
+    }
 
     #[test]
     fn formulae_are_set_and_names_stay_text() {
