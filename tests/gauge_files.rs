@@ -82,6 +82,10 @@ fn a_kept_field_says_what_it_is_and_survives_every_conversion() {
     assert_eq!(inspect(&chain.path("b.scidac"))["ensemble"], "e");
 
     tool("convert", &[&files[0], &last]).expect_status(2).expect_message("--force");
+    let manifest = chain.output().join("run.json");
+    tool("convert --force --format nersc", &[&files[0], &manifest]).expect_status(2);
+    tool("convert --beta 5.9", &[&files[0], &chain.path("other.nersc")]).expect_status(0);
+    assert_eq!(inspect(&chain.path("other.nersc"))["beta"], 5.9);
     tool("convert", &[&files[0], &chain.path("g")]).expect_status(2).expect_message("--format");
     tool("convert --force --precision single", &[&files[0], &last]).expect_status(2);
     tool("convert --force --format NERSC --precision single", &[&last, &last]).expect_status(0);

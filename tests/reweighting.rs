@@ -62,9 +62,11 @@ fn weights_go_through_means_errors_packed_files_and_exports() {
     };
     let case = Case::new(&files(Value::Null, Value::Null));
     let plaquette = |results: &Value| {
-        ["value", "error"].map(|key| {
+        let [value, error, widening] = ["value", "error", "widening"].map(|key| {
             results["ensembles"]["open"]["observables"]["plaquette"][key].as_f64().unwrap()
-        })
+        });
+        // pyerrors allows nothing for the shortness of a chain.
+        [value, error / widening]
     };
     assert!((plaquette(&case.run(2, 1))[0] - plaquette(&plain)[0]).abs() < 1e-13);
 
@@ -107,4 +109,67 @@ fn weights_go_through_means_errors_packed_files_and_exports() {
         );
     }
     assert!((reweighted[0] - plaquette(&plain)[0]).abs() > 1e-6 && tail[1] != reweighted[1]);
+}
+
+/// A 4⁴ ensemble with three heavy flavours, and further keys.
+fn three_flavours(more: Value) -> Value {
+    let mut keys = json!({
+        "name": "e", "L": 4, "boundary": "periodic", "action": "luscher-weisz", "beta": 3.8,
+        "flavours": 3, "kappa_sea": 0.11,
+    });
+    keys.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    json!({ "ensembles": [keys] })
+}
+
+#[test]
+fn kept_fields_bring_their_weights_and_none_is_guessed() {
+    let keep = json!({ "every": 1 });
+    let chain = json!({ "measurements": 6, "replicas": 2, "thermalisation": 2, "separation": 1, "steps": 6, "trajectory_length": 0.5, "keep": keep });
+    let source = Case::new(&three_flavours(json!({ "chain": chain })));
+    let plaquette =
+        |results: &Value| results["ensembles"]["e"]["observables"]["plaquette"]["value"].as_f64();
+    let expected = plaquette(&source.run(0, 1)).unwrap();
+    let folder = source.output().join("configurations/e");
+    let [field, moved] = ["r0001-n00000003.cnfg", "r0001-n00000003.nersc.gz"];
+    lhqet([Path::new("convert"), &folder.join(field), &source.path(moved)]).expect_status(0);
+    for name in [field, "r0001-n00000003.weight"] {
+        std::fs::remove_file(folder.join(name)).unwrap();
+    }
+    let files = |weights: Value| {
+        three_flavours(
+            json!({ "configurations": [folder, source.path(moved)], "reweighting": weights }),
+        )
+    };
+    let case = Case::new(&files(Value::Null));
+    let results = case.run(2, 1);
+    assert!((plaquette(&results).unwrap() - expected).abs() < 1e-13, "{results:#}");
+
+    // As a run that has measured these files without knowing their weights.
+    let manifest = case.output().join("run.json");
+    let mut stored = read_json(&manifest);
+    let tags = stored["plan"]["ensembles"][0]["listing"]["tags"].as_array_mut().unwrap();
+    tags.iter_mut().for_each(|tag| drop(tag.as_object_mut().unwrap().remove("weight")));
+    std::fs::write(&manifest, stored.to_string()).unwrap();
+    let analysed = lhqet([Path::new("analyse"), &case.output()]).expect_status(0);
+    assert!(analysed.stdout.contains("no reweighting factor"), "{}", analysed.stdout);
+    assert_eq!(plaquette(&case.results()), None);
+    assert_eq!(case.results()["ensembles"]["e"]["correlators"]["plaquette"], json!([null]));
+    lhqet([Path::new("analyse"), Path::new("--assume-unit-weights"), &case.output()])
+        .expect_status(0);
+    let plain = plaquette(&case.results()).unwrap();
+    assert!((1e-9..1e-2).contains(&(plain - expected).abs()), "{plain}, {expected}");
+
+    for file in common::files_in(&folder).into_iter().chain([source.path("r0001-n00000003.weight")])
+    {
+        if file.extension().is_some_and(|it| it == "weight") {
+            std::fs::remove_file(file).unwrap();
+        }
+    }
+    Case::new(&files(Value::Null))
+        .start(0, 1)
+        .wait()
+        .expect_status(2)
+        .expect_message("has no weight");
+    let none = Case::new(&files(json!([{ "ms1": "none", "negative": "none" }])));
+    assert!((plaquette(&none.run(0, 1)).unwrap() - plain).abs() < 1e-13);
 }

@@ -7,11 +7,12 @@ use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
 use super::common::print;
-use crate::ensemble::files::number_in_name;
+use crate::ensemble::files::{KeptWeight, number_in_name};
 use crate::error::{Error, Result};
 use crate::formats::{
     Decoder, Description, Edge, Extents, Format, Hints, Summary, Writer, project,
 };
+use crate::store::{is_stored_data, write_atomically};
 
 /// The time slices that a reader and a writer hold between them.
 const SLICES_HELD: usize = 9;
@@ -60,6 +61,9 @@ pub struct Convert {
     /// The ensemble's name [default: from the header of INPUT]
     #[arg(long, value_name = "NAME")]
     ensemble: Option<String>,
+    /// 6/g0² [default: from the header of INPUT]
+    #[arg(long)]
+    beta: Option<f64>,
     /// Replace OUTPUT if it exists
     #[arg(long)]
     force: bool,
@@ -113,7 +117,9 @@ impl Inspect {
     /// A bad file does not keep the others from being shown.
     pub fn run(self) -> Result<()> {
         let mut failures = Vec::new();
-        for (position, path) in self.files.iter().enumerate() {
+        // A glob for kept fields finds their weights too.
+        let is_field = |path: &&PathBuf| self.files.len() == 1 || !KeptWeight::is_place(path);
+        for (position, path) in self.files.iter().filter(is_field).enumerate() {
             let facts = match self.reading.summary(path) {
                 Ok(summary) => [stated(&summary.header.description), found(&summary)].concat(),
                 Err(error) => {
@@ -189,6 +195,13 @@ impl Convert {
         if self.output.is_dir() || (self.output.exists() && !self.force) {
             return Err(refusal(&self.output, "it exists. --force replaces a file, but no folder"));
         }
+        if is_stored_data(&self.output) {
+            return Err(refusal(
+                &self.output,
+                "it holds the data of a run, which nothing replaces",
+            ));
+        }
+        let weight = self.weight()?;
         let mut decoder = self.reading.open(&self.input)?;
         let mut target = self.target(format, decoder.description())?;
         // The header needs the boundary, which only the links show.
@@ -212,8 +225,21 @@ impl Convert {
             writer.write_slice(&slice)?;
         }
         decoder.finish()?;
+        weight.map_or(Ok(()), |text| write_atomically(&KeptWeight::place(&self.output), text))?;
         writer.finish()?;
         print(format_args!("{}: {}, {extents}, {encoding}", self.output.display(), format.name()))
+    }
+
+    /// The weight of a kept field, which goes along with it but replaces no other.
+    fn weight(&self) -> Result<Option<String>> {
+        let [own, there] = [&self.input, &self.output]
+            .map(|it| KeptWeight::beside(it).map(|it| it.map(|it| it.text())));
+        let (own, there) = (own?, there?);
+        if there.is_some() && there != own {
+            let reason = "it holds the weight of another field: choose another name for the output";
+            return Err(refusal(&KeptWeight::place(&self.output), reason));
+        }
+        Ok(own)
     }
 
     fn format_by_ending(&self) -> Result<Format> {
@@ -229,6 +255,10 @@ impl Convert {
         let (label, width) = (&mut target.label, &mut target.encoding.width);
         label.number = self.number.or(label.number).or_else(|| number_in_name(&self.input));
         label.ensemble = self.ensemble.clone().or(label.ensemble.take());
+        label.beta = self.beta.or(label.beta);
+        if label.beta.is_some_and(|beta| !beta.is_normal() || beta < 0.0) {
+            return Err(refusal(&self.input, "its β is no positive number: give one with --beta"));
+        }
         let wanted = self.precision.map(|precision| precision as usize);
         if !matches!(format, Format::OpenQcd | Format::Milc) {
             *width = wanted.unwrap_or(source.encoding.width);

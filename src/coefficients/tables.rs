@@ -130,7 +130,7 @@ pub struct Spacing {
     pub beta: f64,
     pub kappa_c: f64,
     /// t0/a² at equal quark masses.
-    t0: f64,
+    pub t0: f64,
 }
 
 pub const CLS: [Spacing; 6] = [

@@ -1,10 +1,8 @@
 //! From the bytes of an input file to JSON values, and from a JSON path back to its line.
 //!
-//! What editors and people add is accepted: a byte-order mark, UTF-16, any line ending, comments,
-//! trailing commas and `8.0` for 8. What is ambiguous, such as a repeated key, is not.
+//! What editors and people add is accepted: a byte-order mark, UTF-16 behind one, any line ending,
+//! comments, trailing commas and `8.0` for 8. What is ambiguous, such as a repeated key, is not.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use jsonc_parser::common::Ranged;
@@ -13,9 +11,9 @@ use jsonc_parser::{CollectOptions, ParseOptions, ast};
 use serde_json::{Map, Number, Value};
 
 use super::problem::{Checked, Place, Problem};
+use super::text::Text;
 use crate::error::{Error, Result};
 
-const MOST_MIB: usize = 4;
 const DEEPEST: usize = 16;
 const LONGEST_KEY: usize = 100;
 
@@ -27,14 +25,10 @@ pub struct Document {
 impl Document {
     pub fn open(path: &Path) -> Result<Self> {
         let refuse = |reason: String| Error::Input(format!("{}: {reason}", path.display()));
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take((MOST_MIB << 20) as u64 + 1).read_to_end(&mut bytes))
-            .map_err(|error| refuse(error.to_string()))?;
-        if bytes.len() > MOST_MIB << 20 {
-            return Err(refuse(format!("an input may have at most {MOST_MIB} MiB")));
-        }
-        Ok(Self { path: path.into(), text: decode(&bytes).map_err(refuse)? })
+        Ok(Self {
+            path: path.into(),
+            text: Text::read(path).and_then(Text::intact).map_err(refuse)?,
+        })
     }
 
     pub fn value(&self) -> Result<Value> {
@@ -132,26 +126,4 @@ fn locate(node: &ast::Value, place: &Place, path: &str) -> Option<usize> {
             .find_map(descend),
         _ => None,
     }
-}
-
-/// UTF-8 or UTF-16 as text with Unix line endings. JSON begins with ASCII, which shows the encoding.
-fn decode(bytes: &[u8]) -> std::result::Result<String, String> {
-    let advice = "save the file as UTF-8";
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        let (pairs, rest) = bytes.as_chunks();
-        let text = char::decode_utf16(pairs.iter().copied().map(unit)).map(|symbol| symbol.ok());
-        let text = text.collect::<Option<String>>();
-        text.filter(|text| rest.is_empty() && !text.contains('\0'))
-            .ok_or_else(|| format!("this is neither UTF-8 nor UTF-16 text: {advice}"))
-    };
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [_, 0, ..] => utf16(u16::from_le_bytes)?,
-        [0xfe, 0xff, ..] | [0, _, ..] => utf16(u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes.to_vec()).map_err(|error| {
-            let valid = &bytes[..error.utf8_error().valid_up_to()];
-            let line = valid.split(|&byte| byte == b'\n').count();
-            format!("line {line} is not UTF-8 text: {advice}")
-        })?,
-    };
-    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
 }

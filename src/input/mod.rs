@@ -9,6 +9,7 @@ mod problem;
 mod scan;
 mod schema;
 mod spelling;
+mod text;
 mod validate;
 
 pub use blanks::refuse_blanks;
@@ -17,4 +18,5 @@ pub use problem::{Checked, Place, alternatives, null_as_default, some};
 pub use scan::{Variant, too_many, variants};
 pub use schema::{MOST_ENSEMBLES, allow_scans, schema_of};
 pub use spelling::{normal_form, settle};
+pub use text::{Text, read_at_most};
 pub use validate::{advice, validate};

@@ -27,7 +27,7 @@ pub fn variants<Keys: DeserializeOwned>(
     ensemble: &Value,
     schema: &Value,
     place: &Place,
-) -> Checked<impl Iterator<Item = Checked<Variant<Keys>>>> {
+) -> Checked<impl ExactSizeIterator<Item = Checked<Variant<Keys>>>> {
     let mut axes = Vec::new();
     find_axes(ensemble, schema, &Place::default(), place, &mut axes)?;
     let (strides, count) = strides(&axes, &ensemble["in_step"], place)?;

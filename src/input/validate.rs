@@ -7,7 +7,14 @@ use serde_json::{Map, Value};
 
 use super::problem::{Checked, Place, alternatives};
 
+/// The objects round a value, from the outermost in, each with its schema.
+type Around<'a> = [(&'a Value, &'a Place)];
+
 pub fn validate(value: &Value, schema: &Value, place: &Place) -> Checked {
+    validate_within(&[], value, schema, place)
+}
+
+fn validate_within(around: &Around, value: &Value, schema: &Value, place: &Place) -> Checked {
     let branches = branches(schema);
     let constants: Vec<&Value> = branches.iter().flat_map(|branch| constants(branch)).collect();
     if constants.contains(&value) {
@@ -16,11 +23,13 @@ pub fn validate(value: &Value, schema: &Value, place: &Place) -> Checked {
     let fits = |branch: &&&Value| types(branch).any(|name| has_type(value, name));
     let fitting = branches.iter().find(fits);
     match fitting.filter(|branch| self::constants(branch).next().is_none()) {
-        Some(branch) => validate_content(value, branch, place),
+        Some(branch) => validate_content(around, value, branch, place),
         None if constants.is_empty() => Err(place.problem(wrong_type(value, &branches))),
         None => {
             let names: Vec<&str> = constants.iter().filter_map(|name| name.as_str()).collect();
-            let advice = advice(value.as_str().unwrap_or_default(), &names);
+            let word = value.as_str().unwrap_or_default();
+            let advice =
+                key_elsewhere(word, &names, around).unwrap_or_else(|| advice(word, &names));
             Err(place.problem(format!("{} is not allowed: {advice}", shown(value))))
         }
     }
@@ -55,7 +64,7 @@ fn has_type(value: &Value, name: &str) -> bool {
     }
 }
 
-fn validate_content(value: &Value, schema: &Value, place: &Place) -> Checked {
+fn validate_content(around: &Around, value: &Value, schema: &Value, place: &Place) -> Checked {
     match value {
         Value::Null | Value::Bool(_) => Ok(()),
         Value::Number(number) => {
@@ -70,33 +79,61 @@ fn validate_content(value: &Value, schema: &Value, place: &Place) -> Checked {
             let (inside, range) = bounds(length, schema, "minLength", "maxLength");
             place.require(inside, format_args!("give a text with a length {range}"))
         }
-        Value::Array(items) => validate_list(items, schema, place),
-        Value::Object(members) => validate_object(members, schema, place),
+        Value::Array(items) => validate_list(around, items, schema, place),
+        Value::Object(members) => validate_object(around, members, schema, place),
     }
 }
 
-fn validate_list(items: &[Value], schema: &Value, place: &Place) -> Checked {
+fn validate_list(around: &Around, items: &[Value], schema: &Value, place: &Place) -> Checked {
     let (inside, range) = bounds(Some(items.len() as f64), schema, "minItems", "maxItems");
     place.require(inside, format_args!("give a list with a length {range}"))?;
     items.iter().enumerate().try_for_each(|(index, item)| {
         let place = place.index(index);
-        validate(item, &schema["items"], &place)?;
+        validate_within(around, item, &schema["items"], &place)?;
         let repeated = schema["uniqueItems"] == true && items[..index].contains(item);
         place.require(!repeated, format_args!("{item} is repeated"))
     })
 }
 
-fn validate_object(members: &Map<String, Value>, schema: &Value, place: &Place) -> Checked {
+fn validate_object(
+    around: &Around,
+    members: &Map<String, Value>,
+    schema: &Value,
+    place: &Place,
+) -> Checked {
+    let around = [around, &[(schema, place)]].concat();
     for (key, member) in members {
         let Some(expected) = schema["properties"].get(key) else {
             return Err(place.key(key).problem(unknown_key(key, schema)));
         };
-        validate(member, expected, &place.key(key))?;
+        validate_within(&around, member, expected, &place.key(key))?;
     }
     let mut required =
         schema["required"].as_array().into_iter().flatten().filter_map(Value::as_str);
     required
         .try_for_each(|key| place.key(key).require(members.contains_key(key), "this key is needed"))
+}
+
+/// A word that is a key nearby is no misspelling, and the nearest choice would mean something else.
+fn key_elsewhere(word: &str, choices: &[&str], around: &Around) -> Option<String> {
+    let bare = |name: &str| name.to_lowercase().replace(['_', ' '], "");
+    let is_meant = |key: &&String| {
+        // A key of a section may have one of that section's behind it, as in `cA_stat.HYP2`.
+        bare(word) == bare(key) || (key.len() > 3 && bare(word).starts_with(&bare(key)))
+    };
+    let is_choice = |key: &&String| choices.contains(&key.as_str());
+    let (key, place) = around.iter().rev().find_map(|(schema, place)| {
+        Some((
+            schema["properties"].as_object()?.keys().filter(is_meant).max_by_key(|it| it.len())?,
+            place,
+        ))
+    })?;
+    (!is_choice(&key))
+        .then(|| format!("give it as the key {}, or {}", place.key(key).0, choose(choices)))
+}
+
+fn choose(valid: &[&str]) -> String {
+    format!("choose {}", alternatives(valid.iter().map(|name| format!("\"{name}\""))))
 }
 
 fn unknown_key(key: &str, schema: &Value) -> String {
@@ -155,7 +192,7 @@ pub fn advice(word: &str, valid: &[&str]) -> String {
         valid.iter().rev().filter(|_| word.len() < 100).map(|other| (likeness(other), other));
     match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
         Some((likeness, nearest)) if likeness >= 0.5 => format!("did you mean \"{nearest}\"?"),
-        _ => format!("choose {}", alternatives(valid.iter().map(|name| format!("\"{name}\"")))),
+        _ => choose(valid),
     }
 }
 

@@ -1,5 +1,7 @@
 //! From the input's JSON to a [`Plan`].
 
+mod limits;
+
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
@@ -9,8 +11,6 @@ use super::keys::{InputKeys, RunKeys, schema};
 use super::resolved::{Plan, RunSettings, Target};
 use crate::campaign::aim::R0_MB;
 use crate::campaign::{Analysis, Known};
-use crate::ensemble::Source;
-use crate::ensemble::files::MOST_FILES;
 use crate::input::{
     Checked, MOST_ENSEMBLES, Place, Variant, alternatives, refuse_blanks, settle, too_many,
     validate, variants,
@@ -37,6 +37,7 @@ pub fn origins(input: &Value) -> Checked<(Option<u64>, Vec<PathBuf>)> {
 pub fn expand(input: &Value, folder: &Path, known: &Known) -> Checked<Plan> {
     let (top, schema) = (Place::default(), schema());
     let keys = keys(input, &schema)?;
+    limits::require_few_files(input, &schema, folder)?;
     let wants_mass = keys.campaign.is_some() || keys.analysis.is_some();
     let mut analysis = Analysis {
         physical: keys.physical.unwrap_or_default(),
@@ -74,6 +75,7 @@ pub fn expand(input: &Value, folder: &Path, known: &Known) -> Checked<Plan> {
         known,
         folder,
     )?;
+    limits::require_few_replicas(ensembles.iter().chain(&pending))?;
     for (index, window) in analysis.settings.fits.plateaux.iter().enumerate() {
         // An input without ensembles holds the choices for a run that exists.
         let known = ensembles.is_empty()
@@ -102,7 +104,6 @@ fn add_listed(
 ) -> Checked {
     let mut names: HashSet<String> =
         ensembles.iter().chain(pending).map(|it| it.name().clone()).collect();
-    let mut files = 0;
     for (index, entry) in listed.iter().enumerate() {
         let place = Place::default().key("ensembles").index(index);
         for point in variants(entry, schema, &place)? {
@@ -114,11 +115,6 @@ fn add_listed(
             let reason =
                 format_args!("another ensemble is called {name:?}: give each its own name");
             at_name.require(names.insert(name.clone()), reason)?;
-            if let Source::Files(paths) = &study.ensemble.source {
-                files += paths.len();
-            }
-            let reason = format_args!("an input may measure at most {MOST_FILES} gauge files");
-            place.key("configurations").require(files <= MOST_FILES, reason)?;
             place.require(ensembles.len() < MOST_ENSEMBLES, too_many())?;
             ensembles.push(study);
         }

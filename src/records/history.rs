@@ -2,9 +2,9 @@
 
 use super::column::is_missing;
 use super::data::EnsembleData;
-use super::key::{WEIGHT, is_physical};
+use super::key::is_physical;
 use super::replica::Replica;
-use crate::hmc::Hmc;
+use super::weights::Evenness;
 use crate::stats::History;
 
 /// For each replica and configuration, the number if it was measured.
@@ -22,44 +22,39 @@ impl Measured {
         (all.count() > 0).then_some(all)
     }
 
-    /// The same as it enters means.
+    /// The same as it enters means. `None` also if the weights allow no mean.
     pub fn as_averaged(data: &EnsembleData, name: &str, entry: usize) -> Option<Self> {
-        Self::of(data, name, entry).map(|it| it.reweighted(data, name))
+        Self::of(data, name, entry)?.weighted(data, name).ok()
     }
 
-    /// The configurations' weights. Each of our own chains has its own rational function, which leaves
-    /// an arbitrary constant in them.
-    pub fn weights(data: &EnsembleData) -> Option<Self> {
-        let mut all = Self::of(data, WEIGHT, 0)?;
-        for (weights, replica) in all.0.iter_mut().zip(&data.replicas) {
-            if replica
-                .columns
-                .get(Hmc::RANGE)
-                .is_some_and(|it| !it.values.iter().all(|&x| is_missing(x)))
-            {
-                let mean = Self(vec![weights.clone()]).history().mean();
-                weights.iter_mut().flatten().for_each(|weight| *weight /= mean);
-            }
+    /// Numbers whose plain mean is ⟨W O⟩/⟨W⟩, and which fluctuate as that ratio does, or more if the
+    /// weights are uneven. Those of an algorithm, as their `name` tells, stay as they are.
+    pub fn weighted(mut self, data: &EnsembleData, name: &str) -> Result<Self, &'static str> {
+        if !is_physical(name) || !data.is_weighted() {
+            return Ok(self);
         }
-        Some(all)
+        let pairs = self.0.iter_mut().flatten().zip(data.weights());
+        let (values, weights): (Vec<_>, Vec<_>) =
+            pairs.filter_map(|(value, weight)| Some((value.as_mut()?, weight))).unzip();
+        let weights: Vec<f64> =
+            Option::from_iter(weights).ok_or("some reweighting factors are missing")?;
+        let widening =
+            Evenness::of(&weights).widening().ok_or("the reweighting factors are too uneven")?;
+        let total: f64 = weights.iter().sum();
+        let mean = values.iter().zip(&weights).map(|(value, weight)| **value * weight).sum::<f64>()
+            / total;
+        let scale = widening * weights.len() as f64 / total;
+        for (value, weight) in values.into_iter().zip(weights) {
+            *value = mean + scale * weight * (*value - mean);
+        }
+        Ok(self)
     }
 
-    /// Numbers whose plain mean is ⟨W O⟩/⟨W⟩, and which fluctuate as that ratio does. Those of
-    /// an algorithm, as their `name` tells, stay as they are.
-    pub fn reweighted(mut self, data: &EnsembleData, name: &str) -> Self {
-        let Some(weights) = is_physical(name).then(|| Self::weights(data)).flatten() else {
-            return self;
-        };
-        let pairs = self.0.iter_mut().flatten().zip(weights.0.into_iter().flatten());
-        let pairs = Vec::from_iter(
-            pairs.filter_map(|(value, weight)| Some((value.as_mut()?, weight.unwrap_or(1.0)))),
-        );
-        let (total, count) = (pairs.iter().map(|it| it.1).sum::<f64>(), pairs.len() as f64);
-        let mean = pairs.iter().map(|(value, weight)| **value * weight).sum::<f64>() / total;
-        pairs
-            .into_iter()
-            .for_each(|(value, weight)| *value = mean + weight * count / total * (*value - mean));
-        self
+    /// The same, with numbers that are not finite where the weights allow no mean.
+    pub fn reweighted(self, data: &EnsembleData, name: &str) -> Self {
+        self.clone()
+            .weighted(data, name)
+            .unwrap_or_else(|_| self.clone().combined(&self, |_, _| f64::NAN))
     }
 
     /// A function of this number and another, on the configurations that have both.

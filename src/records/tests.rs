@@ -3,9 +3,8 @@
 use super::column::{MISSING, is_missing};
 use super::data::EnsembleData;
 use super::history::Measured;
-use super::key::{Axis, Key, Record, WEIGHT};
+use super::key::{Axis, Key, Record};
 use super::replica::Replica;
-use crate::hmc::Hmc;
 use crate::stats::Estimate;
 use crate::stats::synthetic::{Noise, assert_close, rms};
 
@@ -70,27 +69,4 @@ fn renaming_can_swap_lists_and_widen_a_shared_one() {
     assert!(
         matches!(record["n"][..], [before, 3.0, after] if is_missing(before) && is_missing(after))
     );
-}
-
-#[test]
-fn a_constant_in_the_weights_of_one_rational_chain_changes_nothing() {
-    let mean = |factor: f64, is_rational: bool| {
-        let replica = |(value, factor): (f64, f64)| {
-            let mut replica = Replica::default();
-            for (number, weight) in [(1, 0.9), (2, 1.1)] {
-                let mut record = Record::from([
-                    ("a".into(), vec![value + weight]),
-                    (WEIGHT.into(), vec![factor * weight]),
-                ]);
-                record.extend(is_rational.then(|| (Hmc::RANGE.into(), vec![0.1, 3.0])));
-                replica.push(number, &record).unwrap();
-            }
-            replica
-        };
-        let replicas = [(0.0, 1.0), (2.0, factor)].map(replica).into();
-        let data = EnsembleData { replicas, ..EnsembleData::default() };
-        Measured::as_averaged(&data, "a", 0).unwrap().history().mean()
-    };
-    assert_close(mean(1e4, true), 2.01, 1e-12);
-    assert_close(mean(3.0, false), 2.51, 1e-12);
 }

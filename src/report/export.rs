@@ -11,7 +11,7 @@ use super::table::{self, Table, number};
 use crate::analysis::{EnsembleFindings, Findings};
 use crate::error::{Error, Result};
 use crate::plot::{Mark, Plot};
-use crate::records::{Axis, EnsembleData, Measured, Replica, WEIGHT, is_missing, is_physical};
+use crate::records::{Axis, EnsembleData, Measured, Replica, is_missing, is_physical};
 use crate::stats::History;
 use crate::store::{file_name, write_atomically};
 
@@ -26,17 +26,8 @@ fn measured<'a>(findings: &'a Findings) -> impl Iterator<Item = &'a EnsembleFind
 pub fn pyerrors(findings: &Findings, out: &Path) -> Result<Vec<PathBuf>> {
     let write = |found: &EnsembleFindings| {
         let path = out.join(file_name(&found.ensemble.name) + ".json.gz");
-        if found.data.measurements() < SHORTEST_CHAIN {
-            log::warn!(
-                "{}: pyerrors needs {SHORTEST_CHAIN} measurements for an error",
-                path.display()
-            );
-        } else if must_be_joined(found.data) {
-            log::warn!(
-                "{}: its replicas are too short for pyerrors, so they are joined into one and \
-                 their configurations numbered through. The CSV files keep them apart",
-                path.display()
-            );
+        if let Some(loss) = loss(found.data) {
+            log::warn!("{}: {loss}", found.ensemble.name);
         }
         let mut packed = GzEncoder::new(Vec::new(), Compression::fast());
         let written = packed.write_all(dictionary(found).to_string().as_bytes());
@@ -45,6 +36,43 @@ pub fn pyerrors(findings: &Findings, out: &Path) -> Result<Vec<PathBuf>> {
         write_atomically(&path, bytes).map(|()| path)
     };
     measured(findings).map(write).collect()
+}
+
+/// What pyerrors does not get of an ensemble.
+fn loss(data: &EnsembleData) -> Option<String> {
+    let kept = "The CSV files have the measurements as they are";
+    Some(match () {
+        () if data.weights().contains(&None) && data.is_weighted() => {
+            format!("numbers on configurations without a reweighting factor are left out. {kept}")
+        }
+        () if data.measurements() < SHORTEST_CHAIN => {
+            format!("pyerrors needs {SHORTEST_CHAIN} measurements for an error")
+        }
+        () if must_be_joined(data) => format!(
+            "its replicas are too short for pyerrors, so they are joined into one and their \
+             configurations numbered through. {kept}"
+        ),
+        () if must_be_renumbered(data) => format!(
+            "pyerrors needs a common step in the numbers of the configurations, so those of each \
+             replica are numbered from 1. {kept}"
+        ),
+        () => return None,
+    })
+}
+
+/// pyerrors' Γ-method fails unless the shortest step in each replica is a multiple of the shortest of
+/// all. In short replicas it can fail on any other step too.
+pub fn must_be_renumbered(data: &EnsembleData) -> bool {
+    let steps =
+        |it: &Replica| Vec::from_iter(it.configurations.windows(2).map(|pair| pair[1] - pair[0]));
+    let mut all = Vec::from_iter(data.replicas.iter().map(steps));
+    if all.iter().any(|steps| steps.len() >= 2 * SHORTEST_CHAIN) {
+        all.iter_mut().for_each(|steps| *steps = Vec::from_iter(steps.iter().min().copied()));
+    }
+    let all = all.concat();
+    let has_error = data.measurements() >= SHORTEST_CHAIN;
+    has_error
+        && all.iter().min().is_some_and(|&least| all.iter().any(|step| !step.is_multiple_of(least)))
 }
 
 /// pyerrors' Γ-method fails on a replica of one measurement, and if none is long enough.
@@ -88,17 +116,17 @@ type Rows = Vec<(u64, Vec<f64>)>;
 fn entry(data: &EnsembleData, name: &str, histories: &[Measured]) -> Value {
     // pyerrors splits a replica's name at a `|`, which this form of a name never holds.
     let ensemble = file_name(&data.name);
-    let joined = must_be_joined(data);
+    let (joined, renumbered) = (must_be_joined(data), must_be_renumbered(data));
     let (mut chains, mut through) = (Vec::<(String, Rows)>::new(), 1..);
     for (position, replica) in data.replicas.iter().enumerate() {
         if !joined || chains.is_empty() {
             chains.push((if joined { "joined".into() } else { data.label(replica) }, Vec::new()));
         }
-        let numbers = replica
-            .configurations
-            .iter()
-            .zip(&mut through)
-            .map(|(&own, n)| if joined { n } else { own });
+        if !joined {
+            through = 1..;
+        }
+        let numbers = replica.configurations.iter().zip(&mut through);
+        let numbers = numbers.map(|(&own, n)| if joined || renumbered { n } else { own });
         let rows = numbers.enumerate().filter_map(|(row, number)| {
             Some((number, histories.iter().map(|it| it.0[position][row]).collect::<Option<_>>()?))
         });
@@ -118,7 +146,7 @@ fn entry(data: &EnsembleData, name: &str, histories: &[Measured]) -> Value {
     let replicas = chains.iter().map(|(label, rows)| json!({ "name": format!("{ensemble}|{label}"), "deltas": Value::from_iter(rows.iter().map(row)) }));
     let replicas = Value::from_iter(replicas);
     json!({
-        "reweighted": is_physical(name) && data.columns().any(|(name, _)| name == WEIGHT),
+        "reweighted": is_physical(name) && data.weights().iter().flatten().any(|&it| it != 1.0),
         "type": if histories.len() == 1 { "Obs" } else { "List" },
         "layout": histories.len().to_string(),
         "tag": vec![name; histories.len()],

@@ -29,6 +29,6 @@ pub use {
     budget::group,
     choices::Choices,
     diagnostics::of_ensemble as plots_of_ensemble,
-    export::{must_be_joined, numbers},
+    export::{must_be_joined, must_be_renumbered, numbers},
     html::plots_of_calculation,
 };

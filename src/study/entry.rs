@@ -57,7 +57,7 @@ impl Study {
     }
 }
 
-/// For an ensemble whose input names none, and for the plans of the first release.
+/// For an ensemble whose input or stored plan names none.
 pub(super) fn usual_role(
     Ensemble { shape, background, .. }: &Ensemble,
     quarks: Option<&Quarks>,

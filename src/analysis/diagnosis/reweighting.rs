@@ -2,30 +2,30 @@
 
 use crate::hmc::Hmc;
 use crate::measurements::{Observations, places};
-use crate::records::{Measured, Replica, WEIGHT};
-
-/// With a smaller effective share of the configurations, a few of them dominate every mean.
-const EFFECTIVE_SHARE: f64 = 0.5;
+use crate::records::{Evenness, Replica};
 
 pub(super) fn missing_weights(found: &Observations) -> Option<String> {
-    // Every algorithm for a single flavour leaves a factor.
-    let expected = (found.ensemble.action.flavours() == 3).then_some(0);
-    let lacking = found.data.measurements()
-        - Measured::of(found.data, WEIGHT, 0).map(|it| it.count()).or(expected)?;
-    (lacking > 0)
-        .then(|| format!("{lacking} configurations have no reweighting factor, and count with 1: see `reweighting`"))
+    let lacks = |replica: &Replica, position: usize| replica.weight(position).is_none();
+    Some(format!(
+        "there is no reweighting factor for {}, so no mean that includes one of them is given. Run \
+         gauge files again with `reweighting`, or analyse with --assume-unit-weights if those factors are 1",
+        found.data.is_weighted().then(|| places(found, lacks))??
+    ))
 }
 
 pub(super) fn uneven_weights(found: &Observations) -> Option<String> {
-    let weights = Measured::weights(found.data)?.history().replicas().concat();
-    let [sum, squares] = [1, 2].map(|power| weights.iter().map(|it| it.powi(power)).sum::<f64>());
-    let effective = sum * sum / squares;
-    (effective < EFFECTIVE_SHARE * weights.len() as f64).then(|| {
-        format!(
-            "the reweighting factors are so uneven that {} configurations count like {effective:.1}: errors may be too small",
-            weights.len()
-        )
-    })
+    let weights = Vec::from_iter(found.data.weights().into_iter().flatten());
+    let evenness = (!weights.is_empty()).then(|| Evenness::of(&weights))?;
+    let outcome = match evenness.widening() {
+        Some(1.0) => return None,
+        Some(factor) => format!("all errors were widened by the factor {factor:.2}"),
+        None => "that is too few for any mean".into(),
+    };
+    Some(format!(
+        "the reweighting factors are so uneven that {} configurations count like {:.1}: {outcome}",
+        weights.len(),
+        evenness.effective().max(0.0)
+    ))
 }
 
 pub(super) fn spectrum_out_of_range(found: &Observations) -> Option<String> {
@@ -35,8 +35,8 @@ pub(super) fn spectrum_out_of_range(found: &Observations) -> Option<String> {
             .is_some_and(|(spectrum, range)| spectrum[0] < range[0] || spectrum[1] > range[1])
     };
     Some(format!(
-        "the third flavour's spectrum leaves the range of its rational function on {}. Its reweighting \
-         factor, if it has one, corrects that, and a wider `spectral_range` avoids it",
+        "the third flavour's spectrum leaves the range of its rational function on {}. A wider \
+         `spectral_range` avoids that, and the reweighting factor corrects it, so the results hold",
         places(found, is_outside)?
     ))
 }

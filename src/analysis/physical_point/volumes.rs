@@ -11,6 +11,7 @@ use crate::hqet::polynomial::polynomial;
 use crate::measurements::flow::T0;
 use crate::measurements::quarks::{Light, Observed, Samples};
 use crate::stats::{Estimate, root};
+use crate::study::other_beta;
 
 /// How far L_K may lie outside the boxes without a warning, and at all, as a factor.
 const NEAR: f64 = 1.1;
@@ -53,6 +54,7 @@ impl<'a> Volume<'a> {
         let mistuning = boxes.iter().filter_map(mass).sum::<f64>() / boxes.len() as f64 * doubt;
         let mut of = |name: &String| {
             let samples = context.samples(name)?;
+            other_beta(samples.main).map_or(Ok(()), |why| Err(format!("{name}: {why}")))?;
             let light =
                 if samples.quarks.choices.kappa2.is_some() { Light::Second } else { Light::First };
             let radius = (8.0 * samples.main.get(T0)?).sqrt();

@@ -4,20 +4,22 @@ use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-use super::search::MOST_FILES;
-use super::weights::ReweightingKeys;
+use super::kept::KeptWeight;
+use super::weights::{ReweightingKeys, Weigher};
 use super::{naming, search};
 use crate::ensemble::chain::Start;
 use crate::ensemble::listing::Listing;
 use crate::error::Result;
 use crate::formats::{Label, Reader};
-use crate::gauge::Background;
+use crate::gauge::{Background, GaugeAction};
 use crate::hmc::Action;
-use crate::input::{Checked, Place, some};
+use crate::input::{Checked, Place};
 use crate::lattice::Shape;
 
 /// The first file of a list is read in full before any work, if its links take no more bytes.
 const QUICKLY_READ: u64 = 64 << 20;
+/// A header may give β to four decimals.
+const SAME_BETA: f64 = 1e-4;
 
 /// The lattice that files must have, and the folder of the input that names them.
 #[derive(Clone, Copy)]
@@ -47,24 +49,31 @@ impl Wanted<'_> {
         for (index, entry) in entries.iter().enumerate() {
             let place = place.index(index);
             let matches = search::expand(entry, self.folder).map_err(|why| place.problem(why))?;
-            let reason = format_args!("an input may measure at most {MOST_FILES} gauge files");
-            place.require(found.len() + matches.files.len() <= MOST_FILES, reason)?;
             warnings.extend(matches.warning());
             for name in matches.files {
                 let label =
                     self.label(&name, found.is_empty()).map_err(|why| place.problem(why))?;
+                require_coupling(&name, &label, action.gauge).map_err(|why| place.problem(why))?;
                 found.push((index, self.absolute(&name, &place)?, (name, label)));
             }
         }
+        place.require(!found.is_empty(), "it names only the weights of gauge files")?;
         let labelled: Vec<_> = found.iter().map(|(.., labelled)| labelled).collect();
-        warnings.extend(other_couplings(&labelled, action.gauge.beta));
         let mut tagged: Vec<_> = naming::tags(&labelled, action.sea.is_some()).zip(found).collect();
         tagged.sort_by_key(|(tag, (entry, ..))| (*entry, tag.number.is_none(), tag.number));
-        for (index, keys) in reweighting.iter().enumerate() {
-            let own = tagged
-                .iter_mut()
-                .filter(|(_, (entry, ..))| reweighting.len() == 1 || *entry == index);
-            keys.apply(own.map(|(tag, _)| tag).collect(), self.folder, &weights.index(index))?;
+        for (tag, (_, path, _)) in &mut tagged {
+            tag.weight =
+                KeptWeight::beside(path).map_err(|why| place.problem(why))?.map(|it| it.weight);
+        }
+        let some_bring_theirs = tagged.iter().any(|(tag, _)| tag.weight.is_some());
+        let mut weigher =
+            Weigher::new(reweighting, action.flavours(), some_bring_theirs, self.folder);
+        let served_by = |entry: usize| if reweighting.len() > 1 { entry } else { 0 };
+        for own in tagged.chunk_by_mut(|a, b| served_by(a.1.0) == served_by(b.1.0)) {
+            let index = served_by(own[0].1.0);
+            let keys = reweighting.get(index);
+            let place = keys.map_or(weights.clone(), |_| weights.index(index));
+            weigher.apply(keys, own.iter_mut().map(|(tag, _)| tag).collect(), &place)?;
         }
         let (tags, paths) = tagged.into_iter().map(|(tag, (_, path, _))| (tag, path)).unzip();
         Ok((paths, Listing { tags, warnings }))
@@ -108,10 +117,20 @@ impl Wanted<'_> {
     }
 }
 
-fn other_couplings(files: &[&(PathBuf, Label)], beta: f64) -> Option<String> {
-    let others = files.iter().filter_map(|(name, label)| {
-        let stated = label.beta.filter(|stated| (stated / beta - 1.0).abs() > 1e-5)?;
-        Some(format!("{} (β = {stated})", name.display()))
-    });
-    Some(format!("the ensemble has β = {beta}, but the header says otherwise in {}", some(others)?))
+/// With rectangles, some programs give the coefficient of the plaquettes, c0 β, as their β.
+fn require_coupling(
+    name: &Path,
+    label: &Label,
+    action: GaugeAction,
+) -> std::result::Result<(), String> {
+    let GaugeAction { beta, kind, .. } = action;
+    let differs =
+        |stated: &f64| [beta, kind.c0() * beta].iter().all(|it| (stated - it).abs() > SAME_BETA);
+    label.beta.filter(differs).map_or(Ok(()), |stated| {
+        Err(format!(
+            "the header of {} has β = {stated}, but the ensemble has β = {beta}. Correct \"beta\", or \
+             else the header with `lhqet convert --beta`",
+            name.display()
+        ))
+    })
 }

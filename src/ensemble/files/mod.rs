@@ -4,19 +4,23 @@
 //! hold the same field, so it is the [`census`] of what is stored that drops copies and sorts.
 
 mod census;
+mod kept;
 mod list;
 mod ms1;
 mod naming;
 mod plaquette;
 mod preview;
+mod runs;
 mod search;
+mod signs;
 #[cfg(test)]
 mod tests;
 mod weights;
 
 pub use census::{Census, ReadField};
+pub use kept::KeptWeight;
 pub use list::Wanted;
 pub use naming::number_in_name;
 pub use preview::preview;
-pub use search::MOST_FILES;
+pub use search::{MOST_FILES, count_files};
 pub use weights::ReweightingKeys;

@@ -2,8 +2,11 @@
 //!
 //! A file does not state its version. The layout that accounts for all its bytes is taken.
 
+use super::search::MOST_FILES;
+
 /// Far more than any file has of factors, parts or noise sources.
 const MOST: usize = 10_000;
+pub const MOST_MIB: usize = 128;
 
 /// The factors on one configuration.
 #[derive(Debug, PartialEq)]
@@ -26,7 +29,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Entry>, &'static str> {
     let all = [Layout::Arrays, Layout::Factorised, Layout::First];
     let found = all.into_iter().find_map(|layout| Cursor(bytes).entries(layout));
     found.ok_or(
-        "this is no ms1.dat file of openQCD 1.4, 1.6 or 2, or else it is truncated or damaged",
+        "this is no ms1.dat file of openQCD 1.4, 1.6 or 2, or else it is truncated or damaged, or has over a million records",
     )
 }
 
@@ -45,7 +48,9 @@ impl Cursor<'_> {
             let number = self.integer()? as u64;
             let factors =
                 shapes.iter().map(|&shape| self.factor(layout, shape)).collect::<Option<_>>()?;
-            if entries.last().is_some_and(|last| last.number >= number) {
+            if entries.len() == MOST_FILES
+                || entries.last().is_some_and(|last| last.number >= number)
+            {
                 return None;
             }
             entries.push(Entry { number, factors });

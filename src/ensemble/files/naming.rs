@@ -18,13 +18,7 @@ struct Name {
 
 impl Name {
     fn of(path: &Path) -> Self {
-        let mut path = Path::new("/").join(path);
-        while path
-            .extension()
-            .is_some_and(|it| it.as_encoded_bytes().iter().all(u8::is_ascii_alphabetic))
-        {
-            path.set_extension("");
-        }
+        let path = without_endings(&Path::new("/").join(path));
         let (mut texts, mut runs) = (vec![String::new()], Vec::new());
         let text = path.to_string_lossy();
         for piece in text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
@@ -66,6 +60,18 @@ impl Name {
         let runs = runs.map(|(run, digits)| if Some(run) == number { "#" } else { digits });
         self.texts.iter().zip(runs.chain([""])).flat_map(|(text, run)| [text, run]).collect()
     }
+}
+
+/// Without `.cnfg.gz` and the like, but with the `.120` of `conf.120`.
+pub fn without_endings(path: &Path) -> PathBuf {
+    let mut path = path.to_owned();
+    while path
+        .extension()
+        .is_some_and(|it| it.as_encoded_bytes().iter().all(u8::is_ascii_alphabetic))
+    {
+        path.set_extension("");
+    }
+    path
 }
 
 pub fn number_in_name(path: &Path) -> Option<u64> {

@@ -1,6 +1,7 @@
 //! What a run would find in its gauge files, for `lhqet check`.
 
 use super::census::{Census, ReadField};
+use super::kept::KeptWeight;
 use crate::ensemble::fields::{Ensemble, Source};
 use crate::error::{Error, Result};
 use crate::formats::{Reader, Summary};
@@ -23,6 +24,7 @@ pub fn preview<'a>(all: impl Iterator<Item = &'a Ensemble> + Clone) -> Result<Ve
                 Reader::open(path, ensemble.shape, ensemble.background)
                     .and_then(Reader::read_to_end)
                     .map_err(|error| Error::Input(error.to_string()))?;
+            KeptWeight::record(path, plaquette)?;
             fields.push(ReadField { tag, signature, plaquette });
         }
         let (name, read, all) = (&ensemble.name, fields.len(), paths.len());

@@ -9,12 +9,14 @@ use tempfile::TempDir;
 use super::census::{Census, ReadField};
 use super::preview::preview;
 use super::{naming, plaquette};
+use crate::dirac::Parameters;
 use crate::ensemble::fields::{Ensemble, Source};
 use crate::ensemble::listing::Tag;
 use crate::error::Result;
 use crate::formats::testing::{SMALL, described, thermal, write};
 use crate::formats::{Format, Label, Reader, Signature};
-use crate::gauge::{Background, GaugeAction};
+use crate::gauge::{ActionKind, Background, GaugeAction};
+use crate::hmc::Sea;
 use crate::lattice::{Boundary, Shape};
 use crate::plan::Plan;
 
@@ -110,10 +112,35 @@ fn the_plaquette_gives_another_beta_away() {
     let large = Shape::cubic(32, 32, SMALL.boundary);
     assert_eq!(doubts(6.0, large, &[0.59368]), "");
     assert!(doubts(6.1, large, &[0.59368]).contains("another β"));
+    // As openQCD finds it on an open lattice, with and without three flavours.
+    let is_doubted = |beta, plaquette, has_sea: bool| {
+        let mut ensemble = ensemble(beta, Shape::cubic(4, 8, Boundary::Open));
+        let parameters = Parameters { theta: 0.0, csw: 1.6, ct_tilde: 1.0 };
+        ensemble.action.sea =
+            has_sea.then_some(Sea { kappa: 0.135, kappa_strange: Some(0.133), parameters });
+        ensemble.action.gauge = GaugeAction { beta, ct: 1.0, kind: ActionKind::LuscherWeisz };
+        plaquette::doubts(&ensemble, vec![(&tags[0].name, plaquette); 50])
+            .concat()
+            .contains("another β")
+    };
+    assert_eq!([4.2, 4.6, 5.0].map(|beta| is_doubted(beta, 0.60686, false)), [true, false, true]);
+    assert_eq!([2.7, 3.8, 4.4].map(|beta| is_doubted(beta, 0.53227, true)), [true, false, true]);
+}
+
+#[test]
+fn another_beta_in_a_header_is_refused() {
+    let folder = TempDir::new().unwrap();
+    for (beta, is_refused) in [(6.0, false), (6.00004, false), (6.01, true)] {
+        let mut description = described(Format::Nersc, SMALL);
+        description.label.beta = Some(beta);
+        write(&folder.path().join("c.1"), description, &thermal(SMALL, 1));
+        let message = plan(&folder, json!(["c.1"])).err().map(|it| it.to_string());
+        assert_eq!(message.is_some_and(|it| it.contains("has β = 6.01, but")), is_refused);
+    }
 }
 
 /// Gauge files of these names, in a folder whose own name looks like a glob.
-fn folder_with(names: &[&str]) -> TempDir {
+pub(super) fn folder_with(names: &[&str]) -> TempDir {
     let (folder, field) = (TempDir::with_prefix("[a]*").unwrap(), thermal(SMALL, 1));
     for path in names.iter().map(|name| folder.path().join(name)) {
         fs::create_dir_all(path.parent().unwrap()).unwrap();
@@ -178,9 +205,28 @@ fn globs_and_folders_are_taken_in_the_order_of_the_numbers() {
 }
 
 #[test]
+fn too_many_files_are_refused_before_any_is_opened() {
+    let folder = TempDir::new().unwrap();
+    (0..1001).for_each(|number| fs::write(folder.path().join(format!("c.{number}")), "").unwrap());
+    let scan =
+        json!({ "L": 4, "beta": { "from": 6, "to": 7, "step": 0.001 }, "configurations": ["c.*"] });
+    let volume =
+        json!({ "name": "a", "L": 4, "T": 4, "kappa_sea": 0.1, "configurations": vec!["."; 1000] });
+    for input in [
+        json!({ "ensembles": [scan] }),
+        json!({ "campaign": { "spacings": [{ "beta": 3.4, "L": [4, 6], "ensembles": [volume] }] } }),
+    ] {
+        let path = folder.path().join("input.json");
+        fs::write(&path, input.to_string()).unwrap();
+        let message = crate::plan::read(&path).unwrap_err().to_string();
+        assert!(message.contains("at most 1000000 gauge files"), "{message}");
+    }
+}
+
+#[test]
 fn measured_files_keep_their_places_when_a_glob_finds_more() {
     let stored = plan(&folder_with(&["c.4", "c.2"]), json!(["c.*"])).unwrap();
     let mut grown = plan(&folder_with(&["c.1", "c.2.gz", "c.3", "c.4"]), json!(["c.*"])).unwrap();
-    grown.continue_from(&stored);
+    grown.continue_from(&stored).unwrap();
     assert_eq!(names(&grown), "c.2.gz c.4 c.1 c.3");
 }

@@ -18,6 +18,22 @@ fn impossible_values() {
         (r#""L": 6, "kappa": 0.15"#, "kappa: κ = 0.15 lies beyond κ_c = 0.1346"),
         (r#""L": 4, "kappa": 0.137, "boundary": "periodic""#, "lies beyond κ_c"),
         (r#""L": 4, "kappa": 13.5"#, "from 1e-9 to 0.25"),
+        (
+            r#""L": 4, "coefficients": {"formulae": [{"name": "cA_stat", "numerator": [0]}]}"#,
+            "give it as the key ensembles[0].coefficients.cA_stat, or choose",
+        ),
+        (
+            r#""L": 4, "coefficients": {"formulae": [{"name": "c_A_stat/HYP2", "numerator": [0]}]}"#,
+            "the key ensembles[0].coefficients.cA_stat,",
+        ),
+        (
+            r#""L": 4, "coefficients": {"formulae": [{"name": "cG", "numerator": [1]}]}"#,
+            "the key ensembles[0].coefficients.cG,",
+        ),
+        (
+            r#""L": 4, "coefficients": {"formulae": [{"name": "bAstat", "numerator": [1]}]}"#,
+            "did you mean \"b_A_stat\"?",
+        ),
         (r#""L": 4, "solver": {"tol": 1}"#, "did you mean \"tolerance\"?"),
         (r#""L": 4, "solver": {"tolerance": 0}"#, "from 1e-14 to 0.01"),
         (r#""L": 4, "measure": {"static": ["EH", "EH"]}"#, "static[1]: \"EH\" is repeated"),

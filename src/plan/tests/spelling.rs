@@ -17,15 +17,14 @@ fn every_form_gives_the_plan_of_the_clean_file() {
     let clean = read_bytes(CLEAN).unwrap();
     assert_eq!(clean.seed, u64::MAX);
     let marked = format!("\u{feff}{CLEAN}");
-    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
-    let forms: [Vec<u8>; 11] = [
+    let utf16 =
+        |text: &str, unit: fn(u16) -> [u8; 2]| Vec::from_iter(text.encode_utf16().flat_map(unit));
+    let forms: [Vec<u8>; 9] = [
         marked.clone().into(),
         CLEAN.replace('\n', "\r\n").into(),
         CLEAN.replace('\n', " // a comment\r").into(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(CLEAN, u16::to_le_bytes),
-        utf16(CLEAN, u16::to_be_bytes),
         format!("/* \"L\": 4 */ {CLEAN} // end").into(),
         CLEAN.replace("1000 } }", "1000, }, },").into(),
         CLEAN.replace("8,", "8.0,").replace("1000", "1e3").into(),
@@ -34,6 +33,7 @@ fn every_form_gives_the_plan_of_the_clean_file() {
     for (index, form) in forms.iter().enumerate() {
         assert_eq!(read_bytes(form).unwrap(), clean, "form {index}");
     }
+    assert_refused(utf16(CLEAN, u16::to_le_bytes), "UTF-16 without a byte-order mark");
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn a_name_is_the_same_in_every_unicode_normal_form() {
 
     let stored = json!(plan).to_string().replace(composed, decomposed);
     let stored = serde_json::from_str(&stored).unwrap();
-    plan.continue_from(&stored);
+    plan.continue_from(&stored).unwrap();
     assert_eq!(plan, stored);
 }
 
@@ -118,6 +118,9 @@ fn sizes_and_nesting_have_limits() {
     assert_refused("[".repeat(20) + &"]".repeat(20), "nest 16 levels");
     assert_refused("[".repeat(100_000), "nesting depth");
     assert_refused(format!("{{\"{}\": 1}}", "x".repeat(100_000)), "unknown key");
+    let chains = r#""L": 4, "beta": {"from": 6, "to": 7, "step": 0.01},
+        "chain": {"measurements": 65536, "replicas": 65536}"#;
+    assert_refused(ensemble(chains), "at most 1000000 replicas");
     assert_refused(b"{\n// \xe9\n}", "line 2 is not UTF-8");
     assert_refused(ensemble(r#""L": 4, "beta": 1e999"#), "beta: this is not a finite number");
 }
