@@ -106,6 +106,14 @@ fn check_announces_the_measurements_that_further_replicas_bring() {
     let text = lhqet([Path::new("check"), &case.input(), "--output".as_ref(), &case.output()]);
     assert!(text.expect_status(0).stdout.contains("asks for 7 new ones"));
     case.start(0, 1).wait().expect_status(0).expect_message("7 measurements to make");
+
+    // The pilots of a finished tuning get none. Each of the two lattices gets a replica of two.
+    let (case, mut input, _) = reopened("tests/run-folder-1-campaign");
+    input["campaign"]["steps"]["chain"]["replicas"] = json!(2);
+    case.set_input(&input);
+    let text = lhqet([Path::new("check"), &case.input(), "--output".as_ref(), &case.output()]);
+    assert!(text.expect_status(0).stdout.contains("asks for 4 new ones"));
+    case.start(0, 1).wait().expect_status(0).expect_message("4 measurements to make");
 }
 
 const READER: &str = r#"

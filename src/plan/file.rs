@@ -61,6 +61,7 @@ impl Input {
         let mut plan = plan.map_err(|problem| self.document.explain(problem))?;
         if let Some(stored) = stored {
             kept::restore_roles(&mut plan, stored, &input);
+            kept::freeze_pilots(&mut plan, stored);
             plan.continue_from(stored)?;
         }
         Ok(plan)

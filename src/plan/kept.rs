@@ -2,11 +2,15 @@
 //!
 //! The `run` section describes a job, and is not kept.
 
+use std::collections::HashSet;
+
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::resolved::Plan;
+use crate::campaign::tuning::MassFactors;
 use crate::campaign::{Analysis, Settings};
+use crate::ensemble::Source;
 use crate::study::Study;
 
 /// Enters them in the input.
@@ -127,6 +131,24 @@ pub fn restore_roles(plan: &mut Plan, stored: &Plan, input: &Value) {
     for own in &mut own.spacings {
         let Some(old) = before.spacings.iter().find(|it| it.name == own.name) else { continue };
         keep("spacings", "b_A_stat", &mut own.b_a_stat, old.b_a_stat);
+    }
+}
+
+/// The pilots of a finished search have done their work, and further replicas would only repeat it.
+pub fn freeze_pilots(plan: &mut Plan, stored: &Plan) {
+    let Some(Analysis { tuning, .. }) = &stored.analysis else { return };
+    let lines = tuning.lines.iter().filter(|line| line.result.is_some());
+    let masses = tuning.masses.iter().filter(|it| it.values.values().all(Option::is_some));
+    let finished: HashSet<_> = lines
+        .flat_map(|line| (0..line.pilots.len()).flat_map(|round| line.names(round)))
+        .chain(masses.map(MassFactors::pilot))
+        .collect();
+    for (own, before) in plan.beside(stored).filter(|it| finished.contains(it.0.name())) {
+        if let (Source::Chain(own), Some(before)) =
+            (&mut own.ensemble.source, before.ensemble.chain())
+        {
+            (own.replicas, own.fill) = (before.replicas, before.fill);
+        }
     }
 }
 

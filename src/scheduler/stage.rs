@@ -72,9 +72,11 @@ impl Stage {
         let manifest = self.manifest(Some(&stored), None)?;
         let Stock { measured, new, additions, .. } = Stock::take(root, None, &manifest, 1)?;
         let (held, new) = (count(measured.iter().sum(), "configuration"), count(new, "new one"));
+        let is_open = !manifest.plan.pending.is_empty() || manifest.plan.run.target.is_some();
         let head = format!(
-            "{} has measurements on {held}, and the input asks for {new}.\n",
-            root.display()
+            "{} has measurements on {held}, and the input asks for {new}.{}\n",
+            root.display(),
+            if is_open { " The tuning or the target may then ask for more." } else { "" }
         );
         Ok(Some(additions.iter().fold(head, |text, addition| text + &format!("{addition}.\n"))))
     }

@@ -10,7 +10,7 @@ use super::merge::merge;
 use super::packed;
 use super::piece::{Kind, Piece};
 use super::read::own_pieces;
-use super::sources::{Sources, real};
+use super::sources::{Sources, earlier_copy, real};
 use crate::error::{Error, Result};
 
 /// Writes what these runs have measured themselves into one file, and returns it as one run.
@@ -27,6 +27,13 @@ pub fn pack(paths: &[PathBuf], output: &Path) -> Result<Run> {
         return Err(Error::Failed("there are no measurements to pack".into()));
     }
     Piece::arrange(&mut pieces);
+    for copy in sources.found.iter().map(|it| earlier_copy(it)).filter(|it| it.exists()) {
+        if !packed::read(&copy, Kind::Earlier).is_ok_and(|earlier| hold(&pieces, &earlier)) {
+            sources
+                .skipped
+                .push((copy, "a copy of earlier data is packed only if it is named itself"));
+        }
+    }
     let mut run = merge(&pieces)?;
     run.warnings.extend(sources.warnings());
     run.warnings.extend(

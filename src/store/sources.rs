@@ -5,6 +5,7 @@ use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::files::{entries, file_name};
 use super::manifest::Manifest;
 use super::sealed::{has_seal, has_seal_within_gzip};
 use crate::error::{Error, Result};
@@ -85,7 +86,18 @@ impl Search {
         self.found.push(path.into());
         if is_run(path) {
             self.beside_a_run(path, DEPTH_IN_A_RUN);
+            self.unlisted_ensembles(path);
         }
+    }
+
+    fn unlisted_ensembles(&mut self, root: &Path) {
+        let Ok(Some(Manifest { plan, .. })) = Manifest::read(root) else { return };
+        let listed: HashSet<_> = plan.ensembles.iter().map(|it| file_name(it.name())).collect();
+        let others = entries(&root.join("ensembles"))
+            .filter(|it| it.is_dir() && !listed.contains(&name(it)));
+        self.skipped.extend(
+            others.map(|path| (path, "the run's latest input does not list this ensemble")),
+        );
     }
 
     /// A run folder stands for its own run alone.
