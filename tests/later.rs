@@ -120,14 +120,15 @@ fn a_killed_replay_goes_on_with_a_divided_lattice() {
 fn quarks_are_added_to_a_pure_gauge_run_and_a_static_one_to_a_periodic_lattice() {
     let mut second = small_ensemble("a", 6, 1);
     (second["boundary"], second["T"]) = (json!("periodic"), json!(6));
-    second["measure"] = json!({ "sources": 2 });
+    second["measure"] = json!({ "sources": 2, "charge": false });
     let mut first = second.clone();
     first["kappa"] = Value::Null;
     let case = extended(&first, &second);
     let unsmeared = case.run(0, 1);
     assert_as_from_the_start(&unsmeared, &second);
 
-    second["measure"] = json!({ "sources": 2, "static": ["HYP2"], "smearings": [1] });
+    second["measure"] =
+        json!({ "sources": 2, "charge": false, "static": ["HYP2"], "smearings": [1] });
     case.set_input(&input(&second));
     let found = case.run(0, 1);
     assert_as_from_the_start(&found, &second);

@@ -10,6 +10,7 @@ use crate::correlators::StaticAction;
 use crate::error::{Error, Result};
 use crate::measurements::Change;
 use crate::plan::Input;
+use crate::records::EnsembleData;
 use crate::store::Run;
 
 #[derive(Args, Debug, serde::Deserialize)]
@@ -41,6 +42,10 @@ pub struct Choices {
     /// Leave the free-field cutoff effects of heavy quarks in the data
     #[arg(long)]
     no_free_field: bool,
+    /// Count configurations that lack a reweighting factor with 1
+    #[arg(long)]
+    #[serde(default)]
+    assume_unit_weights: bool,
 }
 
 fn action(name: &str) -> std::result::Result<StaticAction, String> {
@@ -69,6 +74,9 @@ pub(super) fn choose_by(path: &Path, run: &mut Run) -> Result<()> {
 impl Choices {
     pub fn apply(self, run: &mut Run) -> Result<()> {
         analysis::discard(run, self.discard);
+        if self.assume_unit_weights {
+            run.ensembles.iter_mut().for_each(EnsembleData::assume_unit_weights);
+        }
         self.input.iter().try_for_each(|input| choose_by(input, run))?;
         run.require_agreement()?;
         self.choose_fits(run.plan.analysis.as_mut())

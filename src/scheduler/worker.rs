@@ -10,15 +10,16 @@ use super::clock::Clock;
 use super::fields::{self, Position};
 use super::messages::{Ending, Report, Stop, Task};
 use super::signals::Signals;
+use crate::ensemble::files::KeptWeight;
 use crate::ensemble::{Chain, Source, Updates};
 use crate::error::{Error, Result};
 use crate::formats::Signature;
 use crate::gauge::GaugeField;
 use crate::lattice::{Grid, Lattice};
-use crate::measurements::{Part, take};
+use crate::measurements::{Part, plaquette, take};
 use crate::parallel::{Group, World};
 use crate::records::Seconds;
-use crate::store::{Entry, Origin, ReplicaFolder, SegmentWriter};
+use crate::store::{Entry, Origin, ReplicaFolder, SegmentWriter, write_atomically};
 use crate::study::Study;
 
 /// How a leader reaches the coordinator.
@@ -115,6 +116,11 @@ impl Worker<'_> {
             }
             if let Some(keep) = chain.keep.filter(|keep| next.is_multiple_of(keep.every)) {
                 let path = worker.folder.kept_configuration(next, keep.format);
+                // The weight comes first, so that no kill leaves a field without it.
+                let weight = KeptWeight::of(&worker.field, &worker.position.state.record);
+                if let Some(weight) = weight.filter(|_| worker.segments.is_some()) {
+                    write_atomically(&KeptWeight::place(&path), weight.text())?;
+                }
                 fields::export(
                     &worker.field,
                     ensemble,
@@ -200,6 +206,10 @@ impl Worker<'_> {
             self.measure(|_, part| part.is_due(number)).map_err(|it| self.failure(file, it))?;
         entry.record.extend(self.position.state.record.clone());
         if let Some(segments) = &mut self.segments {
+            if let Some(file) = file {
+                let own = KeptWeight::record(file, entry.record[plaquette::MEAN.name()][0])?;
+                entry.record.extend(own);
+            }
             segments.push(&Entry { origin, ..entry })?;
         }
         self.just_measured = true;

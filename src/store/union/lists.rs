@@ -9,7 +9,7 @@ use crate::ensemble::files::{Census, ReadField};
 use crate::formats::Signature;
 use crate::hqet::Outcome;
 use crate::measurements::plaquette;
-use crate::records::{Replica, WEIGHT};
+use crate::records::{MISSING, Replica, WEIGHT};
 
 /// A measured file: its list, its row there, and its tag.
 type Row<'a> = (usize, usize, &'a Tag);
@@ -48,7 +48,10 @@ impl Union {
             for (number, position) in chain {
                 let (list, row, _) = rows[position];
                 let mut record = data[list].record(row);
-                record.extend(weights[position].map(|weight| (WEIGHT.into(), vec![weight])));
+                // A third flavour always has a factor, so the lack of one must show as a gap.
+                let gap = (longest.ensemble.action.flavours() == 3).then_some(MISSING);
+                record
+                    .extend(weights[position].or(gap).map(|weight| (WEIGHT.into(), vec![weight])));
                 replica.push(number, &record)?;
             }
             self.replicas.extend(Some(replica).filter(|it| !it.is_empty()));

@@ -10,6 +10,7 @@ use flate2::read::GzDecoder;
 use crate::error::{Error, Result};
 use crate::store::files::{entries, files_below, folder_of, remove_empty_folders};
 use crate::store::output::Output;
+use crate::words::count;
 
 /// The report was written last. A file that is later by more than a copy of the folder takes has been edited.
 const COPYING: Duration = Duration::from_secs(60);
@@ -44,7 +45,8 @@ pub fn set_outputs_aside(folder: &Path, output: Output) -> Result<()> {
         remove_empty_folders(folder, file);
     }
     log::info!(
-        "the files of an earlier analysis are now in {}, which can be deleted",
+        "{} of an earlier analysis moved to {}, which can be deleted",
+        count(files.len(), "file"),
         aside.display()
     );
     Ok(())
