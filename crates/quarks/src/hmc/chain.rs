@@ -13,7 +13,9 @@ use crate::lattice::Streams;
 
 /// Quenched updates that take the first field away from unit links, where ΔH would be huge.
 const WARM_UP: u64 = 20;
-/// Three light flavours smooth the field like this much more β. A rougher start would take long to relax.
+/// Three light flavours smooth the field like this much more β, which saves a box a long relaxation.
+/// Without the box's gap, such a quenched field can have negative modes, which trap the chain. On a
+/// rougher one the quarks are heavy, and the determinant keeps their modes positive as it relaxes.
 const THREE_FLAVOURS_SHIFT: f64 = 0.5;
 
 pub struct Hmc<'a> {
@@ -110,7 +112,9 @@ impl Hmc<'_> {
         let streams = streams.child(index as u64);
         if index == 0 {
             let mut heatbath = Heatbath { action: self.action.gauge, overrelaxations: 3 };
-            heatbath.action.beta += f64::from(self.action.flavours() == 3) * THREE_FLAVOURS_SHIFT;
+            if self.action.flavours() == 3 && field.lattice().shape().is_sf() {
+                heatbath.action.beta += THREE_FLAVOURS_SHIFT;
+            }
             (0..WARM_UP).for_each(|index| heatbath.update(field, &streams.child(3), index));
         }
         let (steps, share) = state.tuning.next(self.settings);

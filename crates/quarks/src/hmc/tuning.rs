@@ -20,7 +20,7 @@ const MOST_TRIALS: usize = 400;
 const STABLE_RUN: usize = 3;
 /// The ceiling lies this far above the steps that the order then asks for at worst.
 const HEADROOM: f64 = 1.5;
-/// Until then, this multiple of the first guess is taken to be stable.
+/// This multiple of the first guess is taken to be stable without proof.
 const SURELY_STABLE: f64 = 8.0;
 /// Above this rejection rate a trajectory is wild, and the next is half as long.
 const WILD: f64 = 0.99;
@@ -112,7 +112,8 @@ impl Tuning {
 
     /// What is still rejected with more steps is not the integrator's fault.
     fn ceiling(&self, settings: &Settings) -> f64 {
-        let stable = self.stable.map_or(SURELY_STABLE * first_guess(settings), |it| it as f64);
+        let stable = self.stable.map_or(f64::INFINITY, |it| it as f64);
+        let stable = stable.min(SURELY_STABLE * first_guess(settings));
         (HEADROOM * stable * needed(settings, 1.0)).min(MOST_STEPS)
     }
 

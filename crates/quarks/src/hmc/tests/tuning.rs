@@ -82,7 +82,7 @@ fn an_acceptance_that_cannot_be_reached_does_not_drive_the_steps_away() {
 }
 
 #[test]
-#[ignore = "takes ten minutes"]
+#[ignore = "takes twenty minutes"]
 fn tuned_chains_reach_their_acceptance_on_29_of_30_seeds() {
     let action = |beta, kind, sea| Action { gauge: GaugeAction { beta, ct: 1.0, kind }, sea };
     let sea = |kappa, kappa_strange, theta, csw| {
@@ -90,12 +90,16 @@ fn tuned_chains_reach_their_acceptance_on_29_of_30_seeds() {
     };
     let [sf, periodic] = [Boundary::Sf, Boundary::Periodic].map(|it| Shape::cubic(4, 4, it));
     let lattices = [
-        (periodic, action(2.25, ActionKind::Iwasaki, None)),
-        (sf, action(6.8217, ActionKind::Wilson, sea(0.134891, None, 0.5, 1.32))),
-        (periodic, action(3.4, ActionKind::LuscherWeisz, sea(0.1368, Some(0.1368), 0.0, 1.986))),
+        (periodic, 1.0, action(2.25, ActionKind::Iwasaki, None)),
+        (sf, 1.0, action(6.8217, ActionKind::Wilson, sea(0.134891, None, 0.5, 1.32))),
+        (
+            periodic,
+            4.0,
+            action(3.4, ActionKind::LuscherWeisz, sea(0.1368, Some(0.1368), 0.0, 1.986)),
+        ),
     ];
-    for (shape, action) in lattices {
-        let settings = Settings::new(action.flavours(), None);
+    for (shape, trajectory_length, action) in lattices {
+        let settings = Settings { trajectory_length, ..Settings::new(action.flavours(), None) };
         let hmc =
             Hmc { action, settings: &settings, thermalisation: 60, separation: 1, is_single: true };
         let tuned = |seed| {
