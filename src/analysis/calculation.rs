@@ -9,22 +9,20 @@ use super::large_volume::LargeVolume;
 use super::ledger::{Ledger, Origin};
 use super::matching::Matching;
 use super::names::{
-    COUPLING_SHIFT, DELTA_E, L0_MB, MB, MSBAR, OMEGA_STAT, R0_MB, R0_MB_PS, STEP_SUM, Z_B,
+    COUPLING_SHIFT, DELTA_E, F_B, F_BS, L0_MB, MB, MSBAR, OMEGA_STAT, R0_MB, R0_MB_PS, STEP_SUM,
+    Z_B,
 };
 use super::physical_point::PhysicalPoint;
 use super::steps::Steps;
 use super::subtraction::Controls;
-use super::{decay, tuning};
+use super::{decay, gap, mistuning, tuning};
 use crate::campaign::Order;
+use crate::campaign::aim::INTERPOLATED;
 use crate::hqet::Outcome;
-use crate::hqet::expansion::Expansion;
+use crate::hqet::expansion::{Expansion, extrapolation};
 use crate::hqet::quark_mass::{coupling_shift, omega_static};
 use crate::hqet::step_scaling::{REACH, step_sum};
-use crate::measurements::quarks::Observed;
 use crate::stats::Estimate;
-
-/// L m_PCAC beyond which a lattice is not at the massless point.
-const MASSLESS: f64 = 0.05;
 
 pub struct Calculation {
     pub ledger: Ledger,
@@ -39,10 +37,18 @@ pub struct Calculation {
     pub interpolation: Option<Interpolation>,
 }
 
+/// How the b quark's finite mass is treated.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Method {
+    Static,
+    FirstOrder,
+    Interpolated,
+}
+
 impl Calculation {
     pub(super) fn of(mut context: Context) -> Self {
         let mut ledger = Ledger::default();
-        context.mistunings = tuning::report(&context, &mut ledger).into_iter().collect();
+        context.mistunings.lines = tuning::report(&context, &mut ledger).into_iter().collect();
         let mut inputs = Inputs::of(&context, &mut ledger);
         context.controls = Controls::of(&context, &inputs.ladder, &mut ledger);
         let context = &context;
@@ -65,7 +71,8 @@ impl Calculation {
         for window in &context.analysis.settings.fits.plateaux {
             ledger.check("analysis.fits.plateaux", context.find(&window.ensemble)).ok();
         }
-        check_light_masses(context, &mut ledger);
+        gap::enter(context, &inputs, &mut ledger);
+        mistuning::check_light_masses(context, &mut ledger);
         Self {
             ledger,
             inputs,
@@ -76,6 +83,24 @@ impl Calculation {
             physical_point,
             first_order,
             interpolation,
+        }
+    }
+
+    /// The most complete of those that gave a mass.
+    pub fn best_method(&self) -> Method {
+        match (self.ledger.get(INTERPOLATED[0]), &self.first_order) {
+            (Ok(_), _) => Method::Interpolated,
+            (_, Some(_)) => Method::FirstOrder,
+            _ => Method::Static,
+        }
+    }
+
+    /// The names of the mass and the decay constants by that method.
+    pub fn best_results(&self) -> Vec<&'static str> {
+        let [r0_mb, _, _, f_bs, _] = INTERPOLATED;
+        match self.best_method() {
+            Method::Interpolated => vec![r0_mb, f_bs],
+            _ => vec![R0_MB, F_BS, F_B],
         }
     }
 
@@ -108,7 +133,9 @@ fn assemble(
         if matching.spin_average.curve.is_ok() {
             check_matching_box(matching.u, &half, ledger)?;
         }
-        Ok(coupling_shift(&half, matching.u, &matching.slope.clone()?))
+        // The tangent's slope may change by its own size when u changes by half.
+        let shift = coupling_shift(&half, matching.u, &matching.slope.clone()?);
+        Ok(shift.value() * (half.value() / matching.u).ln() * extrapolation() + shift)
     });
     ledger.enter(L0_MB, Origin::Literature, l0_m_b.clone());
     if ledger.find(DELTA_E).is_none() {
@@ -160,28 +187,8 @@ fn check_matching_box(u: f64, wanted: &Estimate, ledger: &mut Ledger) -> Outcome
     if misfit > 2.0 * REACH {
         return ledger.check("omega", Err(text));
     }
-    ledger.warnings.extend((misfit > REACH).then(|| format!("omega: {text}")));
+    ledger.warnings.extend(
+        (misfit > REACH).then(|| format!("omega: {text}, so it is moved there with an error")),
+    );
     Ok(())
-}
-
-/// The calculation assumes a massless light quark on every lattice.
-fn check_light_masses(context: &Context, ledger: &mut Ledger) {
-    let analysis = context.analysis;
-    // κ_c is tuned on the smaller lattice of a pair, and the larger inherits its cutoff effect.
-    let small = analysis.steps.iter().map(|pair| &pair.small);
-    let small = small.chain(analysis.large_volume.iter().map(|lattices| &lattices.small));
-    let small = small.chain(analysis.spacings.iter().flat_map(|it| &it.boxes).map(|it| &it.quarks));
-    for name in analysis.matching.iter().map(|lattice| &lattice.ensemble).chain(small) {
-        let Ok(ensemble) = context.find(name) else { continue };
-        let pcac = ensemble.observable(Observed::PcacMass);
-        let Some((mass, error)) = pcac.and_then(|pcac| pcac.value().zip(pcac.error())) else {
-            continue;
-        };
-        let l = ensemble.ensemble.shape.l() as f64;
-        if l * (mass.abs() - 3.0 * error) > MASSLESS {
-            let text =
-                format!("{name}: L m_PCAC = {:.3}, so the light quark is not massless", l * mass);
-            ledger.warnings.push(text);
-        }
-    }
 }

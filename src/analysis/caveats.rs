@@ -1,4 +1,4 @@
-//! What the quoted errors of M_b and F_Bs do not cover, judged from the run itself.
+//! What M_b, F_Bs and their errors assume, judged from the run itself.
 
 use std::slice;
 
@@ -36,13 +36,10 @@ pub fn caveats(calculation: &Calculation, analysis: &Analysis) -> Vec<String> {
             .flat_map(|it| &it.limits)
             .filter(|(_, it)| it.limit.as_ref().is_some_and(|limit| limit.power == 1))
             .find_map(|(_, limit)| two_points("a 1/m term", slice::from_ref(limit))),
-        large.map(|_| match analysis.tuning.strange.len() < analysis.large_volume.len() {
-            true => "The large volume's size and the strange quark's κ are not varied.".into(),
-            false => "The large volume's size is not varied.".into(),
-        }),
+        large.map(|_| "The large volume's size is not varied, and its effect has an assumed error.".into()),
         calculation.physical_point.as_ref().map(|_| {
-            "The fits to the physical point are linear in m_π² and a². The large volumes' size is not varied, \
-             and effects of order a times the sea quarks' masses are left out."
+            "The fits to the physical point are linear in m_π² and a². The effect of the volumes' size has an \
+             assumed error, and effects of order a times the sea quarks' masses are left out."
                 .into()
         }),
         coarse_steps(sigma_m),
@@ -76,8 +73,8 @@ fn two_points(name: &str, all: &[Extrapolation]) -> Option<String> {
         let [coarse, fine] = limit.resolutions[..] else { return None };
         Some(format!(
             "The continuum limit of {name} is a line through only two resolutions, \
-             L/a = {coarse} and {fine}. Nothing tests that the cutoff effects are linear in {}.",
-            if limit.power == 1 { "a" } else { "a²" }
+             L/a = {coarse} and {fine}. The error holds a term in {} of an assumed size.",
+            if limit.power == 1 { "a²" } else { "a³" }
         ))
     })
 }
@@ -86,7 +83,7 @@ fn coarse_steps(all: &[Extrapolation]) -> Option<String> {
     let coarsest = limits(all).map(|limit| limit.resolutions[0]).min()?;
     (coarsest < FINE_STEP).then(|| {
         format!(
-            "σ_m(u) rests on lattices as coarse as L/a = {coarsest}, which the paper leaves out."
+            "σ_m(u) rests on lattices as coarse as L/a = {coarsest}, which the paper leaves out. The error allows for a term in a³."
         )
     })
 }
@@ -101,8 +98,8 @@ fn heavy_quarks(calculation: &Calculation) -> Option<String> {
     let largest =
         limits(&calculation.matching.spin_average.limits).filter_map(step).reduce(f64::max)?;
     Some(format!(
-        "The heavy quark reaches a m_q = {m_q:.2} at L/a = {l}, so cutoff effects beyond a² may \
-         matter. After the subtractions on each lattice, the extrapolation moves ω by up to {:.1}% \
+        "The heavy quark reaches a m_q = {m_q:.2} at L/a = {l}, and the error allows for cutoff effects \
+         beyond a². After the subtractions on each lattice, the extrapolation moves ω by up to {:.1}% \
          from the finest.",
         100.0 * largest
     ))
@@ -140,7 +137,7 @@ fn literature(calculation: &Calculation, analysis: &Analysis) -> String {
     if calculation.matching.origin.and(calculation.steps.origin).and(calculation.delta_e_origin())
         != Origin::Literature
     {
-        text += " Tabulated β and κ, c_sw, c_A and the boundary coefficients c_t and c̃_t are taken as exact.";
+        text += " The errors of tabulated β and of c_t have assumed sizes. c_sw, c_A and c̃_t are taken to remove all effects of order a.";
     }
     text
 }

@@ -3,6 +3,7 @@
 use super::context::Context;
 use super::ledger::Ledger;
 use super::limits::{Extrapolation, Recipe};
+use super::mistuning::Tuned;
 use super::names::PHI_QCD;
 use super::subtraction::Boxes;
 use crate::campaign::MatchingLattice;
@@ -19,6 +20,9 @@ use crate::stats::Estimate;
 
 /// Of [`MASS_PER_Z`].
 const FREE_MASS_ERROR: f64 = 0.06;
+
+/// The rough ∂Ω/∂(L m). Most of it is the heavy quark's, whose mass is counted from the light one's.
+const PER_LIGHT_MASS: f64 = 1.5;
 
 /// The continuum function of z for one observable.
 pub struct Channel {
@@ -90,7 +94,7 @@ impl<'a> Channels<'a> {
             name: "omega",
             measured: &|quarks, i, _| quarks.samples.main.get(Observed::Omega(i)),
             free: &|free, _| Ok(free.spin_average()?.value()),
-            slopes: [per_coupling, 1.0],
+            slopes: [per_coupling, PER_LIGHT_MASS],
             recipe: Recipe { subtraction, ..Recipe::new(Natural::ABSOLUTE) },
         };
         let pseudoscalar = Definition {
@@ -140,8 +144,8 @@ impl<'a> Channels<'a> {
     }
 
     fn channel(&self, definition: Definition, ledger: &mut Ledger) -> Channel {
-        let lattices: Vec<_> =
-            self.lattices.iter().map(|it| self.values(it, &definition)).collect();
+        let values = |it| ledger.check(definition.name, self.values(it, &definition)).ok();
+        let lattices: Vec<_> = self.lattices.iter().filter_map(values).collect();
         let Definition { name, recipe, .. } = definition;
         let extrapolate = |z: f64| {
             let natural = recipe.natural.map(|natural| natural.heavy(z));
@@ -156,16 +160,18 @@ impl<'a> Channels<'a> {
     }
 
     /// A mass whose value failed is left out. Its ensemble has reported that.
-    fn values(&self, quarks: &HeavyQuarks, definition: &Definition) -> MassScan {
+    fn values(&self, quarks: &HeavyQuarks, definition: &Definition) -> Outcome<MassScan> {
         let l = quarks.samples.extent();
-        let retuned = self.context.retuned(&quarks.lattice.line, definition.slopes);
+        let (lattice, samples) = (quarks.lattice, quarks.samples);
+        let tuned = Tuned { line: &lattice.line, samples, coupling: Some((lattice.u, l / 2)) };
+        let retuned = self.context.retuned(&tuned, definition.name, definition.slopes)?;
         let mass = |&HeavyMass { index, nominal, ref z, m_q }: &HeavyMass| {
             let value = (definition.measured)(quarks, index, m_q).ok()? + &retuned;
             let effect = |per_z| cutoff_effect(definition.free, l, &(nominal * per_z));
             let effect = self.free_mass_per_z.as_ref().map(effect).transpose().ok()?;
             Some((nominal, z.clone(), definition.recipe.subtraction.take(&value, effect.as_ref())))
         };
-        MassScan { l, masses: quarks.masses.iter().filter_map(mass).collect() }
+        Ok(MassScan { l, masses: quarks.masses.iter().filter_map(mass).collect() })
     }
 
     pub fn bare_masses(&self) -> Vec<(usize, f64)> {

@@ -1,28 +1,27 @@
 //! What all parts of a campaign's analysis read.
 
-use std::collections::BTreeMap;
-
 use super::ensemble::EnsembleFindings;
+use super::ledger::Ledger;
+use super::mistuning::Mistunings;
 use super::subtraction::Controls;
 use crate::campaign::Analysis;
 use crate::hqet::Outcome;
+use crate::hqet::large_volume::finite_size;
 use crate::hqet::truncation::Truncation;
 use crate::measurements::quarks::Samples;
 use crate::stats::Estimate;
 
-/// ḡ² − u and L m at a line's final parameters.
-pub struct Mistuning {
-    pub coupling: Estimate,
-    pub mass: Estimate,
-}
+/// A larger relative effect of the volume is reported.
+const SMALL_VOLUME: f64 = 0.02;
 
 pub struct Context<'a> {
     pub analysis: &'a Analysis,
     pub found: &'a [EnsembleFindings<'a>],
     pub truncation: &'a Truncation,
-    /// By the name of the line.
-    pub mistunings: BTreeMap<String, Mistuning>,
+    pub mistunings: Mistunings,
     pub controls: Controls,
+    /// What the large volumes' size does to r0 E_stat and to ln 𝓜, in units of its natural size.
+    finite_volume: [Estimate; 2],
     /// One, with the relative error of a rough slope.
     pub rough: Estimate,
 }
@@ -37,8 +36,9 @@ impl<'a> Context<'a> {
             analysis,
             found,
             truncation,
-            mistunings: BTreeMap::new(),
+            mistunings: Mistunings::default(),
             controls: Controls::default(),
+            finite_volume: [(); 2].map(|()| Estimate::systematic("finite volume", 1.0)),
             rough: 1.0 + Estimate::systematic("mistuning", 0.5),
         }
     }
@@ -57,11 +57,19 @@ impl<'a> Context<'a> {
         Ok(Samples { two_theta, ..Samples::of(quarks, main) })
     }
 
-    /// What to add to a quantity on a lattice whose ḡ² and L m are not quite the nominal ones,
-    /// given its derivatives with respect to them.
-    pub fn retuned(&self, line: &Option<String>, [per_coupling, per_mass]: [f64; 2]) -> Estimate {
-        let mistuning = line.as_ref().and_then(|name| self.mistunings.get(name));
-        mistuning
-            .map_or(Estimate::exact(0.0), |it| -(per_coupling * &it.coupling + per_mass * &it.mass))
+    /// What an ensemble's size may do to r0 E_stat and to ln 𝓜, given L/r0, and m_π L with sea quarks.
+    pub fn finite_volume(
+        &self,
+        name: &str,
+        (extent, pion): (f64, Option<f64>),
+        ledger: &mut Ledger,
+    ) -> [Estimate; 2] {
+        let size = finite_size(extent, pion);
+        ledger.warnings.extend((size > SMALL_VOLUME).then(|| {
+            let pion = pion.map_or(String::new(), |it| format!(" and m_π L = {it:.1}"));
+            let percent = 100.0 * size;
+            format!("{name}: with L = {extent:.1} r0{pion} it is no large volume, which adds {percent:.0}% to the error of 𝓜")
+        }));
+        self.finite_volume.each_ref().map(|unit| size * unit)
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use super::diagnosis::{self, ACCEPTANCE, Doubts, EXP_MINUS_DH};
 use crate::campaign::Window;
+use crate::hqet::states::Excited;
 use crate::hqet::truncation::Truncation;
 use crate::measurements::{Observable, Observations};
 use crate::records::EnsembleData;
@@ -22,10 +23,12 @@ impl<'a> EnsembleFindings<'a> {
         data: &'a EnsembleData,
         truncation: &Truncation,
         windows: &[Window],
+        excited: Option<Excited>,
     ) -> Self {
         let window = windows.iter().find(|window| window.ensemble == *study.name());
         let window = window.map(|it| [it.from, it.to]);
         let mut found = Observations::new((&study.ensemble, study.role), data, truncation, window);
+        found.excited = excited;
         if data.measurements() == 0 {
             return Self { study, observations: found, warnings: Vec::new() };
         }

@@ -6,13 +6,18 @@ use super::calculation::Calculation;
 use super::caveats::caveats;
 use super::context::Context;
 use super::ensemble::EnsembleFindings;
+use super::gap;
 use super::names::R0_MB;
 use super::scan::Scan;
 use crate::campaign::Analysis;
 use crate::error::{Error, Result};
 use crate::hqet::truncation::Truncation;
-use crate::stats::Kind;
+use crate::stats::{Budget, Kind, Share};
 use crate::store::Run;
+use crate::study::Study;
+
+/// The least share of a result's variance with which an ensemble's warnings bear on it.
+const BEARING: f64 = 0.02;
 
 pub struct Findings<'a> {
     pub run: &'a Run,
@@ -20,7 +25,7 @@ pub struct Findings<'a> {
     pub ensembles: Vec<EnsembleFindings<'a>>,
     /// `None` for a plan that only measures.
     pub calculation: Option<Calculation>,
-    /// What no quoted error covers, in plain sentences.
+    /// What the results and their errors assume, in plain sentences.
     pub caveats: Vec<String>,
 }
 
@@ -29,9 +34,11 @@ impl<'a> Findings<'a> {
         let pairs = run.plan.ensembles.iter().zip(&run.ensembles);
         let windows = run.plan.analysis.as_ref().map_or(&[][..], |it| &it.settings.fits.plateaux);
         let truncation = Truncation::new();
-        let ensembles: Vec<_> = pairs
-            .map(|(study, data)| EnsembleFindings::of(study, data, &truncation, windows))
-            .collect();
+        let mut shared = gap::shared(run, &truncation);
+        let findings = |(study, data): (&'a Study, _)| {
+            EnsembleFindings::of(study, data, &truncation, windows, shared.remove(study.name()))
+        };
+        let ensembles: Vec<_> = pairs.map(findings).collect();
         let calculation = run
             .plan
             .analysis
@@ -49,6 +56,28 @@ impl<'a> Findings<'a> {
 
     /// What looks wrong, each item naming its ensemble or quantity.
     pub fn warnings(&self) -> Vec<String> {
+        self.warnings_about(|_| true)
+    }
+
+    /// The same without those about finished ensembles that hardly enter the best results.
+    pub fn main_warnings(&self) -> Vec<String> {
+        let results = self.calculation.iter().flat_map(|calculation| {
+            calculation.best_results().into_iter().filter_map(|it| calculation.ledger.get(it).ok())
+        });
+        let budgets: Vec<_> = results.map(|result| result.budget()).collect();
+        self.warnings_about(|found| {
+            let bears_on = |budget: &Budget| {
+                let own = budget.shares.iter().find(|share| share.name == found.ensemble.name);
+                let share = |own: &Share| Some((own.error? / budget.total()?).powi(2));
+                own.is_some_and(|own| share(own).is_none_or(|share| share >= BEARING))
+            };
+            budgets.is_empty()
+                || budgets.iter().any(bears_on)
+                || found.data.measurements() < found.data.wanted
+        })
+    }
+
+    fn warnings_about(&self, is_wanted: impl Fn(&EnsembleFindings) -> bool) -> Vec<String> {
         let empty = self.ensembles.iter().filter(|found| found.data.measurements() == 0);
         let empty: Vec<_> = empty.map(|found| &*found.ensemble.name).collect();
         let mut warnings = match empty[..] {
@@ -59,7 +88,7 @@ impl<'a> Findings<'a> {
         warnings.extend_from_slice(&self.run.warnings);
         // The fits come before the many ensembles, as a summary cuts the list short.
         warnings.extend(self.calculation.iter().flat_map(|it| it.ledger.warnings.iter().cloned()));
-        for found in &self.ensembles {
+        for found in self.ensembles.iter().filter(|found| is_wanted(found)) {
             warnings.extend(
                 found.warnings.iter().map(|text| format!("{}: {text}", found.ensemble.name)),
             );

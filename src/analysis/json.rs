@@ -103,7 +103,13 @@ fn observable(found: &Observable) -> Value {
         entry["widening"] = json!(found.widening());
     }
     if let Some(plateau) = &found.plateau {
-        entry["plateau"] = json!({ "window": plateau.window, "variation": plateau.variation });
+        entry["plateau"] = json!({
+            "window": plateau.window,
+            "variation": plateau.variation,
+            "gap": plateau.gap,
+            "chi2": plateau.quality.chi2,
+            "dof": plateau.quality.dof,
+        });
     }
     if let Err(reason) = &found.outcome {
         entry["failure"] = json!(reason);

@@ -6,6 +6,7 @@ use super::context::Context;
 use super::inputs::Inputs;
 use super::ledger::{Ledger, Origin};
 use super::limits::{Extrapolation, Recipe};
+use super::mistuning::Tuned;
 use super::names::{DELTA_E, RHO};
 use super::steps::{AMPLITUDE, MASS};
 use super::strange;
@@ -18,14 +19,12 @@ use crate::hqet::decay::volume_ratio;
 use crate::hqet::matching::subtracted_mass;
 use crate::hqet::response::Response;
 use crate::hqet::scheme::{CURRENT, ENERGY};
+use crate::hqet::states::EXCITED;
 use crate::hqet::step_scaling::REACH;
-use crate::hqet::strange::{SLOPES, STRANGE_MESON};
-use crate::measurements::quarks::Observed;
-use crate::measurements::{Label, Observations};
+use crate::hqet::strange::SLOPES;
+use crate::measurements::quarks::{Observed, Samples};
 use crate::stats::Estimate;
 
-/// L/r0 below which a heavy-light meson is known to feel the box.
-const SMALLEST_VOLUME: f64 = 2.5;
 /// What L_K ΔE and ln(−ρ) gain with ln L_K. Their factors L_K and L_K^(3/2) give 1.8 and 1.5, and the
 /// box's own Γ_stat and X take some of that back.
 const PER_LN_L: f64 = 1.4;
@@ -46,31 +45,24 @@ impl LargeVolume {
         let (mut energies, mut ratios, mut corrections) = (Vec::new(), Vec::new(), BTreeMap::new());
         let doublings = 2f64.powi(analysis.steps() as i32);
         for lattices in &analysis.large_volume {
-            let search = analysis.tuning.strange(&lattices.periodic);
-            let small = context.samples(&lattices.small);
-            let excess =
-                search.zip(small.as_ref().ok()).map_or(Estimate::exact(0.0), |(it, small)| {
-                    strange::excess(it, small.extent(), context, ledger)
-                });
-            let both = last_box_offset(lattices, context, inputs)
-                .and_then(|offset| Ok((offset, small?, context.samples(&lattices.periodic)?)));
-            let Ok((offset, small, large)) = ledger.check("the large volume", both) else {
+            let found = last_box_offset(lattices, context, inputs).and_then(|offset| {
+                Ok((
+                    offset,
+                    context.samples(&lattices.small)?,
+                    context.samples(&lattices.periodic)?,
+                ))
+            });
+            let Ok((offset, small, large)) = ledger.check("the large volume", found) else {
+                continue;
+            };
+            let found = correction(lattices, [small, large], &offset, context, ledger);
+            let Ok([of_energy, of_amplitude]) = ledger.check("the large volume", found) else {
                 continue;
             };
             let l = small.extent();
             let step = |action, observable, to| {
                 Response::of(&small.effective(action, false)?, [observable])?.step(&to)
             };
-            let per_coupling =
-                lattices.u.map_or(0.0, |u| PER_LN_L * ln_l_per_coupling(analysis.flavours, u));
-            let correction = |[_, per_mass]: [f64; 2]| {
-                context.retuned(&lattices.line, [per_coupling, per_mass])
-                    - per_coupling * &offset * &context.rough
-            };
-            let [per_energy, per_element] = SLOPES;
-            let too_heavy = per_energy * analysis.largest_box().unwrap_or(0.0) * &excess;
-            let of_energy = correction(MASS.slopes) - too_heavy;
-            let of_amplitude = correction(AMPLITUDE.slopes) - per_element * &excess;
             energies.extend(ledger.enter_actions(DELTA_E, Origin::Measured, l, large, |action| {
                 let step = step(action, ENERGY, l as f64 * large.meson(action, false)?.mass())?;
                 Ok((step + &of_energy) / doublings)
@@ -82,14 +74,6 @@ impl LargeVolume {
                 Ok(volume_ratio(l, &(step + &of_amplitude), &b_a_stat, m_q))
             }));
             corrections.insert(l, [of_energy, of_amplitude]);
-            if let Some(r0) = analysis.largest_box().map(|size| l as f64 / size) {
-                check_extent(large.main, r0, ledger);
-                // Tuning pilots are longer in time, and know the mass better.
-                if search.is_none() {
-                    check_strange_mass(large.main, r0, ledger);
-                }
-            }
-            check_long_box(lattices, large.main, context, ledger);
         }
         let mut limit = |name: &str, points: Vec<LatticeValue>, natural, subtraction| {
             let recipe = Recipe { subtraction, ..Recipe::new(natural) };
@@ -109,6 +93,43 @@ impl LargeVolume {
     }
 }
 
+/// What L_K ΔE and ln ρ gain from the way to the nominal box, to the strange quark and to an infinite
+/// volume. The coupling of the box lies `offset` too high.
+fn correction(
+    lattices: &LargeLattices,
+    [small, large]: [Samples; 2],
+    offset: &Estimate,
+    context: &Context,
+    ledger: &mut Ledger,
+) -> Outcome<[Estimate; 2]> {
+    let (analysis, l) = (context.analysis, small.extent());
+    // The tabulated box is defined by its size, so ln L stands in for its coupling.
+    let per_coupling =
+        PER_LN_L * lattices.u.map_or(1.0, |u| ln_l_per_coupling(analysis.flavours, u));
+    let tuned =
+        Tuned { line: &lattices.line, samples: small, coupling: lattices.u.map(|u| (u, l)) };
+    let of_box = |name, [_, per_mass]: [f64; 2]| {
+        let retuned = context.retuned(&tuned, name, [per_coupling, per_mass])?;
+        Outcome::Ok(retuned - per_coupling * offset * &context.rough)
+    };
+    let [energy, element] = long_box_misfit(lattices, large, context, ledger);
+    let mut both = [
+        of_box(DELTA_E, MASS.slopes)? + Estimate::prior(EXCITED, l as f64 * energy),
+        of_box(RHO, AMPLITUDE.slopes)? + Estimate::prior(EXCITED, element),
+    ];
+    // Without this scale there is neither M_b nor F_Bs.
+    if let Some(size) = analysis.largest_box() {
+        let r0 = l as f64 / size;
+        let too_heavy = strange::excess(large, (l, r0), context, ledger)? * &context.rough;
+        let finite =
+            context.finite_volume(large.name(), (large.extent() as f64 / r0, None), ledger);
+        for (k, unit) in [size, 1.0].into_iter().enumerate() {
+            both[k] = &both[k] + unit * (&finite[k] - SLOPES[k] * &too_heavy);
+        }
+    }
+    Ok(both)
+}
+
 /// How far the coupling of a tuned box lies above that at which the steps end.
 fn last_box_offset(
     lattices: &LargeLattices,
@@ -125,50 +146,35 @@ fn last_box_offset(
         .ok_or(format!("it starts from ḡ² = {u}, but the steps end at {:.3}", end.value()))
 }
 
-/// How far a value lies from zero beyond three times its error, if that is known.
-fn excess(difference: &Estimate) -> f64 {
-    difference.error().map_or(0.0, |error| difference.value().abs() - 3.0 * error)
-}
-
-fn check_extent(large: &Observations, r0: f64, ledger: &mut Ledger) {
-    let (name, extent) = (&large.ensemble.name, large.ensemble.shape.l() as f64 / r0);
-    if extent < SMALLEST_VOLUME {
-        let text =
-            format!("{name}: L = {extent:.1} r0 is no large volume, and no error covers that");
-        ledger.warnings.push(text);
-    }
-}
-
-fn check_strange_mass(large: &Observations, r0: f64, ledger: &mut Ledger) {
-    let Ok(mass) = large.get(Observed::PseudoscalarMass).map(|mass| r0 * mass) else { return };
-    if excess(&(&mass - STRANGE_MESON)) > 0.05 * STRANGE_MESON {
-        ledger.warnings.push(format!(
-            "{}: r0 m_PS = {:.3} and not {STRANGE_MESON}, so the light quark is not strange",
-            large.ensemble.name,
-            mass.value()
-        ));
-    }
-}
-
-fn check_long_box(
+/// A long box that is over 3σ away shows that the fits miss something. Gives by how much they may
+/// miss E_stat and ln 𝓜: what the largest difference has beyond its error.
+fn long_box_misfit(
     lattices: &LargeLattices,
-    large: &Observations,
+    large: Samples,
     context: &Context,
     ledger: &mut Ledger,
-) {
-    let Some(long) = lattices.long.as_ref().and_then(|name| context.find(name).ok()) else {
-        return;
+) -> [f64; 2] {
+    let mut misfits = [0.0; 2];
+    let Some(long) = lattices.long.as_ref().and_then(|name| context.samples(name).ok()) else {
+        return misfits;
     };
-    for name in long.observables.iter().filter(|one| one.plateau.is_some()).map(|one| &one.name) {
-        let label = Label::composed(name.clone(), false);
-        let (Ok(ours), Ok(theirs)) = (long.get(label.clone()), large.get(label)) else { continue };
-        if excess(&(&ours - &theirs)) > 0.0 {
+    for action in large.static_actions() {
+        let [Ok(ours), Ok(theirs)] = [long, large].map(|it| it.meson(action, false)) else {
+            continue;
+        };
+        let differences = [
+            (Observed::Energy(None, action), ours.energy - theirs.energy),
+            (Observed::Element(None, action), ours.ln_element - theirs.ln_element),
+        ];
+        for (misfit, (name, difference)) in misfits.iter_mut().zip(differences) {
+            let (value, error) = (difference.leading.value(), difference.leading.error());
+            let Some(error) = error.filter(|error| value.abs() > 3.0 * error) else { continue };
+            *misfit = f64::max(*misfit, (value * value - error * error).sqrt());
             ledger.warnings.push(format!(
-                "{}: {name} = {:.4} is over 3σ from the periodic lattice's {:.4}",
-                long.ensemble.name,
-                ours.value(),
-                theirs.value()
+                "{}: {name} is over 3σ from the periodic lattice's, and the difference is added to the error",
+                long.name()
             ));
         }
     }
+    misfits
 }

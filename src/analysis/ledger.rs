@@ -8,9 +8,6 @@ use crate::hqet::continuum::LatticeValue;
 use crate::measurements::quarks::Samples;
 use crate::stats::{Estimate, Quality};
 
-/// A fit less likely than this is reported.
-const BAD_FIT: f64 = 0.01;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     Measured,
@@ -105,11 +102,10 @@ impl Ledger {
     }
 
     pub(super) fn judge(&mut self, name: &str, quality: Option<Quality>) {
-        if let Some(bad @ Quality { chi2, dof }) = quality.filter(|found| found.p_value() < BAD_FIT)
-        {
+        if let Some(bad @ Quality { chi2, dof }) = quality.filter(|found| found.is_bad()) {
             self.warnings.push(format!(
                 "{name}: a bad fit, with χ²/dof = {chi2:.1}/{dof} and p = {:.1e}: \
-                 its error does not cover this",
+                 its points' errors were widened until it fits",
                 bad.p_value()
             ));
         }

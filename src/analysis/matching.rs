@@ -109,7 +109,7 @@ impl Matching {
         if !(low..=high).contains(&z.value()) {
             let z = z.value();
             let text = format!("{name}: z = {z:.2} lies outside the range {low} to {high} of ω(z)");
-            ledger.warnings.push(text + ", which is extrapolated");
+            ledger.warnings.push(text + ", and its error allows for the extrapolation");
         }
         Ok(z * &self.z_scale)
     }
@@ -126,7 +126,7 @@ impl Matching {
         let channel = |coefficients: Option<[f64; 3]>| {
             let omega = coefficients.zip(table.as_ref()).map(|(coefficients, table)| {
                 let terms = POWERS.into_iter().zip(coefficients.map(|a| a * &precision)).collect();
-                Expansion { terms, range: table.z_range, quality: None }
+                Expansion::new(terms, table.z_range)
             });
             let reason = "the paper's ω(z) does not hold here: give campaign.matching or analysis.tables.omega";
             Channel { limits: Vec::new(), curve: omega.ok_or(reason.into()) }

@@ -13,6 +13,7 @@ mod diagnosis;
 mod ensemble;
 mod findings;
 mod first_order;
+mod gap;
 mod inputs;
 mod interpolation;
 mod json;
@@ -20,6 +21,7 @@ mod large_volume;
 mod ledger;
 mod limits;
 mod matching;
+mod mistuning;
 mod names;
 mod physical_point;
 mod rounds;
@@ -34,7 +36,7 @@ pub mod synthetic;
 mod tests;
 mod tuning;
 
-pub use calculation::Calculation;
+pub use calculation::{Calculation, Method};
 pub use diagnosis::{ACCEPTANCE, EXP_MINUS_DH};
 pub use ensemble::EnsembleFindings;
 pub use findings::{Findings, discard, paper, variances};
@@ -43,7 +45,7 @@ pub use interpolation::{Bracket, Interpolation};
 pub use ledger::{Origin, Quantity};
 pub use limits::Extrapolation;
 pub use names::{
-    COUPLING_SHIFT, DELTA_E, F_B, F_BS, F_RATIO, H_L0, L0_MB, MB, MSBAR, OMEGA_STAT, PHI_HQET,
+    COUPLING_SHIFT, DELTA_E, F_B, F_BS, F_RATIO, GAP, H_L0, L0_MB, MB, MSBAR, OMEGA_STAT, PHI_HQET,
     PHI_QCD, R0_F_SQRT_M, R0_MB, R0_MB_PS, R0_PHI_RGI, RHO, SPLITTING, STEP_SUM, Z_B,
 };
 pub use physical_point::Chiral;

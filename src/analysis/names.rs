@@ -15,5 +15,7 @@ pub const PHI_QCD: &str = "Phi_QCD";
 pub const PHI_HQET: &str = "Phi_HQET";
 pub const R0_F_SQRT_M: &str = "r0_F_sqrt_m";
 pub const R0_PHI_RGI: &str = "r0_Phi_RGI";
+/// How far the static meson's first excited state lies above it.
+pub const GAP: &str = "gap_MeV";
 /// M/m̄ at L0.
 pub const H_L0: &str = "h";

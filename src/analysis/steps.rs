@@ -3,6 +3,7 @@
 use super::context::Context;
 use super::ledger::{Ledger, Origin};
 use super::limits::{Extrapolation, Recipe, distinct};
+use super::mistuning::Tuned;
 use super::subtraction::Boxes;
 use crate::campaign::{Analysis, Fits, StepPair, StepRow, Tables};
 use crate::hqet::Outcome;
@@ -21,7 +22,7 @@ const SAME_U: f64 = 0.01;
 /// A step scaling function.
 pub(super) struct Step {
     /// What follows `sigma` in its name.
-    suffix: &'static str,
+    pub suffix: &'static str,
     kind: Kind,
     /// Rough derivatives with respect to u and L m. They size the errors of mistuning.
     pub slopes: [f64; 2],
@@ -100,9 +101,10 @@ pub(super) fn check_reach(
 ) {
     let couplings: Vec<_> = limits.iter().map(|limit| limit.0).collect();
     if !covers(&couplings, u) {
-        ledger
-            .warnings
-            .push(format!("{name}: u = {:.3} is extrapolated from u = {couplings:?}", u.value()));
+        ledger.warnings.push(format!(
+            "{name}: u = {:.3} is extrapolated from u = {couplings:?}, and its error allows for that",
+            u.value()
+        ));
     }
 }
 
@@ -160,18 +162,14 @@ impl Step {
         ledger: &mut Ledger,
     ) -> Outcome<Expansion> {
         let (name, values) = (format!("sigma{}(u)", self.suffix), Extrapolation::values(limits));
+        let rough = self.slopes[0] * Estimate::systematic("mistuning", 1.0);
+        let through = |u: f64, value: &Estimate, slope: Estimate| {
+            Expansion::new(vec![(0, value - u * &slope), (1, slope)], [u; 2])
+        };
         let curve = match (limits, &values[..], degree) {
-            ([], ..) if needed.is_empty() => {
-                Expansion { terms: Vec::new(), range: [0.0; 2], quality: None }
-            }
-            ([_], &[(u, ref value)], None) => {
-                let slope = self.slopes[0] * (1.0 + Estimate::systematic("mistuning", 1.0));
-                Expansion {
-                    terms: vec![(0, value - u * &slope), (1, slope)],
-                    range: [u; 2],
-                    quality: None,
-                }
-            }
+            ([], ..) if needed.is_empty() => Expansion::complete(Vec::new(), [0.0; 2], None),
+            ([_], &[(u, ref value)], None) => through(u, value, self.slopes[0] + rough),
+            (_, &[(u, ref value)], Some(0)) => through(u, value, rough),
             _ => ledger.check(&name, polynomial(&values, degree))?,
         };
         ledger.judge(&name, curve.quality);
@@ -191,7 +189,10 @@ impl Step {
             .samples(&pair.small)
             .and_then(|small| Ok((small, context.samples(&pair.doubled)?)));
         let Ok((small, doubled)) = ledger.check(&name, both) else { return Vec::new() };
-        let (l, correction) = (small.extent(), context.retuned(&pair.line, self.slopes));
+        let correction = context.retuned(&Tuned::pair(pair, small), self.suffix, self.slopes);
+        let (l, Ok(correction)) = (small.extent(), ledger.check(&name, correction)) else {
+            return Vec::new();
+        };
         let value = match self.kind {
             Kind::Energy | Kind::Current => {
                 let is_ratio = matches!(self.kind, Kind::Current);

@@ -1,41 +1,50 @@
-//! What the pilots say about the strange quark's κ: the next round, and the mistuning that remains.
+//! What the pilots say about the strange quark's κ: the next round, and how far a large volume's
+//! quark is from being strange.
 
 use super::context::Context;
 use super::ledger::{Ledger, Origin};
 use super::tuning::two_digits;
 use crate::campaign::tuning::{Strange, StrangePilot, rounded_kappa};
-use crate::correlators::Periodic;
 use crate::hqet::Outcome;
-use crate::hqet::strange::{effective_masses, squared_offset};
+use crate::hqet::states::EXCITED;
+use crate::hqet::strange::{squared_offset, strange_meson};
 use crate::hqet::tuning::Tangent;
-use crate::stats::{Estimate, Plateau};
+use crate::measurements::quarks::{Observed, Samples};
+use crate::stats::Estimate;
 
 /// After so many rounds the search is taken as it is. Its pilots are large lattices.
 const MOST_ROUNDS: usize = 3;
 /// No pilot is longer than the first by more than this factor.
 const MOST_GROWTH: f64 = 4.0;
 
-fn offset(search: &Strange, context: &Context) -> Outcome<Tangent> {
-    let pilot = |(round, pilot): (usize, &StrangePilot)| {
-        let correlator = context.find(&search.pilot(round))?.correlator(Periodic::Pseudoscalar)?;
-        let plateau = Plateau::of(effective_masses(&correlator, search.r0), None)?;
-        let mass = plateau.mean + Estimate::systematic("plateau", plateau.variation);
-        mass.error().ok_or(format!("{} has too few measurements", search.pilot(round)))?;
-        Ok((pilot.kappa, mass))
-    };
-    let pilots = search.pilots.iter().enumerate().map(pilot).collect::<Outcome<Vec<_>>>()?;
-    squared_offset(search.r0_m_ps, search.r0, &pilots)
+/// A meson whose mass is off by this share, beyond three times its error, is reported.
+const NEAR: f64 = 0.05;
+
+/// An ensemble's κ and a m_PS.
+fn point(samples: Samples) -> Outcome<(f64, Estimate)> {
+    Ok((samples.quarks.light.kappa, samples.main.get(Observed::PseudoscalarMass)?))
 }
 
-/// The error of m_PS at this κ, as a multiple of the one asked for.
+fn pilots(search: &Strange, context: &Context) -> Outcome<Vec<(f64, Estimate)>> {
+    let pilot = |round| {
+        let (kappa, mass) = point(context.samples(&search.pilot(round))?)?;
+        mass.error().ok_or(format!("{} has too few measurements", search.pilot(round)))?;
+        Ok((kappa, mass))
+    };
+    (0..search.pilots.len()).map(pilot).collect()
+}
+
+/// The noise of m_PS at this κ, as a multiple of the one asked for. No further pilot would remove the
+/// error from the excited states.
 fn shortfall(search: &Strange, offset: &Tangent, kappa: f64) -> f64 {
-    let error = offset.at(0.5 / kappa).error().unwrap_or(f64::INFINITY);
-    error / (2.0 * search.r0_m_ps.powi(2) * search.error)
+    let mut budget = offset.at(0.5 / kappa).budget();
+    budget.shares.retain(|share| share.name != EXCITED);
+    budget.total().unwrap_or(f64::INFINITY) / (2.0 * search.r0_m_ps.powi(2) * search.error)
 }
 
 /// Settles a search whose pilots are all done, or adds a round.
 pub(super) fn advance(search: &mut Strange, context: &Context) -> Outcome<()> {
-    let offset = offset(search, context)?;
+    let offset = squared_offset(search.r0_m_ps, search.r0, &pilots(search, context)?)?;
     let kappa = rounded_kappa(0.5 / offset.root().value());
     let shortfall = shortfall(search, &offset, kappa);
     if shortfall <= 1.0 || search.pilots.len() >= MOST_ROUNDS {
@@ -48,20 +57,49 @@ pub(super) fn advance(search: &mut Strange, context: &Context) -> Outcome<()> {
     Ok(())
 }
 
-/// Enters a large volume's κ, and gives by how much its (r0 m_PS)² is too large, if it is tuned.
+/// By how much (r0 m_PS)² is too large on a lattice with L_K/a = `l` and r0/a = `r0`, from its own meson
+/// and from any pilots. Enters the κ that those aim at.
 pub(super) fn excess(
-    search: &Strange,
-    l: usize,
+    large: Samples,
+    (l, r0): (usize, f64),
     context: &Context,
     ledger: &mut Ledger,
-) -> Estimate {
-    let name = format!("kappa_strange/L={l}");
-    let offset = ledger.check(&name, offset(search, context));
-    let found = offset.as_ref().map(|it| 0.5 / it.root()).map_err(String::clone);
-    ledger.enter(&name, Origin::Measured, found);
-    let Some((offset, kappa)) = offset.ok().zip(search.result) else { return Estimate::exact(0.0) };
-    if shortfall(search, &offset, kappa) > 1.05 {
-        ledger.warnings.push(format!("{name}: the tuning ended short of the error asked for"));
+) -> Outcome<Estimate> {
+    let (search, kappa) = (context.analysis.tuning.strange(large.name()), large.quarks.light.kappa);
+    let (own, strange) = (point(large), strange_meson(context.analysis.physical.r0_fm));
+    let squared = match search {
+        None => (r0 * own?.1).powf(2.0),
+        Some(search) => {
+            let name = format!("kappa_strange/L={l}");
+            let offset = pilots(search, context).and_then(|mut points| {
+                points.extend(own.ok().filter(|it| it.1.error().is_some()));
+                squared_offset(search.r0_m_ps, search.r0, &points)
+            });
+            let offset = offset.map_err(|reason| format!("{name}: {reason}"));
+            let root = offset.as_ref().map(|it| 0.5 / it.root()).map_err(String::clone);
+            ledger.enter(&name, Origin::Measured, root);
+            let offset = offset?;
+            if search.result.is_some() && shortfall(search, &offset, kappa) > 1.05 {
+                let text =
+                    "the tuning ended short of the error asked for, and the results carry its own";
+                ledger.warnings.push(format!("{name}: {text}"));
+            }
+            offset.at(0.5 / kappa) + search.r0_m_ps.powi(2)
+        }
+    };
+    let excess = &squared - strange * strange;
+    let certain = excess.error().map_or(0.0, |error| excess.value().abs() - 3.0 * error);
+    let text = format!(
+        "{}: r0 m_PS = {:.3} and not {strange:.3}, so the light quark is not strange",
+        large.name(),
+        squared.value().sqrt()
+    );
+    if certain > strange * strange {
+        return Err(text + ", and too far from it for a correction");
     }
-    offset.at(0.5 / kappa)
+    let is_far = certain > 2.0 * NEAR * strange * strange;
+    ledger
+        .warnings
+        .extend(is_far.then(|| text + ": the results are corrected for that, with an error"));
+    Ok(excess)
 }

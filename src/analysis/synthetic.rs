@@ -5,6 +5,7 @@ pub mod first_order;
 pub mod heavy;
 pub mod rough;
 pub mod spacings;
+pub mod spectrum;
 
 use serde_json::{Value, json};
 

@@ -1,5 +1,6 @@
 mod decay;
 mod estimators;
+mod excited;
 mod first_order;
 mod interpolation;
 mod physical_point;

@@ -1,7 +1,8 @@
 //! What the pilots say about β and κ_c: the next round, and the mistuning that remains.
 
-use super::context::{Context, Mistuning};
+use super::context::Context;
 use super::ledger::{Ledger, Origin};
+use super::mistuning::Mistuning;
 use crate::campaign::tuning::{Bare, Line, Pilot};
 use crate::hqet::Outcome;
 use crate::hqet::tuning::{Tangent, bare_mass, coupling_offset, hopping_parameter, pcac_offset};
@@ -133,9 +134,9 @@ pub(super) fn report(context: &Context, ledger: &mut Ledger) -> Vec<(String, Mis
         ledger.enter(&format!("kappa_c/{at}"), Origin::Measured, entry(|fit| &fit.kappa));
         let mistuning = fit.ok()?.mistuning(line, line.result?);
         if mistuning.shortfalls(line).iter().any(|&it| it > 1.05) {
-            ledger
-                .warnings
-                .push(format!("{}: the tuning ended short of the errors asked for", line.name));
+            let text =
+                "the tuning ended short of the errors asked for, and the results carry its own";
+            ledger.warnings.push(format!("{}: {text}", line.name));
         }
         Some((line.name.clone(), mistuning))
     };

@@ -1,6 +1,6 @@
 //! What a campaign tunes, and how far it has come. It is stored with the plan, so it resumes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -32,8 +32,11 @@ impl Tuning {
         self.strange.iter().find(|search| search.lattice == lattice)
     }
 
-    pub fn is_strange_pilot(&self, name: &str) -> bool {
-        self.strange.iter().any(|it| (0..it.pilots.len()).any(|round| it.pilot(round) == name))
+    /// The ensembles that it has run, or is running.
+    pub fn pilots(&self) -> BTreeSet<String> {
+        let lines = self.lines.iter().flat_map(|it| (0..it.pilots.len()).flat_map(|n| it.names(n)));
+        let strange = self.strange.iter().flat_map(|it| (0..it.pilots.len()).map(|n| it.pilot(n)));
+        lines.chain(strange).chain(self.masses.iter().map(MassFactors::pilot)).collect()
     }
 }
 

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::Outcome;
-use crate::stats::{Estimate, Quality, Weights, fit};
+use crate::stats::{Estimate, Posterior, Quality, Weights, fit};
 
 /// L times the scale of the cutoff effects of massless quarks in a box.
 pub const MASSLESS: f64 = 1.5;
@@ -30,9 +30,20 @@ pub struct Limit {
     pub power: i32,
     /// For each discretisation in the fit, the coefficient of that power.
     pub slopes: Vec<(String, Estimate)>,
+    /// For each of those, the fitted coefficient of the next power.
+    next: Vec<f64>,
+    posterior: Posterior,
     /// The L/a in the fit, rising.
     pub resolutions: Vec<usize>,
     pub quality: Option<Quality>,
+}
+
+impl Limit {
+    /// The fitted function of the discretisation with this index, at (a/L)^power = `x`.
+    pub fn at(&self, index: usize, x: f64) -> f64 {
+        let next = self.next[index] * x.powf(1.0 + 1.0 / f64::from(self.power));
+        self.value.value() + self.slopes[index].1.value() * x + next
+    }
 }
 
 /// The natural size of a cutoff effect of order aⁿ, which is `unit` (`scale` a/L)ⁿ.
@@ -82,13 +93,18 @@ pub fn with_next_power(
     let width = |slope: &Estimate| least.hypot(CONVERGENCE * resolved(&on_coarsest(slope)));
     let widths: Vec<_> = plain.slopes.iter().map(|(name, slope)| (name, width(slope))).collect();
     let shared = widths.iter().map(|it| it.1).fold(f64::INFINITY, f64::min) * prior(None);
-    let mut widened = |point: &LatticeValue| {
-        let own = widths.iter().find(|it| *it.0 == point.discretisation && widths.len() > 1);
+    let mut term = |kind: &str| {
+        let own = widths.iter().find(|it| it.0 == kind && widths.len() > 1);
         let term = own.map_or(shared.clone(), |(name, width)| *width * prior(Some(name)) + &shared);
-        let falling = spacing(point.l, power + 1) / spacing(coarsest, power + 1);
-        LatticeValue { value: &point.value + falling * term, ..point.clone() }
+        term / spacing(coarsest, power + 1)
     };
-    limit(&points.iter().map(&mut widened).collect::<Vec<_>>(), coarsest, power)
+    let widened = |point: &LatticeValue| {
+        let next = spacing(point.l, power + 1) * term(&point.discretisation);
+        LatticeValue { value: &point.value + next, ..point.clone() }
+    };
+    let found = limit(&points.iter().map(widened).collect::<Vec<_>>(), coarsest, power)?;
+    let next = found.slopes.iter().map(|(kind, _)| found.posterior.of(&term(kind))).collect();
+    Ok(Limit { next, ..found })
 }
 
 /// The size of a value that is not its noise.
@@ -122,6 +138,8 @@ pub fn limit(points: &[LatticeValue], min_l: usize, power: i32) -> Outcome<Limit
     Ok(Limit {
         value: found.parameters.remove(0),
         power,
+        next: vec![0.0; kinds.len()],
+        posterior: found.posterior,
         slopes: kinds.into_iter().cloned().zip(found.parameters).collect(),
         resolutions: resolutions(used),
         quality: found.quality,

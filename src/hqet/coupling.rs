@@ -3,7 +3,7 @@
 use std::f64::consts::{LN_2, PI};
 
 use super::Outcome;
-use super::expansion::Expansion;
+use super::expansion::{Expansion, extrapolation};
 use super::running::Running;
 use crate::stats::{Estimate, Weights, root};
 
@@ -36,14 +36,15 @@ pub fn ln_l_per_coupling(flavours: usize, u: f64) -> f64 {
 pub struct CouplingStep {
     running: Running,
     remainder: Expansion,
+    unit: Estimate,
 }
 
 impl CouplingStep {
     /// The remainder is fitted to the continuum `limits`. Without any, it is an error.
     pub fn new(flavours: usize, limits: &[(f64, Estimate)]) -> Outcome<Self> {
         let terms = vec![(2, Estimate::quoted("sigma(u)", 0.0, THREE_LOOPS))];
-        let remainder = Expansion { terms, range: [0.0, 0.0], quality: None };
-        let mut step = Self { running: Running::new(flavours), remainder };
+        let remainder = Expansion::complete(terms, [0.0, f64::INFINITY], None);
+        let mut step = Self { running: Running::new(flavours), remainder, unit: extrapolation() };
         if !limits.is_empty() {
             let remainder = |&(u, ref sigma): &(f64, Estimate)| {
                 (u, step.two_loops(&Estimate::exact(u)) - 1.0 / sigma)
@@ -63,7 +64,10 @@ impl CouplingStep {
     }
 
     pub fn at(&self, u: &Estimate) -> Estimate {
-        1.0 / (self.two_loops(u) - self.remainder.at(u))
+        // Outside the measured couplings the remainder may drift by its natural size, however small it is.
+        let ([low, high], x) = (self.remainder.range, u.value());
+        let drift = THREE_LOOPS * x * x * (x / x.clamp(low, high)).ln() * &self.unit;
+        1.0 / (self.two_loops(u) - self.remainder.at(u) + drift)
     }
 
     /// The coupling of the box with half the extent.

@@ -10,9 +10,36 @@ pub struct Expansion {
     /// The span of the points behind it.
     pub range: [f64; 2],
     pub quality: Option<Quality>,
+    /// Multiplies the error outside that span.
+    unit: Estimate,
+}
+
+/// Zero with an error of one, in the budget's line for values outside the data.
+pub fn extrapolation() -> Estimate {
+    Estimate::systematic("extrapolation", 1.0)
+}
+
+/// By how much `f` may miss at a positive `x` outside the `range` in which it is known. Its slope is
+/// taken to change by its own size when x changes by a factor of e.
+pub fn miss(f: impl Fn(f64) -> f64, x: f64, [low, high]: [f64; 2]) -> f64 {
+    let edge = x.clamp(low, high);
+    if edge == x { 0.0 } else { 0.5 * (f(x) - f(edge)) * (x / edge).ln() }
 }
 
 impl Expansion {
+    pub fn new(terms: Vec<(i32, Estimate)>, range: [f64; 2]) -> Self {
+        Self { terms, range, quality: None, unit: extrapolation() }
+    }
+
+    /// One whose higher terms are among its own, with priors, so that it holds outside its range too.
+    pub fn complete(
+        terms: Vec<(i32, Estimate)>,
+        range: [f64; 2],
+        quality: Option<Quality>,
+    ) -> Self {
+        Self { terms, range, quality, unit: Estimate::exact(0.0) }
+    }
+
     pub fn fit(powers: &[i32], points: &[(f64, Estimate)], weights: Weights) -> Outcome<Self> {
         if points.len() < powers.len() {
             let (points, terms) = (points.len(), powers.len());
@@ -26,11 +53,15 @@ impl Expansion {
             terms: powers.iter().copied().zip(found.parameters).collect(),
             range: xs.iter().fold([f64::INFINITY, f64::NEG_INFINITY], widen),
             quality: found.quality,
+            unit: extrapolation(),
         })
     }
 
     pub fn at(&self, x: &Estimate) -> Estimate {
-        self.terms.iter().map(|(power, coefficient)| coefficient * x.powf(f64::from(*power))).sum()
+        let terms = self.terms.iter().map(|(power, c)| c * x.powf(f64::from(*power)));
+        let value = |x: f64| self.terms.iter().map(|(power, c)| c.value() * x.powi(*power)).sum();
+        terms.sum::<Estimate>()
+            + Estimate::derived(0.0, [(miss(value, x.value(), self.range), &self.unit)])
     }
 
     pub fn slope(&self, x: f64) -> f64 {

@@ -148,6 +148,6 @@ impl Form {
         }
         let ys = || data.iter().map(|datum| datum.1.y.value());
         let range = [ys().fold(f64::INFINITY, f64::min), ys().fold(0.0, f64::max)];
-        Ok((Expansion { terms, range, quality: found.quality }, cutoff))
+        Ok((Expansion::complete(terms, range, found.quality), cutoff))
     }
 }

@@ -6,6 +6,7 @@
 //! | Section 4, step scaling | [`response`]: Φ = η + φ w, solved on one lattice and carried to the next |
 //! | Section 5.1, the b-quark mass | [`observables`], [`matching`], [`step_scaling`], [`large_volume`], [`quark_mass`] and [`running`], in this order |
 //! | Section 5.2, the decay constant | [`decay`] |
+//! | Beyond it, for the ground state | The [`decays`] of correlators, fitted to several [`states`] with a known [`gap`] |
 //! | Beyond it, for smaller errors | [`variates`] and [`free`] |
 //! | Beyond it, to all orders in 1/m | The [`brackets`] of relativistic quarks, their [`interpolation`] and the [`recursion`] |
 //! | Beyond it, with sea quarks | The [`chiral`] fits to the physical point, and the [`thresholds`] of charm and bottom |
@@ -19,15 +20,18 @@ pub mod continuum;
 pub mod correlator;
 pub mod coupling;
 pub mod decay;
+pub mod decays;
 pub mod expansion;
 pub mod flow;
 pub mod free;
 pub mod free_quark;
+pub mod gap;
 pub mod interpolation;
 pub mod large_volume;
 pub mod matching;
 pub mod observables;
 pub mod parameter;
+pub mod plateau;
 pub mod polynomial;
 pub mod quark_mass;
 pub mod recursion;
@@ -36,6 +40,7 @@ pub mod response;
 pub mod running;
 pub mod scheme;
 pub mod series;
+pub mod states;
 pub mod step_scaling;
 pub mod strange;
 #[cfg(test)]

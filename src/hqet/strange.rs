@@ -1,37 +1,23 @@
 //! The strange quark, by the mass of the pseudoscalar that two of them make.
 
 use super::Outcome;
-use super::correlator::Correlator;
 use super::tuning::{Tangent, tangent};
-use crate::stats::{Estimate, root};
+use crate::stats::Estimate;
 
 /// r0 m_PS = √2 r0 m_K, with m_K = 495 MeV and r0 = 0.5 fm.
 pub const STRANGE_MESON: f64 = 1.774;
+
+/// The same with another r0.
+pub fn strange_meson(r0_fm: f64) -> f64 {
+    STRANGE_MESON * r0_fm / 0.5
+}
 
 /// The rough derivative of (r0 m_PS)² with respect to r0 m_q, in the quenched theory.
 const CONDENSATE: f64 = 17.0;
 
 /// Rough derivatives of r0 E_stat and of ln 𝓜 with respect to (r0 m_PS)², from m_Bs − m_B = 87 MeV
-/// and F_Bs/F_B = 1.15. They size the errors of mistuning.
+/// and F_Bs/F_B = 1.15. They correct for a quark that is not quite strange.
 pub const SLOPES: [f64; 2] = [0.07, 0.045];
-
-/// Before this time in units of r0, excited states raise the effective mass by several percent.
-const EARLIEST: f64 = 1.5;
-
-/// The m for which C(t)/C(t+1) is that of cosh m (t − T/2), at late t.
-///
-/// With a pilot's few measurements, this has far less noise than a second difference.
-pub fn effective_masses(c: &Correlator, r0: f64) -> Vec<(usize, Estimate)> {
-    let middle = c.extent() / 2;
-    let mass = |t: usize| {
-        let cosh = |m: &Estimate, t: usize| {
-            let rise = (m * (middle - t) as f64).exp();
-            &rise + 1.0 / &rise
-        };
-        root(|m| cosh(m, t) / cosh(m, t + 1) - c.at(t) / c.at(t + 1), [0.0, 20.0 / r0])
-    };
-    ((EARLIEST * r0).ceil() as usize..middle).map_while(|t| Some((t, mass(t)?))).collect()
-}
 
 /// A first guess, on a lattice with r0/a = `r0`.
 pub fn first_kappa(r0_m_ps: f64, r0: f64, kappa_critical: f64) -> f64 {

@@ -23,7 +23,7 @@ fn correlator(t: usize, f: impl Fn(f64) -> f64) -> Correlator {
 
 fn polynomial(coefficients: &[(i32, f64)], range: [f64; 2]) -> Expansion {
     let terms = coefficients.iter().map(|&(power, c)| (power, Estimate::exact(c))).collect();
-    Expansion { terms, range, quality: None }
+    Expansion::new(terms, range)
 }
 
 #[test]

@@ -79,6 +79,6 @@ pub(super) fn tangent(
         design.push((0..=slopes.len()).map(|column| f64::from(column == k + 1)).collect());
         data.push(Estimate::quoted(SOURCE, slope, error));
     }
-    let found = fit(&design, &data, Weights::Diagonal)?.parameters;
+    let found = fit(&design, &data, Weights::Correlated)?.parameters;
     Ok(Tangent { origin, value: found[0].clone(), slope: found[1].clone() })
 }

@@ -8,9 +8,11 @@ use super::role::Role;
 use crate::ensemble::Ensemble;
 use crate::hqet::Outcome;
 use crate::hqet::correlator::Correlator;
+use crate::hqet::plateau::Plateau;
+use crate::hqet::states::Excited;
 use crate::hqet::truncation::Truncation;
 use crate::records::{EnsembleData, Key, Measured};
-use crate::stats::{Allowance, Autocorrelation, Estimate, Plateau};
+use crate::stats::{Allowance, Autocorrelation, Estimate};
 
 /// The name of an observable in the results. Each measurement has constants or types that give these.
 #[derive(Clone)]
@@ -47,7 +49,7 @@ pub struct Observable {
     pub outcome: Outcome<Estimate>,
     /// `None` where the error is unknown.
     pub autocorrelation: Option<Autocorrelation>,
-    /// For the mean of a plateau.
+    /// For a property of a ground state.
     pub plateau: Option<Plateau>,
 }
 
@@ -56,8 +58,10 @@ impl Observable {
         self.outcome.as_ref().ok().map(Estimate::value)
     }
 
+    /// The statistical error, and for a ground state that of the excited states too.
     pub fn error(&self) -> Option<f64> {
-        self.autocorrelation.as_ref().map(|found| found.error)
+        let excited = self.plateau.as_ref().map_or(0.0, |plateau| plateau.variation);
+        self.autocorrelation.as_ref().map(|found| found.error.hypot(excited))
     }
 
     pub fn tau_int(&self) -> Option<f64> {
@@ -75,6 +79,8 @@ pub struct Observations<'a> {
     pub truncation: Truncation,
     /// The time slices of its plateaux, if the input gives them.
     pub window: Option<[usize; 2]>,
+    /// What a campaign's large volumes know together of the excited states.
+    pub excited: Option<Excited>,
     /// What the errors of all means must allow for.
     pub allowance: Allowance,
     pub observables: Vec<Observable>,
@@ -96,6 +102,7 @@ impl<'a> Observations<'a> {
             data,
             truncation,
             window,
+            excited: None,
             allowance: Allowance::default(),
             observables,
             means,
@@ -122,7 +129,12 @@ impl<'a> Observations<'a> {
         self.add_with(label, outcome, None);
     }
 
-    pub fn add_with(
+    pub fn add_plateau(&mut self, label: impl Into<Label>, plateau: Outcome<Plateau>) {
+        let limit = plateau.as_ref().map(|it| it.limit.clone()).map_err(String::clone);
+        self.add_with(label, limit, plateau.ok());
+    }
+
+    fn add_with(
         &mut self,
         label: impl Into<Label>,
         outcome: Outcome<Estimate>,

@@ -53,6 +53,8 @@ struct Trace {
     ink: Ink,
     mark: Mark,
     samples: Vec<Dot>,
+    /// How far to the right of their x the samples are drawn.
+    aside: f64,
 }
 
 pub struct Plot {
@@ -72,10 +74,31 @@ impl Plot {
     }
 
     pub fn add(&mut self, mark: Mark, ink: Ink, label: &str, all: impl IntoIterator<Item = Dot>) {
+        self.push((mark, 0.0), ink, label, all);
+    }
+
+    /// Points that are drawn a little to the side, so that their error bars cover no others.
+    pub fn add_aside(
+        &mut self,
+        by: f64,
+        ink: Ink,
+        label: &str,
+        all: impl IntoIterator<Item = Dot>,
+    ) {
+        self.push((Mark::Points, by), ink, label, all);
+    }
+
+    fn push(
+        &mut self,
+        (mark, aside): (Mark, f64),
+        ink: Ink,
+        label: &str,
+        all: impl IntoIterator<Item = Dot>,
+    ) {
         let drawable = |(x, y, error): &Dot| (x.abs() + y.abs() + error.unwrap_or(0.0)) < 1e100;
         let samples: Vec<_> = all.into_iter().filter(drawable).collect();
         if !samples.is_empty() {
-            self.series.push(Trace { label: label.into(), ink, mark, samples });
+            self.series.push(Trace { label: label.into(), ink, mark, samples, aside });
         }
     }
 
@@ -166,10 +189,12 @@ impl Trace {
     }
 
     fn draw_points(&self, chart: &mut Chart) -> Drawn {
-        let bar =
-            |sample: &Dot| PathElement::new(ends(sample).map(|y| (sample.0, y)), self.stroke());
+        let bar = |sample: &Dot| {
+            PathElement::new(ends(sample).map(|y| (sample.0 + self.aside, y)), self.stroke())
+        };
         chart.draw_series(self.samples.iter().filter(|sample| sample.2.is_some()).map(bar))?;
-        chart.draw_series(self.samples.iter().map(|&(x, y, _)| self.symbol((x, y))))?;
+        chart
+            .draw_series(self.samples.iter().map(|&(x, y, _)| self.symbol((x + self.aside, y))))?;
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use crate::store::Run;
 use crate::words::duration;
 
 /// The lines of a budget that the summary shows one by one.
-const MOST_SHARES: usize = 24;
+const MOST_SHARES: usize = 12;
 /// The ensembles that are named as the next to extend.
 const MOST_ADVICE: usize = 5;
 
@@ -28,7 +28,7 @@ pub struct Account {
     budget: Budget,
 }
 
-/// Those of the main results that exist.
+/// Those of the main results that exist, the best first.
 pub fn accounts(calculation: &Calculation) -> Vec<Account> {
     let [r0_mb, _, _, f_bs, _] = INTERPOLATED;
     let all = [
@@ -41,7 +41,9 @@ pub fn accounts(calculation: &Calculation) -> Vec<Account> {
     let of = |(name, label)| {
         Some(Account { name, label, budget: calculation.ledger.get(name).ok()?.budget() })
     };
-    all.into_iter().filter_map(of).collect()
+    let mut accounts: Vec<_> = all.into_iter().filter_map(of).collect();
+    accounts.sort_by_key(|it| !calculation.best_results().contains(&it.name));
+    accounts
 }
 
 /// One of the [`GROUPS`].
@@ -53,7 +55,7 @@ pub fn group(share: &Share) -> &'static str {
         (
             _,
             "continuum fit" | "free field" | "interpolation" | "cut on a m_q" | "chiral fit"
-            | "chiral logarithm",
+            | "chiral logarithm" | "bad fit" | "extrapolation",
         ) => 2,
         (_, "plateau") => 3,
         _ => 4,
@@ -64,7 +66,10 @@ pub fn group(share: &Share) -> &'static str {
 fn meaning(share: &Share) -> &'static str {
     match (share.kind, &*share.name) {
         (Kind::MonteCarlo, _) => "Monte Carlo",
-        (Kind::Systematic, "cV" | "cA_stat" | "b_A" | "b_A_stat") => "systematic: the next order",
+        (Kind::Systematic, "cV" | "ct" | "cA_stat" | "b_A" | "b_A_stat") => {
+            "systematic: the next order"
+        }
+        (Kind::Systematic, "plateau") => "systematic: excited states",
         (Kind::Systematic, _) => "systematic",
         (_, "tuning") => "assumed slopes of the tuning",
         (_, DELTA_E) => "literature: the large volume",
@@ -152,7 +157,8 @@ impl Account {
         table
     }
 
-    /// The ensembles whose doubling removes the most variance for its time. A row includes those above it.
+    /// The ensembles with the most variance, in the order of what their doubling removes for its time.
+    /// A row includes those above it. A finished tuning's pilots cannot be extended.
     pub fn advice(&self, run: &Run) -> Option<Table> {
         let total = self.budget.total()?;
         let priced = |share: &Share| {
@@ -160,9 +166,12 @@ impl Account {
             let seconds = data.seconds.update + data.seconds.solve + data.seconds.measure;
             Some((data, seconds, share.error?.powi(2))).filter(|_| seconds > 0.0)
         };
-        let measured = self.budget.shares.iter().filter(|it| it.kind == Kind::MonteCarlo);
-        let mut options: Vec<_> = measured.filter_map(priced).collect();
-        options.sort_by(|a, b| (b.2 / b.1).total_cmp(&(a.2 / a.1)));
+        let pilots = run.plan.analysis.as_ref().map(|it| it.tuning.pilots()).unwrap_or_default();
+        let is_open = |it: &&Share| it.kind == Kind::MonteCarlo && !pilots.contains(&it.name);
+        let mut options: Vec<_> =
+            self.budget.shares.iter().filter(is_open).filter_map(priced).collect();
+        let named = options.len().min(MOST_ADVICE);
+        options[..named].sort_by(|a, b| (b.2 / b.1).total_cmp(&(a.2 / a.1)));
         let mut table = Table::new(["double", "measurements", "time in all", &*self.title()]);
         let mut push = |name: &str, measurements: String, seconds: f64, removed: f64| {
             let [error, ..] = self.cells(Some((total * total - removed).max(0.0).sqrt()));

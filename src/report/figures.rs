@@ -29,8 +29,8 @@ pub fn of(calculation: &Calculation, paper: &Calculation) -> Vec<Plot> {
             .get(DELTA_E)
             .ok()
             .filter(|_| calculation.inputs.couplings().len() == 2)
-            .map(|printed| dot(3e-4, &printed));
-        plot.add(Mark::Points, Ink::Paper, PAPER, printed);
+            .map(|printed| dot(0.0, &printed));
+        plot.add_aside(3e-4, Ink::Paper, PAPER, printed);
         let rho = Plot::new("rho", "The continuum limit of ρ", "(a/L_2)²", "L_2^(3/2) M_stat / X");
         plots.extend([plot, by_action(rho, &large.rho)]);
     }
@@ -131,10 +131,10 @@ fn against_spacing<'a>(points: impl Iterator<Item = &'a LatticeValue>, power: i3
     points.map(|point| dot(spacing(point.l, power), &point.value)).collect()
 }
 
-/// The fitted line, from the continuum to the coarsest lattice in the fit.
-fn line(limit: &Limit, slope: &Estimate) -> [Dot; 2] {
+/// The fitted function of one discretisation, from the continuum to the coarsest lattice in the fit.
+fn line(limit: &Limit, index: usize) -> Vec<Dot> {
     let ends = [0.0, spacing(limit.resolutions[0], limit.power)];
-    ends.map(|x| (x, limit.value.value() + slope.value() * x, None))
+    curve(ends, |x| Estimate::exact(limit.at(index, x.value())))
 }
 
 /// Adds the points and the line of each static action, and the limit that they share.
@@ -151,8 +151,8 @@ fn by_action(mut plot: Plot, own: &Extrapolation) -> Plot {
             against_spacing(points, own.limit.as_ref().map_or(2, |it| it.power)),
         );
         let Some(limit) = &own.limit else { continue };
-        for (_, slope) in limit.slopes.iter().filter(|(name, _)| name == kind) {
-            plot.add(Mark::Curve, Ink::Own(index), "", line(limit, slope));
+        if let Some(fitted) = limit.slopes.iter().position(|(name, _)| name == kind) {
+            plot.add(Mark::Curve, Ink::Own(index), "", line(limit, fitted));
         }
     }
     let limit = own.limit.as_ref().map(|limit| dot(0.0, &limit.value));
@@ -167,11 +167,9 @@ fn lattice_steps(own: &Extrapolation, paper: &Calculation) -> Plot {
     let mut plot = by_action(plot, own);
     let printed = paper.steps.energies.iter().find(|printed| (printed.at / u - 1.0).abs() < 0.01);
     if let Some(printed) = printed.filter(|_| own.origin == Origin::Measured) {
-        // A little to the side, so that the error bars do not cover ours.
-        let aside = |(x, y, error): Dot| (x + 3e-4, y, error);
         let limit = printed.limit.as_ref().map(|limit| dot(0.0, &limit.value));
         let points = against_spacing(printed.points.iter(), 2).into_iter().chain(limit);
-        plot.add(Mark::Points, Ink::Paper, "paper (EH)", points.map(aside));
+        plot.add_aside(3e-4, Ink::Paper, "paper (EH)", points);
     }
     plot
 }
@@ -185,9 +183,7 @@ fn sigma_m(calculation: &Calculation, paper: &Calculation) -> Plot {
         continuum_values(&calculation.steps.energies),
     );
     plot.add(Mark::Curve, Ink::Own(0), "", calculation.steps.sigma_m.iter().flat_map(expansion));
-    let aside = |(u, y, error): Dot| (u + 0.012, y, error);
-    let printed = continuum_values(&paper.steps.energies).into_iter().map(aside);
-    plot.add(Mark::Points, Ink::Paper, PAPER, printed);
+    plot.add_aside(0.012, Ink::Paper, PAPER, continuum_values(&paper.steps.energies));
     let printed = paper.steps.sigma_m.iter().flat_map(expansion);
     plot.add(Mark::Curve, Ink::Paper, "", printed.map(|(u, y, _)| (u, y, None)));
     plot
@@ -199,7 +195,7 @@ fn by_mass(mut plot: Plot, all: &[Extrapolation]) -> Plot {
         let mut points = against_spacing(own.points.iter(), 2);
         if let Some(limit) = &own.limit {
             points.push(dot(0.0, &limit.value));
-            plot.add(Mark::Curve, Ink::Own(index), "", line(limit, &limit.slopes[0].1));
+            plot.add(Mark::Curve, Ink::Own(index), "", line(limit, 0));
         }
         plot.add(Mark::Points, Ink::Own(index), &format!("z = {}", own.at), points);
     }
@@ -212,8 +208,8 @@ fn lattice_energies(calculation: &Calculation, paper: &Calculation) -> Plot {
     let mut plot = by_mass(plot, all);
     if let Ok(omega) = &paper.matching.spin_average.curve {
         let valid = all.iter().filter(|own| (omega.range[0]..=omega.range[1]).contains(&own.at));
-        let printed = valid.map(|own| dot(-1.5e-4, &omega.at(&Estimate::exact(own.at))));
-        plot.add(Mark::Points, Ink::Paper, PAPER, printed);
+        let printed = valid.map(|own| dot(0.0, &omega.at(&Estimate::exact(own.at))));
+        plot.add_aside(-1.5e-4, Ink::Paper, PAPER, printed);
     }
     plot
 }

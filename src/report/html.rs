@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::budget::{self, Account};
 use super::table::{Table, escape};
 use super::{diagnostics, export, figures, interpolation, latex, references, summary, tables};
-use crate::analysis::{self, Calculation, EnsembleFindings, Findings, R0_MB};
+use crate::analysis::{self, Calculation, EnsembleFindings, Findings};
 use crate::error::{Error, Result};
 use crate::formats::Extents;
 use crate::plot::Plot;
@@ -129,7 +129,7 @@ impl Page<'_> {
     }
 
     fn result(&mut self, calculation: &Calculation, findings: &Findings) -> Result<()> {
-        match calculation.ledger.get(R0_MB) {
+        match calculation.ledger.get(calculation.best_results()[0]) {
             Ok(_) => {
                 self.body += "<div class=\"headline\">\n";
                 self.table("results", &tables::headline(calculation))?;
@@ -146,7 +146,7 @@ impl Page<'_> {
                 self.write_table("results", &tables::headline(calculation))?;
             }
         }
-        self.element("h2", "Not covered by the error");
+        self.element("h2", summary::ASSUMPTIONS);
         self.list("caveats", &findings.caveats);
         Ok(())
     }

@@ -3,21 +3,13 @@
 use super::figures::curve;
 use super::notation::{self, MISSING};
 use super::table::Table;
-use crate::analysis::{Bracket, Calculation, F_BS, Interpolation, MB, MSBAR, R0_MB, SPLITTING};
+use super::tables::BOTTOM;
+use crate::analysis::{Bracket, Calculation, Interpolation};
 use crate::campaign::aim::{CHARM, INTERPOLATED};
 use crate::plot::{Ink, Mark, Plot, dot};
 use crate::stats::Estimate;
 
-/// Each result with its label, and the quenched value of arXiv:0710.2229.
-const BOTTOM: [(&str, &str, &str); 5] = [
-    (R0_MB, "r0 M_b", ""),
-    (MB, "M_b / GeV", "6.88(10)"),
-    (MSBAR, "m_b(m_b) / GeV, MS-bar", "4.42(6)"),
-    (F_BS, "F_Bs / MeV", "191(6)"),
-    (SPLITTING, "(m_Bs* − m_Bs) / MeV", ""),
-];
-
-/// The same for the charm quark, with those of hep-ph/0209255 and hep-lat/0302016.
+/// The charm quark's results, with the values of hep-ph/0209255 and hep-lat/0302016.
 const CHARMED: [(&str, &str); 3] =
     [("M_c / GeV", "1.654(45)"), ("m_c(m_c) / GeV, MS-bar", "1.301(34)"), ("F_Ds / MeV", "252(9)")];
 

@@ -1,8 +1,11 @@
-//! The results as plain text. The mass comes last, where a terminal leaves it in view.
+//! The results as plain text. The best come first, and the mass again last, where a terminal leaves it
+//! in view.
 
-use super::{budget, interpolation, tables};
-use crate::analysis::{self, Calculation, Findings, R0_MB};
+use super::{budget, interpolation, notation, tables};
+use crate::analysis::{self, Calculation, EnsembleFindings, Findings, MB, Method};
+use crate::campaign::aim::INTERPOLATED;
 use crate::store::Run;
+use crate::words::count;
 
 const WIDTH: usize = 100;
 /// A batch log can hold any number of warnings, but nobody would read them there.
@@ -10,26 +13,52 @@ const MOST_WARNINGS: usize = 20;
 
 /// What a run prints when it ends.
 pub fn full(findings: &Findings) -> String {
-    let mut blocks = measurements(findings);
+    let mut blocks = match &findings.calculation {
+        None => [measurements(findings), vec![warnings(findings)]].concat(),
+        Some(calculation) => {
+            let mut blocks = vec![result(calculation), warnings(findings)];
+            let best = calculation.best_results();
+            let accounts = budget::accounts(calculation).into_iter();
+            blocks.extend(
+                accounts.filter(|it| best.contains(&it.name)).map(|it| it.largest().text()),
+            );
+            blocks.push(list(ASSUMPTIONS, &findings.caveats));
+            blocks.push(tables::terms(calculation).text());
+            blocks.push(tables::continuum(calculation, &analysis::paper()).text());
+            let brackets = calculation.interpolation.as_ref().map(interpolation::brackets);
+            blocks.extend(brackets.filter(|it| !it.is_empty()).map(|it| it.text()));
+            blocks.extend(tables::parameters(calculation).iter().map(|(_, table)| table.text()));
+            [blocks, measurements(findings)].concat()
+        }
+    };
     blocks.extend(usage(findings.run).map(|usage| usage + "\n"));
-    if let Some(calculation) = &findings.calculation {
-        blocks.push(tables::continuum(calculation, &analysis::paper()).text());
-        blocks.extend(tables::parameters(calculation).iter().map(|(_, table)| table.text()));
-        blocks.push(tables::terms(calculation).text());
-        let brackets = calculation.interpolation.as_ref().map(interpolation::brackets);
-        blocks.extend(brackets.filter(|it| !it.is_empty()).map(|it| it.text()));
-        blocks.extend(budget::accounts(calculation).iter().map(|it| it.largest().text()));
-        blocks.push(list("Not covered by the error", &findings.caveats));
-    }
-    let mut warnings = findings.warnings();
-    if warnings.len() > MOST_WARNINGS {
-        let more = warnings.split_off(MOST_WARNINGS).len();
-        warnings.push(format!("{more} more are in results.json"));
-    }
-    blocks.push(list("Warnings", &warnings));
-    blocks.extend(findings.calculation.as_ref().map(result));
+    blocks.extend(findings.calculation.as_ref().and_then(mass));
     blocks.retain(|block| !block.is_empty());
     format!("\n{}\n", blocks.join("\n"))
+}
+
+/// The title of the caveats.
+pub const ASSUMPTIONS: &str = "What the results assume";
+
+fn warnings(findings: &Findings) -> String {
+    let mut shown = findings.main_warnings();
+    shown.truncate(MOST_WARNINGS);
+    match findings.warnings().len() - shown.len() {
+        0 => {}
+        others => shown.push(format!(
+            "results.json has {} about the other ensembles",
+            count(others, "warning")
+        )),
+    }
+    list("Warnings", &shown)
+}
+
+/// The best value, as one sentence.
+fn mass(calculation: &Calculation) -> Option<String> {
+    let method = calculation.best_method();
+    let name = if method == Method::Interpolated { INTERPOLATED[1] } else { MB };
+    let value = notation::estimate(&calculation.ledger.get(name).ok()?);
+    Some(format!("M_b = {value} GeV, {}.\n", tables::method(method)))
 }
 
 /// What `lhqet status` shows of a run in progress.
@@ -58,14 +87,15 @@ pub fn usage(run: &Run) -> Option<String> {
 }
 
 fn measurements(findings: &Findings) -> Vec<String> {
-    let single = findings.ensembles.iter().filter(|found| found.study.scan.is_none());
-    let overview = tables::overview(single);
+    // The pilots would bury the ensembles that give the results. The report has all.
+    let pilots =
+        findings.run.plan.analysis.as_ref().map(|it| it.tuning.pilots()).unwrap_or_default();
+    let is_tuning = !findings.run.plan.pending.is_empty();
+    let is_shown = |found: &&EnsembleFindings| is_tuning || !pilots.contains(&found.ensemble.name);
+    let shown = || findings.ensembles.iter().filter(is_shown);
+    let overview = tables::overview(shown().filter(|found| found.study.scan.is_none()));
     let mut blocks = Vec::from_iter((!overview.is_empty()).then(|| overview.text()));
-    // The pilots' would bury those that enter a result. The report has all.
-    let tuning = findings.run.plan.analysis.as_ref().map(|it| &it.tuning);
-    let is_pilot = |name| tuning.is_some_and(|it| it.is_strange_pilot(name));
-    let main = findings.ensembles.iter().filter(|found| !is_pilot(&found.ensemble.name));
-    let plateaux = tables::plateaux(main);
+    let plateaux = tables::plateaux(shown());
     blocks.extend((!plateaux.is_empty()).then(|| plateaux.text()));
     for scan in findings.scans() {
         blocks.push(format!("Scan {}\n{}", scan.name, tables::scan(&scan, true).text()));
@@ -74,7 +104,7 @@ fn measurements(findings: &Findings) -> Vec<String> {
 }
 
 fn result(calculation: &Calculation) -> String {
-    match calculation.ledger.get(R0_MB) {
+    match calculation.ledger.get(calculation.best_results()[0]) {
         Ok(_) => {
             let methods = interpolation::methods(calculation).map(|it| format!("\n{}", it.text()));
             tables::headline(calculation).text() + &methods.unwrap_or_default()

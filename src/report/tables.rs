@@ -3,15 +3,17 @@
 use super::notation::{self, MISSING, decimals, with_error};
 use super::table::{Table, number};
 use crate::analysis::{
-    ACCEPTANCE, COUPLING_SHIFT, Calculation, DELTA_E, EnsembleFindings, F_B, F_BS, F_RATIO, H_L0,
-    L0_MB, MB, MSBAR, OMEGA_STAT, Origin, PHI_HQET, PHI_QCD, Quantity, R0_ERROR, R0_F_SQRT_M,
-    R0_MB, R0_MB_PS, R0_PHI_RGI, RHO, SPLITTING, STEP_SUM, Scan, Z_B,
+    ACCEPTANCE, COUPLING_SHIFT, Calculation, DELTA_E, EnsembleFindings, F_B, F_BS, F_RATIO, GAP,
+    H_L0, L0_MB, MB, MSBAR, Method, OMEGA_STAT, Origin, PHI_HQET, PHI_QCD, Quantity, R0_ERROR,
+    R0_F_SQRT_M, R0_MB, R0_MB_PS, R0_PHI_RGI, RHO, SPLITTING, STEP_SUM, Scan, Z_B,
 };
+use crate::campaign::aim::INTERPOLATED;
+use crate::hqet::plateau::Plateau;
 use crate::hqet::scheme::OBSERVABLES;
 use crate::measurements::Observable;
 use crate::measurements::plaquette::PLAQUETTE;
 use crate::measurements::quarks::Observed;
-use crate::stats::{Estimate, Plateau};
+use crate::stats::Estimate;
 
 /// Each final result with its label, and the paper's value with its two errors in quadrature.
 const HEADLINE: [(&str, &str, &str); 11] = [
@@ -28,12 +30,22 @@ const HEADLINE: [(&str, &str, &str); 11] = [
     (SPLITTING, "(m_Bs* − m_Bs) / MeV", ""),
 ];
 
+/// Each of those that the interpolation has too, with its label and the quenched value of arXiv:0710.2229.
+pub const BOTTOM: [(&str, &str, &str); 5] = [
+    (R0_MB, "r0 M_b", ""),
+    (MB, "M_b / GeV", "6.88(10)"),
+    (MSBAR, "m_b(m_b) / GeV, MS-bar", "4.42(6)"),
+    (F_BS, "F_Bs / MeV", "191(6)"),
+    (SPLITTING, "(m_Bs* − m_Bs) / MeV", ""),
+];
+
 /// The terms of the basic equation and the factors of F_Bs, with what the paper prints for them.
-const TERMS: [(&str, &str, &str); 12] = [
+const TERMS: [(&str, &str, &str); 13] = [
     (H_L0, "h(L0) from σ_P", ""),
     (L0_MB, "L0 m_B", ""),
     (STEP_SUM, "Σ_k σ_m(u_k) / 2^(k+1)", "-0.092(11)"),
     (DELTA_E, "L0 ΔE", "0.46(5)"),
+    (GAP, "the first excited state's gap / MeV", ""),
     (OMEGA_STAT, "ω_stat", ""),
     (COUPLING_SHIFT, "Δu ∂ω/∂u", ""),
     (Z_B, "z_b = L0 M_b", ""),
@@ -73,7 +85,7 @@ fn at_fixed_r0(quantity: &Quantity) -> String {
 }
 
 fn labelled<'a>(
-    title: &str,
+    [title, published]: [&str; 2],
     rows: &[(&str, &str, &str)],
     find: impl Fn(&str) -> Option<&'a Quantity>,
 ) -> Table {
@@ -82,7 +94,7 @@ fn labelled<'a>(
     let r0_varies = rows.iter().any(|(_, found)| found.outcome.as_ref().is_ok_and(has_r0));
     let fixed = r0_varies.then_some("at fixed r0");
     let mut table =
-        Table::new([title, "value", "origin"].into_iter().chain(fixed).chain(["paper"]));
+        Table::new([title, "value", "origin"].into_iter().chain(fixed).chain([published]));
     for (&(_, label, paper), found) in rows {
         let own = [label.into(), value(found), origin(found.origin)];
         table.push(own.into_iter().chain(fixed.map(|_| at_fixed_r0(found))).chain([paper.into()]));
@@ -90,14 +102,31 @@ fn labelled<'a>(
     table
 }
 
+/// The results of the best method.
 pub fn headline(calculation: &Calculation) -> Table {
-    labelled("result", &HEADLINE, |name| calculation.ledger.find(name))
+    let (best, find) = (calculation.best_method(), |name: &str| calculation.ledger.find(name));
+    let title = format!("result, {}", method(best));
+    if best != Method::Interpolated {
+        return labelled([&title, "paper"], &HEADLINE, find);
+    }
+    let rows = BOTTOM.iter().zip(INTERPOLATED).map(|(row, name)| (name, row.1, row.2));
+    labelled([&title, "arXiv:0710.2229"], &rows.collect::<Vec<_>>(), find)
+}
+
+pub fn method(method: Method) -> &'static str {
+    match method {
+        Method::Static => "in the static approximation",
+        Method::FirstOrder => "to order 1/m",
+        Method::Interpolated => "interpolated to all orders in 1/m",
+    }
 }
 
 /// At order 1/m, their static parts.
 pub fn terms(calculation: &Calculation) -> Table {
     let ledger = &calculation.ledger;
-    labelled("term", &TERMS, |name| ledger.find(&format!("{name}_static")).or(ledger.find(name)))
+    labelled(["term", "paper"], &TERMS, |name| {
+        ledger.find(&format!("{name}_static")).or(ledger.find(name))
+    })
 }
 
 /// The continuum values of all measured functions, beside those from the paper's tables.
@@ -171,12 +200,14 @@ pub fn observables(found: &EnsembleFindings) -> Table {
     table
 }
 
-/// Each plateau with its window, and what moving that changes.
+/// Each ground state's value with its fit, and the part of its error that is the excited states'.
 pub fn plateaux<'a>(ensembles: impl Iterator<Item = &'a EnsembleFindings<'a>>) -> Table {
-    let mut table = Table::new(["plateau", "ensemble", "value", "window", "variation"]);
+    let mut table =
+        Table::new(["plateau", "ensemble", "value", "window", "variation", "a Δ", "χ²/dof"]);
     for found in ensembles {
         for one in &found.observables {
-            let Some(Plateau { window: [from, to], variation, .. }) = &one.plateau else {
+            let Some(Plateau { window: [from, to], variation, gap, quality, .. }) = &one.plateau
+            else {
                 continue;
             };
             table.push([
@@ -185,6 +216,8 @@ pub fn plateaux<'a>(ensembles: impl Iterator<Item = &'a EnsembleFindings<'a>>) -
                 observable(Some(one)),
                 format!("{from} to {to}"),
                 format!("{variation:.*}", decimals(one.error().unwrap_or(*variation))),
+                format!("{gap:.2}"),
+                format!("{:.1}/{}", quality.chi2, quality.dof),
             ]);
         }
     }

@@ -1,7 +1,7 @@
 //! Values that carry their errors. This crate knows no physics.
 //!
 //! An [`Estimate`] is a value with its exact first derivatives with respect to the sources of
-//! error: Monte Carlo histories, quoted numbers and systematic effects. Arithmetic, [`fit`],
+//! error: Monte Carlo histories, quoted numbers and systematic effects. Arithmetic, [`fit`], [`Curve`],
 //! [`root`] and [`generalised_eigenpairs`] apply the chain rule, at a cost that does not depend on
 //! the statistics. Only [`Estimate::budget`] reads
 //! the histories, through Wolff's Γ-method (hep-lat/0306017) with the conventions of pyerrors.
@@ -15,6 +15,7 @@ mod allowance;
 mod budget;
 mod chain;
 mod chi2;
+mod curve;
 mod drift;
 mod eigen;
 mod estimate;
@@ -22,7 +23,6 @@ mod fit;
 mod gamma;
 mod linear;
 mod operators;
-mod plateau;
 mod root;
 pub mod synthetic;
 #[cfg(test)]
@@ -31,10 +31,10 @@ mod tests;
 pub use allowance::Allowance;
 pub use budget::{Budget, Input, Kind, Share, full_covariance};
 pub use chain::History;
+pub use curve::{Curve, Optimum, Prior, jacobian};
 pub use eigen::{Eigenpair, generalised_eigenpairs};
 pub use estimate::Estimate;
-pub use fit::{Quality, Weights, fit};
+pub use fit::{BAD_FIT, Posterior, Quality, Weights, fit};
 pub use gamma::Autocorrelation;
 pub use linear::solve_linear;
-pub use plateau::Plateau;
 pub use root::{bisect, root};

@@ -125,8 +125,8 @@ fn judge(Bracket { formula, curve, y, .. }: &Bracket, quark: Quark, ledger: &mut
     // Its brackets are known at y = 0, where the splitting vanishes.
     let reach = if is_bottom { 0.0 } else { (1.0 - REACH) * low }..=(1.0 + REACH) * high;
     if let Some(y) = y.as_ref().map(Estimate::value).filter(|y| !reach.contains(y)) {
-        ledger
-            .warnings
-            .push(format!("{name}: y = {y:.2} is extrapolated from {low:.2} to {high:.2}"));
+        ledger.warnings.push(format!(
+            "{name}: y = {y:.2} is extrapolated from {low:.2} to {high:.2}, and the higher orders in y widen its error"
+        ));
     }
 }

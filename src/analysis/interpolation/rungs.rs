@@ -2,7 +2,8 @@
 
 use crate::analysis::context::Context;
 use crate::analysis::ledger::Ledger;
-use crate::analysis::steps::{AMPLITUDE, MASS};
+use crate::analysis::mistuning::Tuned;
+use crate::analysis::steps::{AMPLITUDE, MASS, Step};
 use crate::analysis::subtraction::{Boxes, Controls};
 use crate::campaign::{LargeLattices, StepPair};
 use crate::correlators::StaticAction;
@@ -142,17 +143,17 @@ impl<'a> Rungs<'a> {
         let Controls { energy, current, .. } = &self.context.controls;
         let (from, to) = (Boxes::Small(pair.u), Boxes::Doubled(pair.u));
         let variates = [energy.of(to) - 2.0 * energy.of(from), current.of(to) - current.of(from)];
-        let slopes = [MASS.slopes, AMPLITUDE.slopes];
-        let moved = |k: usize| {
-            self.context.retuned(&pair.line, slopes[k])
-                + slopes[k][0] * offset * &self.context.rough
+        let moved = |step: &Step| {
+            let retuned = self.context.retuned(&Tuned::pair(pair, small), step.suffix, step.slopes);
+            Outcome::Ok(retuned? + step.slopes[0] * offset * &self.context.rough)
         };
+        let moved = [moved(&MASS)?, moved(&AMPLITUDE)?];
         Ok(Measured {
             l,
             mass,
             y: self.label(&first, l, from),
             beyond_static: [0, 1].map(|k| &own[k] - &of_static[k]),
-            whole: [0, 1].map(|k| variates[k].taken_from(l, &own[k]) + moved(k)),
+            whole: [0, 1].map(|k| variates[k].taken_from(l, &own[k]) + &moved[k]),
             splitting: Estimate::exact(0.0),
         })
     }

@@ -65,7 +65,7 @@ impl PhysicalPoint {
                 return Some(Self { fits: Vec::new(), breaking: Err(reason) });
             }
         };
-        let doubt = Estimate::systematic("mistuning", 1.0);
+        let doubt = Estimate::systematic("light mass", 1.0);
         let volumes = analysis
             .spacings
             .iter()

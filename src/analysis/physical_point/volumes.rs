@@ -1,11 +1,16 @@
 //! What each large volume gives, together with the box L_K at its β.
 
+use std::f64::consts::SQRT_2;
+
 use crate::analysis::context::Context;
 use crate::analysis::ledger::{Ledger, Origin};
+use crate::analysis::mistuning::residual_mass;
 use crate::analysis::steps::{AMPLITUDE, MASS};
 use crate::campaign::Spacing;
+use crate::coefficients::tables::R0_OVER_ROOT_T0;
 use crate::correlators::StaticAction;
 use crate::hqet::Outcome;
+use crate::hqet::expansion::{extrapolation, miss};
 use crate::hqet::matching::subtracted_mass;
 use crate::hqet::polynomial::polynomial;
 use crate::measurements::flow::T0;
@@ -16,8 +21,8 @@ use crate::study::other_beta;
 /// How far L_K may lie outside the boxes without a warning, and at all, as a factor.
 const NEAR: f64 = 1.1;
 const REACH: f64 = 2.0;
-/// Below this m_π L, the pion feels the volume at the percent level.
-const LEAST_VOLUME: f64 = 3.5;
+/// r0/√(8 t0)
+const R0_OVER_RADIUS: f64 = R0_OVER_ROOT_T0 / (2.0 * SQRT_2);
 
 pub struct Volume<'a> {
     samples: Samples<'a>,
@@ -32,6 +37,10 @@ pub struct Volume<'a> {
     b_a_stat: Estimate,
     /// The boxes' L m, which should vanish, times a relative error of 1.
     mistuning: Estimate,
+    /// What the volume's size may do to r0 E_stat and to ln 𝓜.
+    finite: [Estimate; 2],
+    /// Multiplies the error of a value outside the boxes.
+    beyond: Estimate,
 }
 
 impl<'a> Volume<'a> {
@@ -48,10 +57,10 @@ impl<'a> Volume<'a> {
         let beta = boxes[0].beta();
         ledger.enter(&format!("L_K/beta={beta}"), Origin::Measured, Ok(extent.clone()));
         let b_a_stat = context.truncation.b_a_stat(spacing.b_a_stat, beta);
-        let mass = |it: &Samples| {
-            Some(it.extent() as f64 * it.main.observable(Observed::PcacMass)?.value()?)
-        };
-        let mistuning = boxes.iter().filter_map(mass).sum::<f64>() / boxes.len() as f64 * doubt;
+        let masses = boxes.iter().map(|&it| residual_mass(it)).sum::<Outcome<f64>>();
+        let Ok(masses) = ledger.check(&spacing.name, masses) else { return Vec::new() };
+        let mistuning = masses / boxes.len() as f64 * doubt;
+        let beyond = extrapolation();
         let mut of = |name: &String| {
             let samples = context.samples(name)?;
             other_beta(samples.main).map_or(Ok(()), |why| Err(format!("{name}: {why}")))?;
@@ -60,10 +69,11 @@ impl<'a> Volume<'a> {
             let radius = (8.0 * samples.main.get(T0)?).sqrt();
             let [pion, strange] = [light, Light::First]
                 .map(|it| samples.main.get(it.label(Observed::PseudoscalarMass)));
-            let volume = pion.clone()?.value() * samples.extent() as f64;
-            ledger.warnings.extend((volume < LEAST_VOLUME).then(|| {
-                format!("{name}: m_π L = {volume:.1} is no large volume, and no error covers that")
-            }));
+            let (extent_in_r0, pion_extent) = (
+                samples.extent() as f64 / (R0_OVER_RADIUS * radius.value()),
+                samples.extent() as f64 * pion.clone()?.value(),
+            );
+            let finite = context.finite_volume(name, (extent_in_r0, Some(pion_extent)), ledger);
             let [pion, strange] = [pion?, strange?].map(|mass| (mass * &radius).powf(2.0));
             Ok(Self {
                 samples,
@@ -74,6 +84,8 @@ impl<'a> Volume<'a> {
                 strange,
                 b_a_stat: b_a_stat.clone(),
                 mistuning: mistuning.clone(),
+                finite,
+                beyond: beyond.clone(),
             })
         };
         let all: Vec<Outcome<Self>> = spacing.ensembles.iter().map(&mut of).collect();
@@ -93,7 +105,8 @@ impl<'a> Volume<'a> {
         let in_box =
             self.in_last_box(|l| 1.0 / l, |it| it.main.get(Observed::GammaStat(action)))?;
         Ok(&self.extent * (self.samples.meson(action, false)?.energy.leading - in_box)
-            + MASS.slopes[1] * &self.mistuning)
+            + MASS.slopes[1] * &self.mistuning
+            + self.extent.value() / (R0_OVER_RADIUS * self.radius.value()) * &self.finite[0])
     }
 
     /// ln(−ρ) with the strange quark.
@@ -101,13 +114,14 @@ impl<'a> Volume<'a> {
         let in_box =
             self.in_last_box(Estimate::ln, |it| Ok((-it.main.get(Observed::X(action))?).ln()))?;
         Ok(1.5 * self.extent.ln() + self.ln_element(action, Light::First)? - in_box
-            + AMPLITUDE.slopes[1] * &self.mistuning)
+            + AMPLITUDE.slopes[1] * &self.mistuning
+            + &self.finite[1])
     }
 
     /// ln(F_Bs √m_Bs / F_B √m_B), unless the two quarks are equal.
     pub fn ln_breaking(&self, action: StaticAction) -> Option<Outcome<Estimate>> {
-        let difference =
-            || Ok(self.ln_element(action, Light::First)? - self.ln_element(action, Light::Second)?);
+        let of = |partner| self.ln_element(action, partner);
+        let difference = || Ok(of(Light::First)? - of(Light::Second)? + &self.finite[1]);
         self.samples.quarks.choices.kappa2.map(|_| difference())
     }
 
@@ -133,9 +147,16 @@ impl<'a> Volume<'a> {
         let point =
             |it: &Samples| Ok((variable(&Estimate::exact(it.extent() as f64)).value(), value(it)?));
         let points = self.boxes.iter().map(point).collect::<Outcome<Vec<_>>>()?;
-        let [value, _] = polynomial(&points, &variable(&self.extent));
-        Ok(value)
+        let at = |l: &Estimate| polynomial(&points, &variable(l))[0].clone();
+        let error =
+            miss(|l| at(&Estimate::exact(l)).value(), self.extent.value(), span(&self.boxes));
+        Ok(at(&self.extent) + error * &self.beyond)
     }
+}
+
+/// The least and the largest L/a of some boxes, which rise.
+fn span(boxes: &[Samples]) -> [f64; 2] {
+    [boxes[0], boxes[boxes.len() - 1]].map(|it| it.extent() as f64)
 }
 
 /// The boxes, and the L/a at which 1/ḡ², as a polynomial in ln L, has its value.
@@ -155,7 +176,7 @@ fn last_box<'a>(
         boxes.push(samples);
     }
     boxes.sort_by_key(|it| it.extent());
-    let [low, high] = [boxes[0], boxes[boxes.len() - 1]].map(|it| it.extent() as f64);
+    let [low, high] = span(&boxes);
     let within = |factor: f64| {
         root(|x| &polynomial(&points, x)[0] - 1.0 / u, [(low / factor).ln(), (high * factor).ln()])
     };
@@ -165,11 +186,12 @@ fn last_box<'a>(
         .exp();
     if !(low / NEAR..=high * NEAR).contains(&extent.value()) {
         let text = format!(
-            "{}: L_K/a = {:.1} is extrapolated from {low} to {high}",
+            "{}: L_K/a = {:.1} is extrapolated from {low} to {high}, and its error allows for that",
             spacing.name,
             extent.value()
         );
         ledger.warnings.push(text);
     }
-    Ok((boxes, extent))
+    let error = miss(|l| l, extent.value(), [low, high]);
+    Ok((boxes, extent + error * extrapolation()))
 }

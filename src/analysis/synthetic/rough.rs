@@ -28,6 +28,8 @@ struct Meson {
     boundary: Vec<String>,
     /// How much each of the two follows its light counterpart, and its own spread beside that.
     following: [(f64, f64); 2],
+    /// The bulk correlators' L Γ over the meson's.
+    speed: f64,
 }
 
 /// The light quarks' G and ln(Z_V kV/√k1) in the continuum, in a box of 2^size L0.
@@ -155,7 +157,7 @@ fn mesons(study: &Study) -> Vec<Meson> {
             let of = |name| suffixes.iter().map(move |suffix| format!("{name}{suffix}"));
             names.iter().flat_map(of).collect()
         };
-        Meson { bulk: named(bulk), boundary: named(boundary), following }
+        Meson { bulk: named(bulk), boundary: named(boundary), following, speed: 1.0 }
     };
     let quarks = study.quarks().unwrap();
     // The sizes here are those of the b quark.
@@ -165,7 +167,11 @@ fn mesons(study: &Study) -> Vec<Meson> {
         quarks.choices.static_actions.iter().map(|it| format!("/{}", it.name())).collect();
     let (bulk, boundary) = (["fA", "fP", "kV", "kT"], ["f1", "k1"]);
     vec![
-        meson(&bulk, &boundary, vec![String::new()], [(1.0, 0.0); 2]),
+        // A massless quark's fA is flat, so G comes from kV alone.
+        Meson {
+            speed: 4.0 / 3.0,
+            ..meson(&bulk[2..], &boundary, vec![String::new()], [(1.0, 0.0); 2])
+        },
         meson(&bulk, &boundary[..1], heavy, [(0.77, 0.25), (0.6, 0.4)]),
         meson(&["fA_stat", "fdA_stat"], &["f1_stat"], actions, [(0.52, 0.25), (0.5, 0.3)]),
     ]
@@ -181,7 +187,7 @@ impl Meson {
                 row[0] *= (-2.0 * centres[1]).exp() * (1.0 - 2.0 * noise[1]);
             } else if self.bulk.contains(name) {
                 for (value, x0) in row.iter_mut().zip(1..) {
-                    let time = f64::from(x0) / l - 0.5;
+                    let time = self.speed * (f64::from(x0) / l - 0.5);
                     *value *= (-centres[0] * time).exp() * (1.0 - noise[0] * time);
                 }
             }

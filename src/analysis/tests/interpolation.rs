@@ -149,7 +149,7 @@ fn with_real_brackets(
     let found = studies
         .iter()
         .zip(&measured)
-        .map(|(study, data)| EnsembleFindings::of(study, data, &errors, &[]));
+        .map(|(study, data)| EnsembleFindings::of(study, data, &errors, &[], None));
     let found: Vec<_> = found.collect();
 
     let (small, doubled, periodic) = ("small".into(), String::from("doubled"), "large".into());
@@ -186,11 +186,8 @@ fn with_real_brackets(
 #[test]
 fn with_one_heavy_kappa_the_brackets_add_up_to_the_large_volume() {
     with_real_brackets(0.115, json!({}), |found, rungs| {
-        let constant = |value: &Estimate| Expansion {
-            terms: vec![(0, value.clone())],
-            range: [0.0; 2],
-            quality: None,
-        };
+        let constant =
+            |value: &Estimate| Expansion::complete(vec![(0, value.clone())], [0.0; 2], None);
         let [energies, amplitudes] =
             [0, 1].map(|k| rungs.iter().map(|it| constant(&it.whole[k])).collect());
         let brackets = Chain { energies, amplitudes, splitting: constant(&rungs[1].splitting) };

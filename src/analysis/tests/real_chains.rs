@@ -40,7 +40,7 @@ pub(super) fn chain(
 /// Ω, L Γ_stat, ln Y and ln X, each as it is and less its variate.
 fn observables(study: &Study, data: &EnsembleData) -> [[Estimate; 2]; 4] {
     let errors = Truncation::new();
-    let found = EnsembleFindings::of(study, data, &errors, &[]);
+    let found = EnsembleFindings::of(study, data, &errors, &[], None);
     let light = Samples::of(study.quarks().unwrap(), &found).light();
     let get = |name| found.get(name).unwrap();
     [

@@ -1,148 +1,150 @@
-//! The plateaux of a large volume: E_stat and 𝓜 with their 1/m terms, and the pseudoscalar's mass.
+//! The ground states of a large volume: E_stat and 𝓜 with their 1/m terms, and the light pseudoscalar.
 
 use super::names::{Light, Observed};
 use super::samples::Samples;
 use super::settings::Quarks;
+use crate::coefficients::Coefficients;
 use crate::correlators::{Periodic, StaticAction, Term, TwoPoint};
 use crate::hqet::Outcome;
-use crate::hqet::large_volume::{
-    GroundState, InTime, LongBox, Matrix, Meson, Projected, falling_masses, periodic_masses,
-};
+use crate::hqet::decays::{Decays, in_time};
+use crate::hqet::gap::{Gap, Level};
+use crate::hqet::large_volume::{Basis, Matrix, Meson, long_box};
 use crate::hqet::parameter::{INSERTIONS, Insertion, Parameter};
+use crate::hqet::plateau::Plateau;
 use crate::hqet::series::Series;
-use crate::measurements::observations::{Label, Observations};
-use crate::stats::{Estimate, Plateau};
+use crate::hqet::states::{Excited, GroundState, Operator, States};
+use crate::input::Place;
+use crate::measurements::observations::Observations;
+use crate::stats::Estimate;
 
-/// A quantity with a plateau.
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Energy,
-    /// Its static value is 𝓜 itself, and its 1/m terms are those of ln 𝓜.
-    Element,
+type Found = Vec<(Observed, Outcome<Plateau>)>;
+
+/// What is known of the excited states, from a campaign or else from this ensemble alone.
+pub fn excited(quarks: &Quarks, found: &Observations) -> Excited {
+    found.excited.clone().unwrap_or_else(|| {
+        let (ensemble, defaults) = (found.ensemble, Coefficients::default());
+        let theory = (ensemble.action.flavours(), ensemble.action.gauge.kind);
+        let r0 = defaults.at(ensemble.beta(), theory, Place(String::new())).sommer_scale();
+        Excited::new(
+            Gap::measured(&Samples::of(quarks, found).levels()).unwrap_or(Gap::assumed(r0)),
+        )
+    })
 }
 
-impl Kind {
-    fn label(self, insertion: Option<&'static Insertion>, action: StaticAction) -> Observed {
-        match self {
-            Self::Energy => Observed::Energy(insertion, action),
-            Self::Element => Observed::Element(insertion, action),
-        }
-    }
-
-    /// A term of the current does not move the energy.
-    fn insertions(self) -> impl Iterator<Item = &'static Insertion> {
-        INSERTIONS.iter().filter(move |it| self == Self::Element || it.action.is_some())
-    }
-}
-
-pub fn add(quarks: &Quarks, found: &mut Observations) {
+pub fn add(quarks: &Quarks, excited: &Excited, found: &mut Observations) {
     for (partner, ..) in quarks.lights() {
-        // The actions see the same excited states, so averaging them must not shrink this error.
-        let [of_energy, of_element] =
-            [(); 2].map(|()| [(); 4].map(|()| Estimate::systematic("plateau", 1.0)));
-        if let Some(two_point) = &quarks.two_point {
-            let mass =
-                pseudoscalar_masses(two_point, partner, found).and_then(|it| Plateau::of(it, None));
-            add_plateau(
-                found,
-                partner.label(Observed::PseudoscalarMass),
-                mass,
-                &Estimate::systematic("plateau", 1.0),
-            );
-        }
-        for &action in &quarks.choices.static_actions {
-            let samples = Samples { partner, ..Samples::of(quarks, found) };
-            let energies = samples.ground_state(action).map(|state| state.energies());
-            add_plateaux(found, Kind::Energy, (partner, action), energies, &of_energy);
-            let samples = Samples { partner, ..Samples::of(quarks, found) };
-            let elements = samples
-                .plateau(Kind::Energy, action, true)
-                .and_then(|energy| Ok(samples.ground_state(action)?.matrix_elements(&energy)));
-            add_plateaux(found, Kind::Element, (partner, action), elements, &of_element);
-        }
+        let samples = Samples { partner, ..Samples::of(quarks, found) };
+        let pion = quarks.two_point.as_ref().map(|it| pseudoscalar(it, partner, excited, found));
+        let mut all = Vec::from_iter(pion.map(|it| (Observed::PseudoscalarMass, it)));
+        all.extend(samples.static_actions().flat_map(|it| static_meson(samples, it, excited)));
+        all.into_iter().for_each(|(label, it)| found.add_plateau(partner.label(label), it));
     }
 }
 
-fn pseudoscalar_masses(
+fn pseudoscalar(
     two_point: &TwoPoint,
     light: Light,
+    excited: &Excited,
     found: &Observations,
-) -> Outcome<InTime<Estimate>> {
+) -> Outcome<Plateau> {
     let (shape, key) = (found.ensemble.shape, light.key(Periodic::Pseudoscalar));
-    if shape.wraps(0) {
-        return Ok(periodic_masses(&found.correlator(key)?));
-    }
-    let means = (0..two_point.reach(shape) - 1).map(|entry| found.mean(key.clone(), entry));
-    Ok(falling_masses(&means.collect::<Outcome<Vec<_>>>()?))
-}
-
-/// The 1/m terms take the static windows: being near zero, they could not tell noise from signal.
-fn add_plateaux(
-    found: &mut Observations,
-    kind: Kind,
-    (light, action): (Light, StaticAction),
-    values: Outcome<InTime<Series>>,
-    units: &[Estimate],
-) {
-    let points = |part: &dyn Fn(&Series) -> Estimate| {
-        let values = values.as_ref().map_err(String::clone)?;
-        Outcome::Ok(values.iter().map(|(t, series)| (*t, part(series))).collect())
+    let (period, c) =
+        (shape.wraps(0).then_some(shape.t), |t: usize| found.mean(key.clone(), t - 1));
+    c(1)?;
+    let ln_c = |t: usize| {
+        let folded = period.map_or(c(t), |period| Ok(0.5 * (c(t)? + c(period - t)?)))?;
+        Ok(Series::from(folded).ln()?.leading)
     };
-    let leading =
-        points(&|it| if kind == Kind::Energy { it.leading.clone() } else { it.leading.exp() })
-            .and_then(|points| Plateau::of(points, found.window));
-    add_plateau(found, light.label(kind.label(None, action)), leading.clone(), &units[0]);
-    for (insertion, unit) in kind.insertions().zip(&units[1..]) {
-        let slope = (leading.as_ref().map_err(String::clone))
-            .and_then(|leading| leading.like(points(&|it| it.slope(insertion.parameter))?));
-        add_plateau(found, light.label(kind.label(Some(insertion), action)), slope, unit);
+    let last = period.map_or(two_point.reach(shape) - 1, |period| period / 2);
+    let decays = Decays { logarithms: vec![in_time(1..=last, ln_c)], period };
+    let unknowns = excited.of_pion.related();
+    let gap = excited.gap.of_another_meson(unknowns.of_gap());
+    let states = States::fit(&decays, Operator::Plain, (&gap, &unknowns), None)?;
+    Ok(Plateau::of_energy(&decays, &states.ground))
+}
+
+/// The static value of 𝓜 is 𝓜 itself, and its 1/m terms are those of ln 𝓜.
+fn static_meson(samples: Samples, action: StaticAction, excited: &Excited) -> Found {
+    let fitted = samples.decays(action).and_then(|decays| {
+        let (leading, unknowns) = (decays.map(|it| it.leading.clone()), excited.of_meson.related());
+        let known = (&excited.gap, &unknowns);
+        Ok((
+            States::fit(&leading, Operator::Improved, known, samples.main.window)?,
+            leading,
+            decays,
+        ))
+    });
+    let (mut energies, mut elements) = (Found::new(), Found::new());
+    let mut add = |insertion: Option<&'static Insertion>, own: Outcome<(&Decays, &GroundState)>| {
+        if moves_energy(insertion) {
+            let energy = own.clone().map(|(decays, state)| Plateau::of_energy(decays, state));
+            energies.push((Observed::Energy(insertion, action), energy));
+        }
+        let f = if insertion.is_some() { Estimate::clone } else { Estimate::exp };
+        let element = own.map(|(decays, state)| Plateau::of_element(decays, state, f));
+        elements.push((Observed::Element(insertion, action), element));
+    };
+    let fitted = fitted.as_ref().map_err(String::clone);
+    add(None, fitted.clone().map(|(states, leading, _)| (leading, &states.ground)));
+    for (insertion, unknowns) in INSERTIONS.iter().zip(&excited.of_insertions) {
+        let change = fitted.clone().and_then(|(states, _, decays)| {
+            let changes = decays.map(|it| it.slope(insertion.parameter));
+            // A term of order 1/m moves the levels against each other by about Δ²/m.
+            let kind = (states.ground.gap.powi(2), !moves_energy(Some(insertion)));
+            Ok((states.response(&changes, kind, &unknowns.related())?, changes))
+        });
+        add(Some(insertion), change.as_ref().map(|it| (&it.1, &it.0)).map_err(String::clone));
     }
+    energies.into_iter().chain(elements).collect()
 }
 
-pub(super) fn add_plateau(
-    found: &mut Observations,
-    label: impl Into<Label>,
-    plateau: Outcome<Plateau>,
-    unit: &Estimate,
-) {
-    let mean = plateau.as_ref().map(|plateau| &plateau.mean + plateau.variation * unit);
-    found.add_with(label, mean.map_err(String::clone), plateau.ok());
+/// A term of the current does not.
+fn moves_energy(insertion: Option<&Insertion>) -> bool {
+    insertion.is_none_or(|it| it.action.is_some())
 }
 
-impl<'a> Samples<'a> {
+impl Samples<'_> {
     pub fn meson(self, action: StaticAction, with_insertions: bool) -> Outcome<Meson> {
-        let [energy, element] =
-            [Kind::Energy, Kind::Element].map(|it| self.plateau(it, action, with_insertions));
-        Ok(Meson { energy: energy?, ln_element: element? })
+        let get = |observed| self.main.get(self.partner.label(observed));
+        let mut energy = Series::from(get(Observed::Energy(None, action))?);
+        let mut ln_element = Series::from(get(Observed::Element(None, action))?.ln());
+        for it in INSERTIONS.iter().filter(|_| with_insertions) {
+            if moves_energy(Some(it)) {
+                energy =
+                    energy + Series::term(it.parameter, get(Observed::Energy(Some(it), action))?);
+            }
+            let change = get(Observed::Element(Some(it), action))?;
+            ln_element = ln_element + Series::term(it.parameter, change);
+        }
+        Ok(Meson { energy, ln_element })
     }
 
-    fn plateau(self, kind: Kind, action: StaticAction, with_insertions: bool) -> Outcome<Series> {
-        let get = |insertion| self.main.get(self.partner.label(kind.label(insertion, action)));
-        let leading = if kind == Kind::Energy { get(None)? } else { get(None)?.ln() };
-        let insertions = kind.insertions().filter(|_| with_insertions);
-        let terms = insertions.map(|it| Ok(Series::term(it.parameter, get(Some(it))?)));
-        Ok(Series::from(leading) + terms.sum::<Outcome<Series>>()?)
+    /// What the eigenvalue problem of each static action says of the gap.
+    pub fn levels(self) -> Vec<Level> {
+        let level = |action| self.basis(self.quarks.two_point.as_ref()?, action, &[]).ok()?.level();
+        self.static_actions().filter_map(level).collect()
     }
 
-    fn ground_state(self, action: StaticAction) -> Outcome<Box<dyn GroundState + 'a>> {
-        Ok(match &self.quarks.two_point {
-            Some(two_point) => Box::new(self.projected(two_point, action)?),
-            None => Box::new(LongBox(self.effective(action, true)?)),
-        })
+    fn decays(self, action: StaticAction) -> Outcome<Decays<Series>> {
+        match &self.quarks.two_point {
+            Some(two_point) => self.basis(two_point, action, &INSERTIONS)?.projected(),
+            None => long_box(&self.effective(action, true)?),
+        }
     }
 
-    fn projected(self, two_point: &TwoPoint, action: StaticAction) -> Outcome<Projected> {
+    fn basis(
+        self,
+        two_point: &TwoPoint,
+        action: StaticAction,
+        insertions: &[Insertion],
+    ) -> Outcome<Basis> {
         let (c_a_stat, operators) = (self.c_a_stat(action)?, two_point.source_operators());
         let (mut matrices, mut currents) = (Vec::new(), Vec::new());
         for entry in 0..two_point.reach(self.main.ensemble.shape) - 1 {
+            let mean = |record: Periodic| self.main.mean(self.partner.key(record), entry);
             let c = |sink: usize, source: usize| {
-                let mean = |term| {
-                    self.main.mean(
-                        self.partner.key(Periodic::Matrix { term, action, sink, source }),
-                        entry,
-                    )
-                };
-                let terms = INSERTIONS.iter().filter_map(|it| Some((it.parameter, it.action?.0)));
+                let mean = |term| mean(Periodic::Matrix { term, action, sink, source });
+                let terms = insertions.iter().filter_map(|it| Some((it.parameter, it.action?.0)));
                 let terms = terms.map(|(parameter, term)| Ok(Series::term(parameter, mean(term)?)));
                 Outcome::Ok(Series::from(mean(Term::Static)?) + terms.sum::<Outcome<Series>>()?)
             };
@@ -150,15 +152,13 @@ impl<'a> Samples<'a> {
             let row = |i| operators.clone().map(|j| symmetric(i, j)).collect::<Outcome<Vec<_>>>();
             matrices.push(operators.clone().map(row).collect::<Outcome<Matrix>>()?);
             let current = |source| {
-                let derivative = self
-                    .main
-                    .mean(self.partner.key(Periodic::Derivative { action, source }), entry)?;
+                let derivative = mean(Periodic::Derivative { action, source })?;
                 Ok(c(0, source)?
                     + Series::from(&c_a_stat * &derivative)
                     + Series::term(Parameter::Derivative, derivative))
             };
             currents.push(operators.clone().map(current).collect::<Outcome<Vec<_>>>()?);
         }
-        Projected::new(&matrices, &currents)
+        Ok(Basis { matrices, currents })
     }
 }

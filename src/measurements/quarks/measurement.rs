@@ -51,8 +51,9 @@ impl Measurement for Quarks {
             observables::add(self, found);
         }
         if found.role == Role::Large {
-            ground_state::add(self, found);
-            mesons::add(self, found);
+            let excited = ground_state::excited(self, found);
+            ground_state::add(self, &excited, found);
+            mesons::add(self, &excited, found);
         }
     }
 

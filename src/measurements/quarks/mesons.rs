@@ -1,32 +1,33 @@
-//! The plateaux of the mesons with a relativistic heavy quark in a large volume.
+//! The ground states of the mesons with a relativistic heavy quark in a large volume.
 
-use super::ground_state::add_plateau;
 use super::names::Observed;
 use super::settings::Quarks;
 use crate::correlators::{Channel, Periodic, TwoPoint};
 use crate::hqet::Outcome;
 use crate::hqet::correlator::derivative;
-use crate::hqet::large_volume::{GroundState, InTime, Matrix, Projected, forward_slices};
-use crate::hqet::series::Series;
+use crate::hqet::gap::Gap;
+use crate::hqet::large_volume::{Basis, Matrix, forward_slices};
+use crate::hqet::plateau::Plateau;
+use crate::hqet::states::{Excited, Operator, States};
 use crate::measurements::observations::Observations;
-use crate::stats::{Estimate, Plateau};
+use crate::stats::Estimate;
 
-pub fn add(quarks: &Quarks, found: &mut Observations) {
+/// The least by which the spin moves the levels against each other, in units of Δ².
+const LEAST_SPLITTING: f64 = 0.1;
+
+pub fn add(quarks: &Quarks, excited: &Excited, found: &mut Observations) {
     let Some(two_point) =
         quarks.two_point.as_ref().filter(|_| quarks.improvement.unknown.is_empty())
     else {
         return;
     };
-    // The masses see the same excited states.
-    let units = [(); 3].map(|()| Estimate::systematic("plateau", 1.0));
     for heavy in 0..quarks.heavy.len() {
         let labels = [Observed::MesonMass, Observed::Splitting, Observed::MesonElement];
         let correlators = Correlators { found, two_point, heavy, c_a: quarks.improvement.c_a };
-        let plateaux = correlators
-            .plateaux(&units[0])
-            .unwrap_or_else(|why| [(); 3].map(|()| Err(why.clone())));
-        for ((label, plateau), unit) in labels.into_iter().zip(plateaux).zip(&units) {
-            add_plateau(found, label(heavy), plateau, unit);
+        let plateaux =
+            correlators.plateaux(excited).unwrap_or_else(|why| [(); 3].map(|()| Err(why.clone())));
+        for (label, plateau) in labels.into_iter().zip(plateaux) {
+            found.add_plateau(label(heavy), plateau);
         }
     }
 }
@@ -40,25 +41,28 @@ struct Correlators<'a> {
 }
 
 impl Correlators<'_> {
-    /// The mass, the splitting and 𝓜. The mass moves by `unit` times its plateau's variation.
-    fn plateaux(&self, unit: &Estimate) -> Outcome<[Outcome<Plateau>; 3]> {
-        let leading = |values: InTime<Series>| values.into_iter().map(|(t, it)| (t, it.leading));
-        let pseudoscalar = self.projected(Channel::Pseudoscalar)?;
-        let mass = self.plateau(leading(pseudoscalar.energies()).collect())?;
-        // In equal windows, nearly all the noise of the two masses cancels.
-        let splitting = self.projected(Channel::Vector).and_then(|vector| {
-            let pairs = leading(vector.energies()).zip(&mass.points);
-            mass.like(pairs.map(|((t, vector), (_, own))| (t, vector - own)).collect())
+    /// The mass, the splitting and 𝓜.
+    fn plateaux(&self, excited: &Excited) -> Outcome<[Outcome<Plateau>; 3]> {
+        let decays = |basis: &Basis| Outcome::Ok(basis.projected()?.map(|it| it.leading.clone()));
+        let basis = self.basis(Channel::Pseudoscalar)?;
+        // A lighter quark has a wider gap than the static one, so that is a safe stand-in.
+        let gap = Gap::measured(basis.level().as_slice()).unwrap_or(excited.gap.clone());
+        // These correlators end earlier than the static ones, for which a window may be meant.
+        let window = self.found.window.map(|it| it.map(|t| t.min(basis.matrices.len() - 1)));
+        let (own, unknowns) = (decays(&basis)?, excited.of_meson.related());
+        let states = States::fit(&own, Operator::Improved, (&gap, &unknowns), window)?;
+        // Nearly all the noise and the excited states of the two mesons cancel in their ratio.
+        let splitting = self.basis(Channel::Vector).and_then(|vector| {
+            let changes = decays(&vector)?.less(&own);
+            let effective = changes.energies();
+            let typical = effective.get(effective.len() / 2).map_or(0.0, |it| it.1.value());
+            let size = typical.hypot(LEAST_SPLITTING * states.ground.gap.powi(2));
+            let change =
+                states.response(&changes, (size, false), &excited.of_splitting.related())?;
+            Ok(Plateau::of_energy(&changes, &change))
         });
-        let logarithms = pseudoscalar.matrix_elements(&(&mass.mean + mass.variation * unit).into());
-        let elements = leading(logarithms).map(|(t, it)| (t, it.exp())).collect();
-        Ok([Ok(mass), splitting, self.plateau(elements)])
-    }
-
-    /// These series end earlier than the static ones, for which a window may be meant.
-    fn plateau(&self, points: InTime<Estimate>) -> Outcome<Plateau> {
-        let end = points.last().map_or(0, |point| point.0);
-        Plateau::of(points, self.found.window.map(|window| window.map(|t| t.min(end))))
+        let element = Plateau::of_element(&own, &states.ground, Estimate::exp);
+        Ok([Ok(Plateau::of_energy(&own, &states.ground)), splitting, Ok(element)])
     }
 
     fn at(&self, correlator: Periodic, t: usize) -> Outcome<Estimate> {
@@ -79,7 +83,7 @@ impl Correlators<'_> {
         Ok(self.at(Periodic::Current { heavy, source }, t)? - self.c_a * counterterm)
     }
 
-    fn projected(&self, channel: Channel) -> Outcome<Projected> {
+    fn basis(&self, channel: Channel) -> Outcome<Basis> {
         let operators = self.two_point.source_operators();
         let widest = |t| self.meson(Channel::Pseudoscalar, [*operators.end(); 2], t);
         let times =
@@ -99,6 +103,6 @@ impl Correlators<'_> {
                 .collect::<Outcome<Vec<_>>>()
         };
         let matrices = times.clone().map(matrix).collect::<Outcome<Vec<_>>>()?;
-        Projected::new(&matrices, &times.map(currents).collect::<Outcome<Vec<_>>>()?)
+        Ok(Basis { matrices, currents: times.map(currents).collect::<Outcome<_>>()? })
     }
 }

@@ -5,11 +5,12 @@ use super::samples::Samples;
 use super::settings::Quarks;
 use crate::hqet::Outcome;
 use crate::hqet::observables::effective_energy;
+use crate::hqet::plateau::Plateau;
 use crate::hqet::series::Series;
 use crate::hqet::theory::{Sample, Theory};
 use crate::measurements::observations::Observations;
 use crate::plot::{Ink, Mark, Plot, add_trace, dot, traces};
-use crate::stats::{Estimate, Plateau};
+use crate::stats::Estimate;
 
 /// The start of the observables' names, and the axis.
 const PLATEAUX: [(&str, &str); 10] = [
@@ -69,19 +70,18 @@ fn solves(quarks: &Quarks, found: &Observations) -> Plot {
     plot
 }
 
-/// The effective values up to just beyond the window, and the mean as a band across it.
+/// The effective values up to just beyond the window, the fit through them, and its limit as a band.
 fn plateaux(found: &Observations, name: &str, axis: &str) -> Plot {
     let mut plot = Plot::new(name, &format!("The plateau of {name}"), "t/a", axis);
     for (index, one) in
         found.observables.iter().filter(|one| one.name.starts_with(name)).enumerate()
     {
-        let Some(Plateau { points, window, mean, .. }) = &one.plateau else { continue };
-        let at = |t: usize, y: &Estimate| {
-            (t as f64 + 0.1 * index as f64, y.value(), y.statistical_error())
-        };
-        let shown = points.iter().filter(|(t, _)| *t <= window[1] + 1);
-        plot.add(Mark::Points, Ink::Own(index), &one.name, shown.map(|(t, y)| at(*t, y)));
-        plot.add(Mark::Curve, Ink::Own(index), "", window.map(|t| at(t, mean)));
+        let Some(Plateau { points, curve, window, limit, .. }) = &one.plateau else { continue };
+        let at = |(t, y): &(usize, Estimate)| (*t as f64, y.value(), y.statistical_error());
+        let (shown, ink) = (points.iter().filter(|(t, _)| *t <= window[1] + 1), Ink::Own(index));
+        plot.add_aside(0.1 * index as f64, ink, &one.name, shown.map(at));
+        plot.add(Mark::Curve, ink, "", curve.iter().map(at));
+        plot.add(Mark::Curve, ink, "", window.map(|t| (t as f64, limit.value(), one.error())));
     }
     plot
 }

@@ -1,8 +1,10 @@
-//! The signs of a light quark at or beyond the critical point, and of missing coefficients.
+//! The signs of a light quark at or beyond the critical point, of missing coefficients, and of
+//! bad fits.
 
 use super::names::{Observed, iterations};
 use super::settings::Quarks;
-use crate::measurements::observations::Observations;
+use crate::input::some;
+use crate::measurements::observations::{Observable, Observations};
 use crate::measurements::places::places;
 use crate::records::ITERATIONS;
 
@@ -17,7 +19,14 @@ pub fn of(quarks: &Quarks, found: &Observations) -> Vec<String> {
         )
     });
     // Beyond κ_c, a slow solve is no exception.
-    unimproved.chain(negative_mass(quarks, found).or_else(|| slow_solves(found))).collect()
+    let solves = negative_mass(quarks, found).or_else(|| slow_solves(found));
+    unimproved.chain(solves).chain(bad_fits(found)).collect()
+}
+
+fn bad_fits(found: &Observations) -> Option<String> {
+    let is_bad = |it: &&Observable| it.plateau.as_ref().is_some_and(|it| it.quality.is_bad());
+    let names = some(found.observables.iter().filter(is_bad).map(|it| it.name.clone()))?;
+    Some(format!("four states do not fit {names}, so their errors were widened"))
 }
 
 fn negative_mass(quarks: &Quarks, found: &Observations) -> Option<String> {
