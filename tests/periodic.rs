@@ -79,3 +79,21 @@ fn heavy_quarks_and_a_point_can_be_added_to_finished_fields() {
     case.set_input(&input(2));
     assert_same(&case.run(2, 1), &Case::new(&input(2)).run(0, 1));
 }
+
+#[test]
+fn a_lattice_too_short_for_a_plateau_has_errors_that_cover_a_long_ones_values() {
+    let input = json!({ "ensembles": [{
+        "name": "p", "L": 4, "T": [8, 24], "boundary": "periodic", "beta": 5.6, "kappa": 0.135,
+        "coefficients": { "csw": 1.0 }, "chain": { "measurements": 60 },
+        "measure": { "static": ["HYP2"], "smearings": [2, 8], "sources": 2 },
+    }]});
+    let results = Case::new(&input).run(2, 1);
+    for name in ["m_ps", "E_stat/HYP2", "M_stat/HYP2"] {
+        let [short, long] =
+            ["p_T8", "p_T24"].map(|it| &results["ensembles"][it]["observables"][name]);
+        let get = |key: &str| [short, long].map(|it| it[key].as_f64().unwrap());
+        let ([value, right], [error, own]) = (get("value"), get("error"));
+        assert!((value - right).abs() < 3.5 * error.hypot(own), "{name}: {short} for {long}");
+        assert!(short["plateau"]["variation"].as_f64().unwrap() > 0.3 * error, "{name}: {short}");
+    }
+}

@@ -75,9 +75,42 @@ fn the_figures_and_plots_of_the_docs_follow_from_the_data() {
 
 #[test]
 fn the_summary_does_not_bury_the_campaign_under_its_pilots() {
-    let (summary, ..) = analysed();
+    let (summary, _, out) = analysed();
     let plateaux: Vec<_> = summary.lines().filter(|line| line.starts_with("  E_stat/")).collect();
     assert!(plateaux.len() >= 4 && plateaux.iter().all(|it| !it.contains("tune_")), "{summary}");
-    let [of_tuning, of_pilot] = ["- kappa_strange/", "- tune_"].map(|it| summary.find(it).unwrap());
-    assert!(of_tuning < of_pilot, "{summary}");
+    assert!(!summary.contains("- tune_"), "{summary}");
+    let warnings = summary.split("Warnings:\n").nth(1).unwrap().split("\n\n").next().unwrap();
+    assert!(warnings.matches("  - ").count() <= 5, "{warnings}");
+    assert!(summary.trim_start().starts_with("result, interpolated"), "{summary}");
+
+    let page = fs::read_to_string(out.path().join("report.html")).unwrap();
+    let advice = page.split("What to run next").nth(1).unwrap().split("<h2>").next().unwrap();
+    assert!(advice.contains(">large_L12<") && !advice.contains("tune_"), "{advice}");
+}
+
+#[test]
+fn the_short_lattices_meson_agrees_with_a_longer_ones() {
+    let (_, results, out) = analysed();
+    // A longer lattice at this κ gives 0.2096(36).
+    let mass = entry(&results, "large_L12: m_ps");
+    let [value, error] = ["value", "error"].map(|key| mass[key].as_f64().unwrap());
+    assert!((value - 0.2096).abs() < 2.0 * error.hypot(0.0036) && error < 0.01, "{mass}");
+
+    let points =
+        fs::read_to_string(out.path().join("plots/ensembles/large_L12/E_stat.csv")).unwrap();
+    let times = points.lines().filter(|line| line.starts_with("E_stat/HYP2"));
+    let times: Vec<f64> =
+        times.map(|line| line.split(',').nth(2).unwrap().parse().unwrap()).collect();
+    assert!(times.len() > 10 && times.iter().all(|t| t.fract() == 0.0), "{points}");
+}
+
+#[test]
+fn a_bad_fit_makes_the_error_of_the_mass_grow() {
+    let (data, out) = (repository("data/workstation"), TempDir::new().unwrap());
+    let flags = ["--sigma-m-degree", "0", "--output"].map(Path::new);
+    lhqet([Path::new("analyse"), &data].into_iter().chain(flags).chain([out.path()]))
+        .expect_status(0);
+    let [usual, constant] = [analysed().1, read_json(&out.path().join("results.json"))]
+        .map(|results| entry(&results, "r0_Mb")["error"].as_f64().unwrap());
+    assert!(constant > 1.1 * usual, "{constant} for {usual}");
 }

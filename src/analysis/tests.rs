@@ -1,4 +1,5 @@
 mod decay;
+mod doubts;
 mod estimators;
 mod excited;
 mod first_order;

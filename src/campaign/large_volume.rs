@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::block::{ACTIONS, BarePoint, BlockKeys, Count, Counts, with_static};
+use super::block::{ACTIONS, BarePoint, BlockKeys, Count, Counts, OneOrList, with_static};
 use super::draft::{Draft, Wait};
 use super::heavy::{IN_LARGE_VOLUME, heavy_quarks};
 use super::roles::LargeLattices;
@@ -11,10 +11,13 @@ use super::strange::Request;
 use super::tuning::Goal;
 use crate::coefficients::tables::LARGE;
 use crate::correlators::{StaticAction, Wave};
+use crate::hqet::strange::strange_meson;
 use crate::input::{Checked, Place, alternatives};
 use crate::lattice::Boundary;
 use crate::measurements::Role;
-use crate::study::EnsembleKeys;
+use crate::study::{EnsembleKeys, Study};
+
+const ONE_BETA: &str = "it holds at one β: give this L a block of its own";
 
 /// For each resolution L_2/a, a periodic lattice and the Schrödinger functional at L_2.
 #[derive(Deserialize, JsonSchema)]
@@ -30,11 +33,10 @@ pub struct LargeKeys {
     /// The periodic lattice's L and T in units of L_2. By default 2 and 4.
     #[schemars(inner(range(min = 1, max = 16)))]
     size: Option<[f64; 2]>,
-    /// The strange quark's hopping parameter, in a block with one L. By default the published one.
-    #[schemars(range(min = 0.01, max = 0.25))]
-    kappa_strange: Option<f64>,
+    /// The strange quark's hopping parameter: one for each L. By default it is tuned.
+    kappa_strange: Option<OneOrList<Kappa>>,
     /// Tune that hopping parameter, until two such quarks make a pseudoscalar of this mass in units
-    /// of 1/r0. The strange quark has 1.774.
+    /// of 1/r0. By default that of the strange quark, which is 1.774 for r0 = 0.5 fm.
     #[serde(rename = "r0_m_PS")]
     #[schemars(range(min = 0.5, max = 10))]
     r0_m_ps: Option<f64>,
@@ -61,6 +63,17 @@ pub struct LargeKeys {
     block: BlockKeys,
 }
 
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
+struct Kappa(#[schemars(range(min = 0.01, max = 0.25))] f64);
+
+/// Where the strange quark's κ comes from.
+#[derive(Clone, Copy)]
+enum Strange {
+    Given(f64),
+    /// To this r0 m_PS.
+    Tuned(f64),
+}
+
 impl LargeKeys {
     pub(super) fn expand(&self, draft: &mut Draft, place: &Place) -> Checked {
         (0..self.block.resolutions.len()).try_for_each(|i| self.add_resolution(draft, i, place))
@@ -71,7 +84,7 @@ impl LargeKeys {
         let periodic = format!("large_L{resolution}");
         let repeated = draft.analysis.large_volume.iter().any(|known| known.periodic == periodic);
         place.key("L").index(i).require(!repeated, "an earlier block has this resolution")?;
-        let (point, published) = self.point(draft, i, place)?;
+        let point = self.point(draft, i, place)?;
         let (small, count) = (format!("{periodic}_L2"), block.measurements(i, place)?);
         let small_count =
             block.count(&self.small_measurements, i, place.key("measurements_L2"))?.or(count);
@@ -91,7 +104,15 @@ impl LargeKeys {
         let [l, t] = self.extents(resolution, &place.key("size"))?;
         let static_actions = self.static_actions.clone().unwrap_or(ACTIONS.into());
         let measure = with_static(static_actions);
-        let (mut strange, kappa_sea) = self.quarks(&point, published, resolution, place)?;
+        let (source, kappa_sea) =
+            (self.strange(draft, (&periodic, i), &point, place)?, self.kappa_sea);
+        let reason = "sea quarks need it, and it needs them";
+        place.key("kappa_sea").require(kappa_sea.is_some() == (point.flavours > 0), reason)?;
+        place
+            .key("kappa_sea")
+            .require(kappa_sea.is_none() || block.resolutions.len() == 1, ONE_BETA)?;
+        // The massless quark's κ stands in until the tuning is done.
+        let mut strange = if let Strange::Given(kappa) = source { kappa } else { point.bare.kappa };
         let large = |name: &str, count, t, strange| EnsembleKeys {
             t: Some(t),
             kappa: Some(strange),
@@ -106,13 +127,15 @@ impl LargeKeys {
         (keys.measure.quarks.smearings, keys.measure.quarks.sources) =
             (self.smearings.clone(), self.sources);
         let mut wait = point.wait();
-        if let Some(r0_m_ps) = self.r0_m_ps {
-            place.key("r0_m_PS").require(
+        if let Strange::Tuned(r0_m_ps) = source {
+            let key = place.key(if self.r0_m_ps.is_some() { "r0_m_PS" } else { "kappa_strange" });
+            key.require(
                 point.flavours < 3,
                 "a strange sea quark is not tuned: give \"kappa_strange\"",
             )?;
-            let reason = "it needs the scale: give analysis.literature.L0_over_r0";
-            let size = draft.analysis.largest_box().ok_or(place.key("r0_m_PS").problem(reason))?;
+            let reason =
+                "tuning the strange quark needs the scale: give analysis.literature.L0_over_r0";
+            let size = draft.analysis.largest_box().ok_or(key.problem(reason))?;
             let (r0, kappa_critical) = (resolution as f64 / size, point.bare.kappa);
             let request = Request { r0_m_ps, r0, kappa_critical };
             match draft.tune_strange(&keys, request, wait, place)? {
@@ -149,22 +172,17 @@ impl LargeKeys {
         Ok(())
     }
 
-    /// The bare parameters of the box, and the strange quark's κ if it is published.
-    fn point(
-        &self,
-        draft: &mut Draft,
-        i: usize,
-        place: &Place,
-    ) -> Checked<(BarePoint, Option<f64>)> {
+    /// The bare parameters of the box.
+    fn point(&self, draft: &mut Draft, i: usize, place: &Place) -> Checked<BarePoint> {
         let l = self.block.resolutions[i];
         if let Some(u) = self.u {
-            return Ok((draft.point(&self.block, Goal { u, coupling_l: l, l }, place)?, None));
+            return draft.point(&self.block, Goal { u, coupling_l: l, l }, place);
         }
         place
             .key("u")
             .require(draft.uses_tables(), "without the quenched tables, give ḡ² in the last box")?;
         draft.analysis.reaches_tabulated_box().map_err(|why| place.problem(why))?;
-        let &(row, strange) = LARGE.iter().find(|row| row.0.l == l).ok_or_else(|| {
+        let &(row, _) = LARGE.iter().find(|row| row.0.l == l).ok_or_else(|| {
             let known = alternatives(LARGE.iter().map(|row| row.0.l));
             place
                 .key("L")
@@ -172,7 +190,7 @@ impl LargeKeys {
                 .problem(format!("{l} has no table: choose {known}, or give \"u\""))
         })?;
         let coefficients = self.block.coefficients.clone();
-        Ok((BarePoint::new(draft.analysis, row.into(), coefficients), strange))
+        Ok(BarePoint::new(draft.analysis, row.into(), coefficients))
     }
 
     fn extents(&self, resolution: usize, place: &Place) -> Checked<[usize; 2]> {
@@ -186,32 +204,34 @@ impl LargeKeys {
         Ok([extent(l)?, extent(t)?])
     }
 
-    /// The hopping parameters of the strange quark and of any sea quarks.
-    fn quarks(
+    /// That of the `periodic` lattice, at the block's resolution with this index.
+    fn strange(
         &self,
+        draft: &Draft,
+        (periodic, index): (&str, usize),
         point: &BarePoint,
-        published: Option<f64>,
-        l: usize,
         place: &Place,
-    ) -> Checked<(f64, Option<f64>)> {
-        let reason = "sea quarks need it, and it needs them";
-        place.key("kappa_sea").require(self.kappa_sea.is_some() == (point.flavours > 0), reason)?;
-        for (key, kappa) in [("kappa_strange", self.kappa_strange), ("kappa_sea", self.kappa_sea)] {
-            let alone = kappa.is_none() || self.block.resolutions.len() == 1;
-            place.key(key).require(alone, "it holds at one β: give this L a block of its own")?;
-        }
-        let place = place.key("kappa_strange");
-        if self.r0_m_ps.is_some() {
-            place.require(self.kappa_strange.is_none(), "give it or \"r0_m_PS\", not both")?;
-            // It stands in until the tuning is done.
-            return Ok((point.bare.kappa, self.kappa_sea));
-        }
-        let kappa = self.kappa_strange.or(published).ok_or_else(|| {
-            place.problem(format!("none is published for L = {l}: give a value, or \"r0_m_PS\""))
-        })?;
+    ) -> Checked<Strange> {
+        let (place, wanted) = (place.key("kappa_strange"), self.block.resolutions.len());
+        let kappas = match &self.kappa_strange {
+            Some(OneOrList::One(kappa)) => std::slice::from_ref(kappa),
+            Some(OneOrList::List(kappas)) => kappas,
+            None => {
+                let tuned =
+                    self.r0_m_ps.or(draft.known.tuning.strange(periodic).map(|it| it.r0_m_ps));
+                let stored = draft.known.ensemble(periodic).and_then(Study::quarks);
+                let stored = stored.map(|quarks| Strange::Given(quarks.light.kappa));
+                let default = Strange::Tuned(strange_meson(draft.analysis.physical.r0_fm));
+                return Ok(tuned.map(Strange::Tuned).or(stored).unwrap_or(default));
+            }
+        };
+        place.require(self.r0_m_ps.is_none(), "give it or \"r0_m_PS\", not both")?;
+        let reason = format_args!("it holds at one β: give one for each L, which makes {wanted}");
+        place.require(kappas.len() == wanted, reason)?;
+        let Kappa(kappa) = kappas[index];
         let reason = format_args!("it must lie below the massless quark's {}", point.bare.kappa);
         // A tuned κ_c is not known before the run.
         place.require(kappa < point.bare.kappa || point.line.is_some(), reason)?;
-        Ok((kappa, self.kappa_sea))
+        Ok(Strange::Given(kappa))
     }
 }

@@ -106,14 +106,17 @@ impl Basis {
     }
 }
 
-/// Those of a Schrödinger functional that is long in time. They end at 2T/3, as the far boundary
-/// excites the vacuum.
+/// Those of a Schrödinger functional that is long in time, in its middle third. A wall excites more
+/// states than a fit has, of either sign, and the far one excites the vacuum.
 pub fn long_box(theory: &Effective) -> Outcome<Decays<Series>> {
     let &Effective { l, t, .. } = theory;
     let norm = (2.0 * (l as f64).powf(-1.5)).ln();
     let current = |x0| Ok(plus((-1.0 * theory.f_a(Sample::Main, x0)?).ln()?, norm));
     let own = vec![(t, theory.f1(Sample::Main)?.ln()?)];
-    Ok(Decays { logarithms: vec![own, in_time(1..=(2 * t).div_ceil(3), current)], period: None })
+    Ok(Decays {
+        logarithms: vec![own, in_time((t / 3).max(1)..=(2 * t).div_ceil(3), current)],
+        period: None,
+    })
 }
 
 /// The meson, from the fits of its energy and of ln 𝓜.

@@ -25,6 +25,8 @@ pub struct Insertion {
     pub current: Name,
     /// For a term of the action, which it is, and its weight in k1 if it has 1 in f1.
     pub action: Option<(Term, f64)>,
+    /// How much its value may differ between the lowest levels, in units of their gap Δ squared.
+    pub spread: f64,
 }
 
 pub const INSERTIONS: [Insertion; 3] = [
@@ -33,17 +35,21 @@ pub const INSERTIONS: [Insertion; 3] = [
         label: "dA",
         current: Name::StaticFdA,
         action: None,
+        spread: 1.0,
     },
     Insertion {
         parameter: Parameter::Kinetic,
         label: "kin",
         current: Name::StaticFA(Term::Kinetic),
         action: Some((Term::Kinetic, 1.0)),
+        // A radial excitation has about twice the ⟨p²⟩, and mixes with the ground state as strongly.
+        spread: 2.5,
     },
     Insertion {
         parameter: Parameter::Spin,
         label: "spin",
         current: Name::StaticFA(Term::Spin),
         action: Some((Term::Spin, -1.0 / 3.0)),
+        spread: 1.0,
     },
 ];

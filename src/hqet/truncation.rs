@@ -5,7 +5,7 @@
 //! The static actions' differences measure those of their c_A^stat, so fits take these as priors.
 
 use crate::correlators::StaticAction;
-use crate::stats::Estimate;
+use crate::stats::{Estimate, Input};
 
 #[derive(Clone)]
 pub struct Truncation {
@@ -26,6 +26,13 @@ impl Truncation {
             b_a_stat: Estimate::systematic("b_A_stat", 0.15),
             z_v: Estimate::systematic("Z_V", 0.01),
         }
+    }
+
+    /// Whether a source of error is one of these.
+    pub fn has(&self, input: &Input) -> bool {
+        let all =
+            [&self.c_v, &self.b_a, &self.b_a_stat, &self.z_v].into_iter().chain(&self.c_a_stat);
+        all.flat_map(Estimate::inputs).any(|own| own.id == input.id)
     }
 
     pub fn c_v(&self, value: f64, beta: f64) -> Estimate {

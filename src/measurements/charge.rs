@@ -82,7 +82,9 @@ impl Measurement for Charge {
     }
 
     fn plots(&self, found: &Observations) -> Vec<Plot> {
-        Vec::from_iter(found.measured(&CHARGE, 0).map(|it| plot("short_flow_charge", &it.history())))
+        Vec::from_iter(
+            found.measured(&CHARGE, 0).map(|it| plot("short_flow_charge", &it.history())),
+        )
     }
 }
 
@@ -110,8 +112,10 @@ mod tests {
 
     #[test]
     fn a_charge_is_frozen_if_it_keeps_a_sector_that_it_should_leave() {
-        let near = |sector: f64, length| (0..length).map(move |i| sector + 0.2 * f64::from(i).sin());
-        let time = |charges: Vec<f64>, is_large| frozen_time(&History::new(vec![charges]), is_large);
+        let near =
+            |sector: f64, length| (0..length).map(move |i| sector + 0.2 * f64::from(i).sin());
+        let time =
+            |charges: Vec<f64>, is_large| frozen_time(&History::new(vec![charges]), is_large);
         assert_eq!(time(near(0.0, 40).collect(), false), None);
         assert_eq!(time(near(0.0, 40).collect(), true), Some(20.0));
         // A short flow leaves Q = 3 at about 2.5.

@@ -51,6 +51,7 @@ pub struct Observable {
     pub autocorrelation: Option<Autocorrelation>,
     /// For a property of a ground state.
     pub plateau: Option<Plateau>,
+    systematic: f64,
 }
 
 impl Observable {
@@ -58,10 +59,9 @@ impl Observable {
         self.outcome.as_ref().ok().map(Estimate::value)
     }
 
-    /// The statistical error, and for a ground state that of the excited states too.
+    /// The statistical error with that of its own fit or interpolation, but not of the coefficients.
     pub fn error(&self) -> Option<f64> {
-        let excited = self.plateau.as_ref().map_or(0.0, |plateau| plateau.variation);
-        self.autocorrelation.as_ref().map(|found| found.error.hypot(excited))
+        self.autocorrelation.as_ref().map(|found| found.error.hypot(self.systematic))
     }
 
     pub fn tau_int(&self) -> Option<f64> {
@@ -143,12 +143,15 @@ impl<'a> Observations<'a> {
         let Label { name, is_main } = label.into();
         let estimate = outcome.as_ref().ok();
         let autocorrelation = estimate.and_then(|found| found.autocorrelation(&self.ensemble.name));
+        let own = estimate.iter().flat_map(|it| it.inputs()).filter(|it| !self.truncation.has(it));
+        let systematic = own.map(|it| (it.error * it.derivative).powi(2)).sum::<f64>().sqrt();
         self.observables.push(Observable {
             name: name.into(),
             is_main,
             outcome,
             autocorrelation,
             plateau,
+            systematic,
         });
     }
 

@@ -42,13 +42,16 @@ pub const ASSUMPTIONS: &str = "What the results assume";
 
 fn warnings(findings: &Findings) -> String {
     let mut shown = findings.main_warnings();
-    shown.truncate(MOST_WARNINGS);
-    match findings.warnings().len() - shown.len() {
-        0 => {}
-        others => shown.push(format!(
-            "results.json has {} about the other ensembles",
-            count(others, "warning")
-        )),
+    let (main, others) = (shown.len(), findings.warnings().len() - shown.len());
+    if main > MOST_WARNINGS {
+        shown.truncate(MOST_WARNINGS);
+        shown.push(format!("{} more are in results.json", main - MOST_WARNINGS));
+    }
+    if others > 0 {
+        let others = count(others, "warning");
+        shown.push(format!(
+            "results.json has {others} about ensembles that hardly enter these results"
+        ));
     }
     list("Warnings", &shown)
 }

@@ -12,6 +12,8 @@ use crate::study::Study;
 
 pub const L0_DELTA_E: f64 = 0.35;
 pub const RHO: f64 = -2.2;
+/// The κ that gives the strange quark's mass at L_2/a = 8 and 12.
+pub const STRANGE: [f64; 2] = [0.133849, 0.1349798];
 
 pub fn sigma_x(u: f64) -> f64 {
     0.95 + 0.04 * u
@@ -30,7 +32,7 @@ pub fn r0_f_sqrt_m() -> f64 {
 pub fn campaign(measurements: usize) -> Value {
     let mut input = super::campaign(measurements);
     input["campaign"]["large_volume"] = json!({
-        "L": [8, 12], "size": [2, 3], "static": ["EH", "HYP2"],
+        "L": [8, 12], "size": [2, 3], "static": ["EH", "HYP2"], "kappa_strange": STRANGE,
         "measurements": measurements, "measurements_long": measurements,
     });
     input
@@ -75,9 +77,8 @@ pub fn heavy_amplitude(study: &Study, index: usize, z: f64) -> f64 {
 /// Four states, one more than the smeared operators can separate, with noise that grows in time.
 pub fn two_point(plan: &Plan, study: &Study, slow: f64, noise: &mut Noise) -> Record {
     let (t, l) = (study.ensemble.shape.t, study.ensemble.shape.l() as f64 / 2.0);
-    // The published κ gives the strange quark's mass.
-    let published = if l == 8.0 { 0.133849 } else { 0.1349798 };
-    let excess = 0.5 / study.quarks().unwrap().light.kappa - 0.5 / published;
+    let strange = STRANGE[usize::from(l != 8.0)];
+    let excess = 0.5 / study.quarks().unwrap().light.kappa - 0.5 / strange;
     let squared = 1.774 * 1.774 + 14.0 * excess * l / 1.436;
     let mass = squared.sqrt() * 1.436 / l * (1.0 + 0.01 * slow);
     let pion = |x0| (mass * (x0 as f64 - t as f64 / 2.0)).cosh() * (1.0 + 1e-3 * noise.normal());

@@ -4,7 +4,7 @@
 
 use serde_json::{Value, json};
 
-use super::current::campaign;
+use super::current::{STRANGE, campaign};
 use super::first_order::level;
 use super::{free_effects, heavy};
 use crate::hqet::free::MASS_PER_Z;
@@ -70,6 +70,7 @@ pub fn night() -> Value {
     parts["steps"]["static"] = json!(["HYP2"]);
     parts["large_volume"] = json!({
         "L": [8, 12], "size": [2, 2.5], "static": ["HYP2"], "measurements": 30, "measurements_L2": 300,
+        "kappa_strange": STRANGE,
     });
     let exact = |value| json!({ "value": value, "error": 0 });
     input["analysis"] = json!({ "literature": {

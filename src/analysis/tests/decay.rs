@@ -5,7 +5,9 @@ use serde_json::{Value, json};
 use super::{assert_warns, data, edit, number, results};
 use crate::analysis::findings::Findings;
 use crate::analysis::names::{F_BS, R0_MB};
-use crate::analysis::synthetic::current::{L0_DELTA_E, campaign, matrix_element, r0_f_sqrt_m};
+use crate::analysis::synthetic::current::{
+    L0_DELTA_E, STRANGE, campaign, matrix_element, r0_f_sqrt_m,
+};
 use crate::analysis::synthetic::{self, plan, r0_mb};
 use crate::correlators::StaticAction;
 use crate::hqet::coupling::doublings;
@@ -126,6 +128,7 @@ fn a_window_replaces_the_automatic_one() {
 fn one_large_volume_leaves_delta_e_to_the_literature() {
     let mut input = campaign(40);
     input["campaign"]["large_volume"]["L"] = json!([8]);
+    input["campaign"]["large_volume"]["kappa_strange"] = json!(STRANGE[0]);
     let file = analysed(&input);
     assert_eq!(file["ingredients"]["L0_delta_E"], "literature");
     assert_eq!(file["results"]["L0_delta_E"]["value"], 0.46);

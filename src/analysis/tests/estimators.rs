@@ -139,9 +139,9 @@ fn a_matching_box_of_another_size_gives_no_mass() {
 }
 
 #[test]
-fn the_strange_quark_is_tuned_and_its_error_reaches_the_results() {
+fn the_strange_quark_is_tuned_by_default_and_its_error_reaches_the_results() {
     let mut input = campaign(30);
-    input["campaign"]["large_volume"]["r0_m_PS"] = json!(1.5);
+    input["campaign"]["large_volume"]["kappa_strange"] = Value::Null;
     input["campaign"]["tuning"] = json!({ "strange_error": 0.01 });
     let (mut tuning, mut rounds) = (Default::default(), 0);
     let run = loop {
@@ -153,7 +153,7 @@ fn the_strange_quark_is_tuned_and_its_error_reaches_the_results() {
     let file = results(&run);
     for l in [8, 12] {
         let mass = &file["ensembles"][format!("large_L{l}")]["observables"]["m_ps"]["value"];
-        assert_close(number(mass) * f64::from(l) / 1.436, 1.5, 0.03);
+        assert_close(number(mass) * f64::from(l) / 1.436, 1.774, 0.03);
         assert!(file["results"][format!("kappa_strange/L={l}")]["error"].is_f64());
     }
     assert!(number(&file["results"]["F_Bs_MeV"]["budget"]["tune_large_L12_strange1"]) > 0.0);

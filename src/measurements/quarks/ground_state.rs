@@ -89,8 +89,8 @@ fn static_meson(samples: Samples, action: StaticAction, excited: &Excited) -> Fo
     for (insertion, unknowns) in INSERTIONS.iter().zip(&excited.of_insertions) {
         let change = fitted.clone().and_then(|(states, _, decays)| {
             let changes = decays.map(|it| it.slope(insertion.parameter));
-            // A term of order 1/m moves the levels against each other by about Δ²/m.
-            let kind = (states.ground.gap.powi(2), !moves_energy(Some(insertion)));
+            let kind =
+                (insertion.spread * states.ground.gap.powi(2), !moves_energy(Some(insertion)));
             Ok((states.response(&changes, kind, &unknowns.related())?, changes))
         });
         add(Some(insertion), change.as_ref().map(|it| (&it.1, &it.0)).map_err(String::clone));
