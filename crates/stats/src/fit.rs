@@ -135,7 +135,8 @@ fn fit_as_given(
         let with_further =
             |share: f64| quality(&map, &(&whole + DMatrix::from_diagonal(&noise) * share), data);
         let found = with_further(0.0)?;
-        let is_bad = |ln: f64| with_further(ln.exp()).is_some_and(|it| it.excess() > 0.0);
+        let wanted = found.chi2 / (1.0 + found.excess());
+        let is_bad = |ln: f64| with_further(ln.exp()).is_some_and(|it| it.chi2 > wanted);
         let ln_share = (found.excess() > 0.0)
             .then(|| bisect(|ln| f64::from(is_bad(ln)) - 0.5, [-30.0, 60.0]))
             .flatten();
@@ -221,7 +222,7 @@ mod tests {
             assert!(found.quality.unwrap().chi2 > 20.0);
             found.parameters[0].value() / found.parameters[0].error().unwrap()
         };
-        assert_close(rms((0..200).map(pull)), 1.3, 0.4);
+        assert_close(rms((0..200).map(pull)), 1.1, 0.35);
     }
 
     #[test]
@@ -232,6 +233,6 @@ mod tests {
             mean(&data).parameters[0].error().unwrap()
         };
         assert_close(error(0.01), 1f64.hypot(0.02 / 2f64.sqrt()), 1e-12);
-        assert!((1.005..1.05).contains(&error(0.2)), "{}", error(0.2));
+        assert!((1.01..1.05).contains(&error(0.2)), "{}", error(0.2));
     }
 }

@@ -89,7 +89,8 @@ pub fn run(plan: &Plan, seed: u64) -> Run {
 /// Each seed draws its own a³ and a⁴ terms, and its own errors of the coefficients.
 fn roughen(run: &mut Run, seed: u64) {
     let noise = &mut Noise::new(seed << 32);
-    let [z_v, free_mass, mistuning] = [0.01, 0.06, 0.005].map(|error| error * noise.normal());
+    let [z_v, free_mass, mistuning, c_t] =
+        [0.01, 0.06, 0.005, 0.03].map(|error| error * noise.normal());
     for (study, data) in run.plan.ensembles.iter().zip(&mut run.ensembles) {
         if !study.ensemble.shape.is_sf() || study.ensemble.shape.t != study.ensemble.shape.l() {
             continue;
@@ -116,6 +117,8 @@ fn roughen(run: &mut Run, seed: u64) {
         });
         centres[1][0] += real[0] - assumed[0];
         centres[1][1] += real[2] - assumed[2] + mistuning;
+        let (meson, shifts) = mistuned(study, c_t, noise);
+        (0..2).for_each(|k| centres[meson][k] += shifts[k]);
         for replica in &mut data.replicas {
             let shared = [(); 2].map(|()| noise.chain(replica.len(), 0.7));
             for (meson, centres) in mesons(study).iter().zip(centres) {
@@ -131,6 +134,22 @@ fn roughen(run: &mut Run, seed: u64) {
         }
     }
     misjudge_coefficients(&mut run.plan, noise);
+}
+
+/// Which meson a wrong table and a wrong c_t move, and by how much in L Γ and in the amplitude's logarithm.
+fn mistuned(study: &Study, c_t: f64, noise: &mut Noise) -> (usize, [f64; 2]) {
+    let (name, table) = (&study.ensemble.name, 0.005 * noise.normal());
+    let half = study.ensemble.shape.l() as f64 / 2.0;
+    let offset = |u: f64| u * table + u * u * 2.0 * c_t * 6.0 / study.ensemble.beta() / half;
+    match name {
+        _ if name.starts_with("match") => (1, [0.7, 0.07].map(|it| it * offset(1.8811))),
+        _ if name.contains("x2") => {
+            let u = if name.starts_with("step_u2") { 2.4484 } else { 3.48 };
+            (2, [0.24, 0.05].map(|it| it * offset(u)))
+        }
+        _ if name.ends_with("_L2") => (2, [-1.4 * table; 2]),
+        _ => (2, [0.0; 2]),
+    }
 }
 
 /// The analysis gets coefficients that miss their next order.
