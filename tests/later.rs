@@ -252,7 +252,7 @@ fn order_one_over_m_is_measured_on_the_fields_of_the_static_run() {
     let mut input = json!({ "campaign": {
         "matching": block(json!({ "L": [12], "z": [6] })),
         "steps": block(json!({ "u": [2.4484, 3.48], "L": [6], "static": ["EH"] })),
-        "large_volume": block(json!({ "L": [8], "size": [1, 1], "static": ["EH"], "sources": 2 })),
+        "large_volume": block(json!({ "L": [8], "size": [1, 1], "kappa_strange": 0.133849, "static": ["EH"], "sources": 2 })),
     }});
     let case = Case::new(&input);
     let fixed = case.run(2, 1);

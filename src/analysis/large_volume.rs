@@ -55,7 +55,7 @@ impl LargeVolume {
             let Ok((offset, small, large)) = ledger.check("the large volume", found) else {
                 continue;
             };
-            let found = correction(lattices, [small, large], &offset, context, ledger);
+            let found = correction(lattices, [small, large], &offset, (context, inputs), ledger);
             let Ok([of_energy, of_amplitude]) = ledger.check("the large volume", found) else {
                 continue;
             };
@@ -99,7 +99,7 @@ fn correction(
     lattices: &LargeLattices,
     [small, large]: [Samples; 2],
     offset: &Estimate,
-    context: &Context,
+    (context, inputs): (&Context, &Inputs),
     ledger: &mut Ledger,
 ) -> Outcome<[Estimate; 2]> {
     let (analysis, l) = (context.analysis, small.extent());
@@ -120,7 +120,8 @@ fn correction(
     // Without this scale there is neither M_b nor F_Bs.
     if let Some(size) = analysis.largest_box() {
         let r0 = l as f64 / size;
-        let too_heavy = strange::excess(large, (l, r0), context, ledger)? * &context.rough;
+        let too_heavy =
+            strange::excess(large, (l, r0), (context, inputs), ledger)? * &context.rough;
         let finite =
             context.finite_volume(large.name(), (large.extent() as f64 / r0, None), ledger);
         for (k, unit) in [size, 1.0].into_iter().enumerate() {

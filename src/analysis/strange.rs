@@ -2,6 +2,7 @@
 //! quark is from being strange.
 
 use super::context::Context;
+use super::inputs::Inputs;
 use super::ledger::{Ledger, Origin};
 use super::tuning::two_digits;
 use crate::campaign::tuning::{Strange, StrangePilot, rounded_kappa};
@@ -62,11 +63,11 @@ pub(super) fn advance(search: &mut Strange, context: &Context) -> Outcome<()> {
 pub(super) fn excess(
     large: Samples,
     (l, r0): (usize, f64),
-    context: &Context,
+    (context, inputs): (&Context, &Inputs),
     ledger: &mut Ledger,
 ) -> Outcome<Estimate> {
     let (search, kappa) = (context.analysis.tuning.strange(large.name()), large.quarks.light.kappa);
-    let (own, strange) = (point(large), strange_meson(context.analysis.physical.r0_fm));
+    let (own, strange) = (point(large), strange_meson(&inputs.gev));
     let squared = match search {
         None => (r0 * own?.1).powf(2.0),
         Some(search) => {
@@ -87,7 +88,7 @@ pub(super) fn excess(
             offset.at(0.5 / kappa) + search.r0_m_ps.powi(2)
         }
     };
-    let excess = &squared - strange * strange;
+    let (excess, strange) = (&squared - &strange * &strange, strange.value());
     let certain = excess.error().map_or(0.0, |error| excess.value().abs() - 3.0 * error);
     let text = format!(
         "{}: r0 m_PS = {:.3} and not {strange:.3}, so the light quark is not strange",

@@ -11,10 +11,12 @@ use super::strange::Request;
 use super::tuning::Goal;
 use crate::coefficients::tables::LARGE;
 use crate::correlators::{StaticAction, Wave};
+use crate::hqet::quark_mass::inverse_r0;
 use crate::hqet::strange::strange_meson;
 use crate::input::{Checked, Place, alternatives};
 use crate::lattice::Boundary;
 use crate::measurements::Role;
+use crate::stats::Estimate;
 use crate::study::{EnsembleKeys, Study};
 
 const ONE_BETA: &str = "it holds at one β: give this L a block of its own";
@@ -221,12 +223,15 @@ impl LargeKeys {
                     self.r0_m_ps.or(draft.known.tuning.strange(periodic).map(|it| it.r0_m_ps));
                 let stored = draft.known.ensemble(periodic).and_then(Study::quarks);
                 let stored = stored.map(|quarks| Strange::Given(quarks.light.kappa));
-                let default = Strange::Tuned(strange_meson(draft.analysis.physical.r0_fm));
+                let gev = Estimate::exact(inverse_r0(draft.analysis.physical.r0_fm));
+                let default = Strange::Tuned(strange_meson(&gev).value());
                 return Ok(tuned.map(Strange::Tuned).or(stored).unwrap_or(default));
             }
         };
         place.require(self.r0_m_ps.is_none(), "give it or \"r0_m_PS\", not both")?;
-        let reason = format_args!("it holds at one β: give one for each L, which makes {wanted}");
+        let reason = format_args!(
+            "it holds at one β: give a list with one for each L, and so {wanted} in all"
+        );
         place.require(kappas.len() == wanted, reason)?;
         let Kappa(kappa) = kappas[index];
         let reason = format_args!("it must lie below the massless quark's {}", point.bare.kappa);

@@ -33,6 +33,25 @@ pub fn derivative(
     Ok((f(after)? - f(before)?) / (after - before) as f64)
 }
 
+/// The same for a correlator that falls steeply. It is continued past its ends as an exponential,
+/// since a one-sided difference would leave a kink that a fit takes for an excited state.
+pub fn falling_derivative(
+    t: usize,
+    f: impl Fn(usize) -> Outcome<Estimate>,
+    x0: usize,
+) -> Outcome<Estimate> {
+    let (inner, sign) = match x0 {
+        1 => (2, 0.5),
+        _ if x0 == t - 1 => (x0 - 1, -0.5),
+        _ => return derivative(t, f, x0),
+    };
+    let (edge, inner) = (f(x0)?, f(inner)?);
+    match edge.value() * inner.value() > 0.0 {
+        true => Ok(sign * (&inner - &edge * &edge / &inner)),
+        false => derivative(t, f, x0),
+    }
+}
+
 /// Evaluates at x0 = T/2. For odd T that is the mean of the two central slices.
 pub fn at_midpoint<V>(t: usize, f: impl Fn(usize) -> Outcome<V>) -> Outcome<V>
 where

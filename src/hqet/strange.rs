@@ -1,15 +1,16 @@
 //! The strange quark, by the mass of the pseudoscalar that two of them make.
 
 use super::Outcome;
+use super::quark_mass::inverse_r0;
 use super::tuning::{Tangent, tangent};
 use crate::stats::Estimate;
 
 /// r0 m_PS = √2 r0 m_K, with m_K = 495 MeV and r0 = 0.5 fm.
 pub const STRANGE_MESON: f64 = 1.774;
 
-/// The same with another r0.
-pub fn strange_meson(r0_fm: f64) -> f64 {
-    STRANGE_MESON * r0_fm / 0.5
+/// The same with another 1/r0 in GeV.
+pub fn strange_meson(gev: &Estimate) -> Estimate {
+    STRANGE_MESON * (inverse_r0(0.5) / gev)
 }
 
 /// The rough derivative of (r0 m_PS)² with respect to r0 m_q, in the quenched theory.

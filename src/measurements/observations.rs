@@ -186,7 +186,7 @@ impl<'a> Observations<'a> {
         if !measured.is_whole() && measured.count() < Autocorrelation::FEWEST_MEASUREMENTS {
             return Err(format!("{name} has only {} measurements", measured.count()));
         }
-        let measured = measured.reweighted(self.data, name);
+        let measured = measured.weighted(self.data, name)?;
         let mean = Estimate::measured(
             &self.ensemble.name,
             measured.on_all_configurations().allowing(self.allowance),

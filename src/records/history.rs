@@ -50,13 +50,6 @@ impl Measured {
         Ok(self)
     }
 
-    /// The same, with numbers that are not finite where the weights allow no mean.
-    pub fn reweighted(self, data: &EnsembleData, name: &str) -> Self {
-        self.clone()
-            .weighted(data, name)
-            .unwrap_or_else(|_| self.clone().combined(&self, |_, _| f64::NAN))
-    }
-
     /// A function of this number and another, on the configurations that have both.
     pub fn combined(mut self, other: &Self, function: impl Fn(f64, f64) -> f64) -> Self {
         let pairs = self.0.iter_mut().flatten().zip(other.0.iter().flatten());

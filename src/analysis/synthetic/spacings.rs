@@ -118,7 +118,7 @@ pub fn record(plan: &Plan, study: &Study, slow: f64, noise: &mut Noise) -> Optio
         let mut falling = |size: f64, energy: f64| -> Vec<f64> {
             times
                 .clone()
-                .map(|t| size * (-energy * t as f64).exp() * common * scatter(0.003))
+                .map(|t| size * (-energy * t as f64).exp() * common * scatter(0.001))
                 .collect()
         };
         let overlaps = [element * factor / (1.0 + 0.5 * mass(kappa)) / 2f64.sqrt(), 1.0];

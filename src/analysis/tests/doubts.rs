@@ -90,10 +90,11 @@ fn a_quark_that_is_not_strange_is_corrected_with_an_error_or_gives_no_number() {
 
 #[test]
 fn a_small_volume_has_a_large_error() {
-    let mut input = campaign(30);
-    let usual = results(&run(&input));
-    input["campaign"]["large_volume"]["size"] = json!([1, 3]);
-    let small = results(&run(&input));
+    let mut run = run(&campaign(30));
+    let usual = results(&run);
+    let study = run.plan.ensembles.iter_mut().find(|it| it.name() == "large_L8").unwrap();
+    study.ensemble.shape.space = [8; 3];
+    let small = results(&run);
     assert_warns(&small, &["large_L8", "no large volume"]);
     let [usual, small] = [usual, small].map(|it| part(&it, "rho/L=8/HYP2", "finite volume"));
     assert!(usual.1 < 0.01 * usual.0.abs() && small.1 > 0.2 * small.0.abs());

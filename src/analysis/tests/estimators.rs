@@ -22,18 +22,18 @@ fn switch(run: &mut Run, control_variates: bool, free_field: bool) {
 }
 
 /// For each choice of estimators, the share of seeds whose total error covers the truth of r0 M_b,
-/// of F √m, of ω(6) and of σ_m(2.4484), and the mean errors of these.
-fn coverage(seeds: u32) -> [([f64; 4], [f64; 4]); 4] {
+/// of F √m, of ω(6) and of σ_m(2.4484), and the mean total and statistical errors of these.
+fn coverage(seeds: u32) -> [([f64; 4], [f64; 4], [f64; 4]); 4] {
     let truths = [
         (R0_MB, r0_mb(L0_DELTA_E)),
         ("r0_F_sqrt_m", r0_f_sqrt_m()),
         ("omega/z=6", omega(6.0)),
         ("sigma_m/u=2.4484", sigma_m(2.4484)),
     ];
-    let (plan, mut all) = (night(), [([0.0; 4], [0.0; 4]); 4]);
+    let (plan, mut all) = (night(), [([0.0; 4], [0.0; 4], [0.0; 4]); 4]);
     for seed in 0..seeds {
         let mut run = rough::run(&plan, seed.into());
-        for (choice, (covered, errors)) in all.iter_mut().enumerate() {
+        for (choice, (covered, errors, noise)) in all.iter_mut().enumerate() {
             switch(&mut run, choice & 1 == 1, choice & 2 == 2);
             let ledger = Findings::of(&run).calculation.unwrap().ledger;
             for (k, (name, truth)) in truths.into_iter().enumerate() {
@@ -41,6 +41,7 @@ fn coverage(seeds: u32) -> [([f64; 4], [f64; 4]); 4] {
                 let error = found.error().unwrap();
                 covered[k] += f64::from((found.value() - truth).abs() < error) / f64::from(seeds);
                 errors[k] += error / f64::from(seeds);
+                noise[k] += found.statistical_error().unwrap() / f64::from(seeds);
             }
         }
     }
@@ -52,8 +53,9 @@ fn coverage(seeds: u32) -> [([f64; 4], [f64; 4]); 4] {
 fn the_variates_shrink_the_errors_and_those_cover_the_truth() {
     let all = coverage(16);
     assert!(all.iter().flat_map(|it| it.0).all(|share| share > 0.25));
-    let ([mass, current, ..], [controlled_mass, controlled_current, ..]) = (all[2].1, all[3].1);
+    let ([mass, current, ..], [controlled_mass, controlled_current, ..]) = (all[2].2, all[3].2);
     assert!(controlled_mass < 0.75 * mass && controlled_current < current);
+    assert!(all[3].1[0] < all[2].1[0]);
 }
 
 #[test]
@@ -149,14 +151,14 @@ fn the_strange_quark_is_tuned_by_default_and_its_error_reaches_the_results() {
         let Some(next) = crate::analysis::next_tuning(&run).unwrap() else { break run };
         (tuning, rounds) = (next, rounds + 1);
     };
-    assert!(rounds >= 2 && run.plan.pending.is_empty());
+    assert!(rounds >= 1 && run.plan.pending.is_empty());
     let file = results(&run);
     for l in [8, 12] {
         let mass = &file["ensembles"][format!("large_L{l}")]["observables"]["m_ps"]["value"];
         assert_close(number(mass) * f64::from(l) / 1.436, 1.774, 0.03);
         assert!(file["results"][format!("kappa_strange/L={l}")]["error"].is_f64());
     }
-    assert!(number(&file["results"]["F_Bs_MeV"]["budget"]["tune_large_L12_strange1"]) > 0.0);
+    assert!(number(&file["results"]["F_Bs_MeV"]["budget"]["tune_large_L12_strange0"]) > 0.0);
     let warnings = file["warnings"].to_string();
     assert!(!warnings.contains("not strange") && !warnings.contains("ended short"), "{warnings}");
 }

@@ -9,6 +9,7 @@ use crate::analysis::ensemble::EnsembleFindings;
 use crate::analysis::findings::{Findings, variances};
 use crate::analysis::interpolation::rungs::{Measured, Rungs};
 use crate::analysis::ledger::Ledger;
+use crate::analysis::synthetic::current::STRANGE;
 use crate::analysis::synthetic::heavy::{campaign, run};
 use crate::analysis::synthetic::plan;
 use crate::campaign::aim::{CHARM, INTERPOLATED};
@@ -60,6 +61,8 @@ fn the_lattices_for_a_cluster_halve_the_published_errors() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/input/interpolation-cluster.json");
     let shipped: Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
     let mut input = campaign();
+    input["campaign"]["large_volume"]["kappa_strange"] =
+        json!([STRANGE[0], STRANGE[1], STRANGE[1]]);
     for part in ["matching", "steps", "large_volume"] {
         for key in ["L", "size", "measurements", "measurements_2L", "measurements_L2"] {
             if let Some(value) = shipped["campaign"][part].get(key) {
@@ -118,6 +121,7 @@ fn a_heaviest_quark_that_leaves_the_series_shows_in_the_error_and_can_be_cut() {
 fn a_campaign_with_one_large_volume_says_what_it_lacks() {
     let mut input = campaign();
     input["campaign"]["large_volume"]["L"] = json!([8]);
+    input["campaign"]["large_volume"]["kappa_strange"] = json!(STRANGE[0]);
     let file = results(&run(&plan(&input), 1).0);
     assert_warns(&file, &["the interpolation", "two L/a of the large volume"]);
     assert!(

@@ -4,7 +4,7 @@ use super::names::Observed;
 use super::settings::Quarks;
 use crate::correlators::{Channel, Periodic, TwoPoint};
 use crate::hqet::Outcome;
-use crate::hqet::correlator::derivative;
+use crate::hqet::correlator::falling_derivative;
 use crate::hqet::gap::Gap;
 use crate::hqet::large_volume::{Basis, Matrix, forward_slices};
 use crate::hqet::plateau::Plateau;
@@ -79,7 +79,8 @@ impl Correlators<'_> {
         if channel == Channel::Vector {
             return self.meson(channel, [0, source], t);
         }
-        let counterterm = derivative(half, |t| self.at(Periodic::Density { heavy, source }, t), t)?;
+        let density = |t| self.at(Periodic::Density { heavy, source }, t);
+        let counterterm = falling_derivative(half, density, t)?;
         Ok(self.at(Periodic::Current { heavy, source }, t)? - self.c_a * counterterm)
     }
 

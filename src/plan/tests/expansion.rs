@@ -118,7 +118,7 @@ fn a_campaign_expands_from_the_tables() {
 fn a_large_volume_expands_into_lattices_at_one_beta() {
     let plan = read_bytes(
         r#"{"campaign": {"large_volume": [
-            {"L": [8], "measurements": 9, "measurements_L2": 70, "measurements_long": 20},
+            {"L": [8], "kappa_strange": 0.133849, "measurements": 9, "measurements_L2": 70, "measurements_long": 20},
             {"L": [10], "kappa_strange": 0.1347, "size": [1.6, 3], "sources": 6, "measurements": 6}]}}"#,
     )
     .unwrap();
@@ -149,6 +149,18 @@ fn a_large_volume_expands_into_lattices_at_one_beta() {
         let radius = 2.0 * (0.1 * two_point(index).smearings[2] as f64).sqrt();
         assert!((radius / l * 1.436 - 1.2).abs() < 0.02, "{radius}");
     }
+}
+
+#[test]
+fn the_strange_quark_is_tuned_unless_its_kappa_is_given() {
+    let plan = read_bytes(r#"{"campaign": {"large_volume": {"L": [8, 12]}}}"#).unwrap();
+    let searches = &plan.analysis.as_ref().unwrap().tuning.strange;
+    assert_eq!(Vec::from_iter(searches.iter().map(|it| it.r0_m_ps)), [1.774; 2]);
+    assert!(plan.pending.iter().any(|it| it.name() == "large_L8"));
+    let given =
+        r#"{"campaign": {"large_volume": {"L": [8, 12], "kappa_strange": [0.134, 0.135]}}}"#;
+    let plan = read_bytes(given).unwrap();
+    assert!(plan.pending.is_empty() && quarks(&plan.ensembles[3]).light.kappa == 0.135);
 }
 
 #[test]

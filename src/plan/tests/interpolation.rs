@@ -12,7 +12,7 @@ fn input() -> Value {
         "interpolation": true,
         "matching": { "L": [20, 12, 16] },
         "steps": { "L": [6, 8] },
-        "large_volume": { "L": [8, 12], "measurements_long": 10 },
+        "large_volume": { "L": [8, 12], "measurements_long": 10, "kappa_strange": [0.134, 0.135] },
     }})
 }
 

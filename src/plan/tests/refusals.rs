@@ -178,8 +178,7 @@ fn wrong_large_volumes() {
         assert_refused(input, expected);
     };
     for (large, expected) in [
-        (r#"{"L": [10]}"#, "kappa_strange: none is published for L = 10"),
-        (r#"{"L": [8, 10], "kappa_strange": 0.1347}"#, "a block of its own"),
+        (r#"{"L": [8, 10], "kappa_strange": 0.1347}"#, "one for each L"),
         (r#"{"L": [8], "kappa_strange": 0.136}"#, "below the massless quark's 0.13508"),
         (r#"{"L": [12], "size": [1.25, 4]}"#, "size: 1.25 × 12 is not an even number"),
         (r#"{"L": [8], "sources": 33}"#, "large_volume.sources: 33 is more"),
