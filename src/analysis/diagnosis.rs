@@ -6,21 +6,16 @@ mod reweighting;
 #[cfg(test)]
 mod tests;
 
-pub(super) use self::doubts::Doubts;
+use self::doubts::SHORT_CHAIN;
+pub(super) use self::doubts::{ACCEPTED, BOLTZMANN, Doubts};
 pub(super) use self::incidents::Sound;
 use self::incidents::{abandoned_trajectories, fallbacks, unchecked_reversibility};
 use crate::measurements::{Label, Observable, Observations};
-use crate::records::{Axis, Key};
 use crate::stats::Autocorrelation;
-use crate::study::Study;
+use crate::study::{Study, other_beta};
 
-/// In a chain of fewer autocorrelation times, the error of the error exceeds a quarter.
-const SHORT_CHAIN: f64 = 40.0;
 /// In replicas of fewer autocorrelation times, the window cannot close.
 const SHORT_REPLICA: f64 = 10.0;
-/// Of the HMC.
-pub(super) const ACCEPTED: Key = Key::new("hmc/acceptance", Axis::Single);
-pub(super) const BOLTZMANN: Key = Key::new("hmc/exp_minus_dH", Axis::Single);
 pub const ACCEPTANCE: Label = Label::new("acceptance");
 pub const EXP_MINUS_DH: Label = Label::new("exp_minus_dH");
 
@@ -37,6 +32,7 @@ pub(super) fn warnings(found: &Observations, study: &Study, doubts: &Doubts) -> 
         low_acceptance,
         abandoned_trajectories,
         unchecked_reversibility,
+        other_beta,
         reweighting::missing_weights,
         reweighting::uneven_weights,
         reweighting::spectrum_out_of_range,

@@ -7,6 +7,7 @@ mod part;
 mod places;
 mod registry;
 mod role;
+mod sectors;
 mod taking;
 
 registry::register! {

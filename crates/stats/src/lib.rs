@@ -27,6 +27,7 @@ mod root;
 pub mod synthetic;
 #[cfg(test)]
 mod tests;
+mod widening;
 
 pub use allowance::Allowance;
 pub use budget::{Budget, Input, Kind, Share, full_covariance};

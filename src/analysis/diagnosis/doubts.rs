@@ -3,13 +3,17 @@
 //! It is judged on the stored records, before any observable is made of them.
 
 use super::incidents::Sound;
-use super::{ACCEPTED, BOLTZMANN, SHORT_CHAIN};
 use crate::ensemble::Source;
 use crate::measurements::Observations;
-use crate::records::{Measured, is_physical};
+use crate::records::{Axis, Key, Measured, is_physical};
 use crate::stats::{Allowance, Autocorrelation, History};
 use crate::study::Study;
 
+/// Of the HMC.
+pub const ACCEPTED: Key = Key::new("hmc/acceptance", Axis::Single);
+pub const BOLTZMANN: Key = Key::new("hmc/exp_minus_dH", Axis::Single);
+/// In a chain of fewer autocorrelation times, the error of the error exceeds a quarter.
+pub const SHORT_CHAIN: f64 = 40.0;
 /// Among many records, a smaller τ_int comes about by chance in a short chain.
 const SLOW: f64 = 2.0;
 /// The standard deviations that chance does not explain, with many records tried.

@@ -3,7 +3,7 @@
 use super::settings::{COUPLING, Flow};
 use crate::hqet::Outcome;
 use crate::hqet::flow::{REFERENCE, normalisation, scales};
-use crate::measurements::charge;
+use crate::measurements::sectors;
 use crate::measurements::observations::{Label, Observations};
 use crate::plot::{Ink, Mark, Plot, dot};
 use crate::records::Measured;
@@ -93,11 +93,11 @@ pub fn frozen_time(flow: &Flow, found: &Observations) -> Option<f64> {
     let reaches = |(index, time): (usize, &f64)| {
         plateau(flow, index, found).is_ok_and(|energy| time * time * energy.value() > REFERENCE)
     };
-    charge::frozen_time(&charge(flow, found)?.history(), last.is_some_and(reaches))
+    sectors::frozen_time(&charge(flow, found)?.history(), last.is_some_and(reaches))
 }
 
 pub fn plots(flow: &Flow, found: &Observations) -> Vec<Plot> {
-    let history = charge(flow, found).map(|it| charge::plot("charge", &it.history()));
+    let history = charge(flow, found).map(|it| sectors::plot("charge", &it.history()));
     let mut energy = Plot::new("flow", "The flowed action density", "t/a²", "t² E");
     energy.add(
         Mark::Points,
