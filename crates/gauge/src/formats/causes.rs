@@ -14,6 +14,8 @@ const SAMPLE: usize = 512;
 const CERTAIN: f64 = 8.0;
 /// Directions in a wrong order leave at most one spatial plane in three intact.
 const SCRAMBLED: f64 = 0.4;
+/// Links in a random order have a plaquette far below this.
+const ORDERED: f64 = 0.2;
 
 pub fn not_a_gauge_file(start: &[u8]) -> io::Error {
     let known: [(&[u8], &str); 5] = [
@@ -132,6 +134,10 @@ pub fn require_odd_sites(
 ) -> io::Result<()> {
     let [ours, other] =
         [slice, lexicographic].map(|it| plaquettes(extents, it, &|links, k| links[k]));
+    // Staggered signs make a sound field's plaquette negative, and so lower than a random one.
+    if mean(&other) < ORDERED {
+        return Ok(());
+    }
     refuse_if_smoother(
         &ours,
         other,
