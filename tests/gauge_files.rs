@@ -188,7 +188,10 @@ fn a_chain_starts_from_a_given_field() {
     let mut split = from(&files[1], 3, "heatbath");
     split["run"] = json!({ "ranks_per_group": 2 });
     common::assert_same_ensembles(&case.run(0, 1), &Case::new(&split).run(2, 1));
-    assert_eq!(exported(&[&source.output(), &case.output()]), "0:1 0:2 1:2 1:3");
+    // The field that both have counts once, whichever chain comes first.
+    let both = exported(&[&source.output(), &case.output()]);
+    assert!(["0:1 0:2 1:2 1:3", "0:2 0:3 1:1 1:2"].contains(&&*both), "{both}");
+    assert_eq!(exported(&[&case.output(), &source.output()]), both);
 
     case.set_input(&from(&files[0], 3, "heatbath"));
     case.start(0, 1).wait().expect_status(2).expect_message("`start`");
@@ -212,7 +215,7 @@ fn a_list_of_the_first_release_is_extended_and_learns_its_fields() {
     tool("analyse", &[&case.output()]).expect_status(0);
     let expected = plaquette(&case.results(), "files");
     tool("convert", &[&case.path("field.cnfg"), &case.path("copy.milc")]).expect_status(0);
-    let (_chain, files) = kept("nersc", 1, 1);
+    let (_chain, files) = kept("openqcd", 1, 1);
     input["ensembles"][1]["configurations"] = json!(["field.cnfg", "copy.milc", files[0]]);
     case.set_input(&input);
     assert!(warns(&case.run(0, 1), "copy.milc (the same as field.cnfg)"));

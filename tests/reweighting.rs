@@ -83,7 +83,7 @@ fn weights_go_through_means_errors_packed_files_and_exports() {
     refusal(&weights, "no record for");
     weights[0]["numbering"] = json!([100, 4]);
     // They are added to a finished run.
-    let [tail, reweighted] = [json!(5), Value::Null].map(|tau_exp| {
+    let [reweighted, tail] = [Value::Null, json!(5)].map(|tau_exp| {
         case.set_input(&files(weights.clone(), tau_exp));
         plaquette(&case.run(0, 1))
     });
@@ -93,7 +93,7 @@ fn weights_go_through_means_errors_packed_files_and_exports() {
     for command in ["analyse", "export"] {
         lhqet([Path::new(command), &packed, Path::new("--output"), &folder]).expect_status(0);
     }
-    assert_eq!(plaquette(&read_json(&case.path("results.json"))), reweighted);
+    assert_eq!(plaquette(&read_json(&case.path("results.json"))), tail);
     let printed = finish(
         Command::new("python3").args(["-c", PYERRORS]).arg(&folder).arg(NEGATIVE.to_string()),
     )
@@ -153,7 +153,7 @@ fn kept_fields_bring_their_weights_and_none_is_guessed() {
     let analysed = lhqet([Path::new("analyse"), &case.output()]).expect_status(0);
     assert!(analysed.stdout.contains("no reweighting factor"), "{}", analysed.stdout);
     assert_eq!(plaquette(&case.results()), None);
-    assert_eq!(case.results()["ensembles"]["e"]["correlators"]["plaquette"], json!([null]));
+    assert_eq!(case.results()["ensembles"]["e"]["correlators"]["action"], json!([null]));
     lhqet([Path::new("analyse"), Path::new("--assume-unit-weights"), &case.output()])
         .expect_status(0);
     let plain = plaquette(&case.results()).unwrap();

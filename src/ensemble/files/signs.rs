@@ -11,12 +11,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use self::cls::Blocks;
-use self::rows::{Cell, Row, Rows};
+use self::rows::{Cell, NONE, Row, Rows};
 use super::runs::RunName;
 
 type Outcome<T> = Result<T, String>;
 
 const PLAIN: &str = "list just the numbers of one replica's negative configurations";
+/// So many gauge files are hardly all negative.
+const MANY: usize = 5;
 
 pub struct Signs {
     form: Form,
@@ -36,10 +38,18 @@ enum Form {
 
 impl Signs {
     pub fn read(text: &str) -> Outcome<Self> {
+        if text.trim().is_empty() {
+            return Err(format!("it is empty, as after a failed copy. {NONE}"));
+        }
         if let Some(blocks) = Blocks::read(text)? {
             return Ok(Self { form: Form::Cls(blocks), mentions: BTreeSet::new() });
         }
-        let Rows { rows, heads, mentions } = Rows::read(text)?;
+        let Rows { mut rows, heads, mentions } = Rows::read(text)?;
+        if rows.iter().all(|it| it.cells.len() == 2)
+            && rows.iter().any(|it| it.cells[0] == Cell::Minus)
+        {
+            rows.iter_mut().for_each(|row| row.cells.reverse());
+        }
         let cells = || rows.iter().flat_map(|row| &row.cells);
         let all_have =
             |width: usize| !rows.is_empty() && rows.iter().all(|it| it.cells.len() == width);
@@ -73,6 +83,11 @@ impl Signs {
             Form::List(ranges) if contains(ranges, 0) && !numbers.contains(&0) => Err(format!(
                 "it lists 0, which no gauge file has as its number, so it may count otherwise: {PLAIN}"
             )),
+            Form::List(ranges) if numbers.len() >= MANY && numbers.iter().all(|&it| contains(ranges, it)) => {
+                Err("it lists every configuration, as a table that has lost its signs does. If all are \
+                     negative, write -1 behind each number"
+                    .into())
+            }
             Form::List(ranges) => Ok(those(&|number| contains(ranges, number))),
             Form::Table(table) => match numbers.iter().find(|it| !table.contains_key(it)) {
                 // One that has only negative rows is a list.

@@ -32,8 +32,8 @@ impl Blocks {
     pub fn read(text: &str) -> Outcome<Option<Self>> {
         let mut lines =
             lines(text).filter(|(_, content, _)| words(content).next().is_some()).peekable();
-        let has_count = text.to_lowercase().contains(&format!("number of {FLAGGED}"));
-        if !has_count || lines.peek().is_some_and(|(_, content, _)| heading(content).is_none()) {
+        let has_span = text.to_lowercase().contains("first:");
+        if !has_span || lines.peek().is_some_and(|(_, content, _)| heading(content).is_none()) {
             return Ok(None);
         }
         let mut blocks: Vec<Block> = Vec::new();

@@ -10,6 +10,9 @@ const SEPARATORS: &str = ",;|\"'[](){}";
 /// Words that make the numbers behind them those of negative configurations, unless they count them.
 const LABELS: [&str; 2] = ["negative", "flagged"];
 const COUNTS: [&str; 4] = ["number of", "count", "total", "not"];
+/// What programs write for a number that they lack.
+const GAPS: [&str; 7] = ["nan", "inf", "-inf", "na", "n/a", "null", "none"];
+pub const NONE: &str = "If no configuration is negative, give \"negative\": \"none\"";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Cell {
@@ -92,6 +95,9 @@ impl Rows {
     pub fn read(text: &str) -> Outcome<Self> {
         let (mut all, mut title) = (Self::default(), None);
         for (line, content, comment) in lines(text) {
+            if is_spreadsheet_error(comment) {
+                return Err(format!("line {line} has a spreadsheet's error in place of a number"));
+            }
             let (label, content) = labelled(content);
             let is_title = all.rows.is_empty() && is_title(content);
             let prose = [label, if is_title { content } else { "" }, comment];
@@ -111,12 +117,17 @@ impl Rows {
             all.rows.extend((!cells.is_empty()).then_some(Row { line, cells }));
         }
         match title.filter(|_| all.rows.is_empty()) {
-            Some(line) => Err(format!(
-                "it has text on line {line}, but no number. If no configuration is negative, give \"none\""
-            )),
+            Some(line) => Err(format!("it has text on line {line}, but no number. {NONE}")),
             None => Ok(all),
         }
     }
+}
+
+/// `#N/A` and `#DIV/0!` look like comments.
+fn is_spreadsheet_error(comment: &str) -> bool {
+    ["N/A", "DIV/0!", "VALUE!", "REF!", "NUM!", "NAME?", "NULL!"]
+        .iter()
+        .any(|it| comment.starts_with(it))
 }
 
 /// Splits `negative: 3 7` into its label and its numbers.
@@ -137,7 +148,9 @@ fn is_title(content: &str) -> bool {
             RunName::in_text(word).is_some()
                 && !last.trim_end_matches(char::is_numeric).ends_with('n')
         };
-        Cell::read(word).is_none() && (!word.contains(char::is_numeric) || names_replica())
+        Cell::read(word).is_none()
+            && !GAPS.contains(&&*word.to_lowercase())
+            && (!word.contains(char::is_numeric) || names_replica())
     };
     words(content).next().is_some() && words(content).all(is_prose)
 }

@@ -49,6 +49,8 @@ fn every_form_gives_the_same_configurations() {
         table("{n}\t{}\n", ["+1", "−1"], &RIGHT),
         "number,sign\n".to_owned() + &table("{n},{}\n", ["1.0", "-1.0"], &RIGHT),
         table("{n};{}\n", ["+", "-"], &RIGHT),
+        table("{} {n}\n", ["1", "-1"], &RIGHT),
+        block("X100r001", 14, &RIGHT).replace(' ', "\u{a0}"),
         table("{}\n", ["0", "1"], &RIGHT),
         table("{}\n", ["1", "-1"], &RIGHT),
         block("X100r001", 14, &RIGHT).replace(" 12\n", "\n12\n"),
@@ -57,7 +59,7 @@ fn every_form_gives_the_same_configurations() {
         assert_eq!(negative(text, ""), Ok(RIGHT.into()), "{text}");
     }
     for (text, expected) in
-        [("", &[][..]), ("# no signs\n", &[]), ("1", &[1]), ("1 3", &[1, 3]), ("2-4", &[2, 3, 4])]
+        [("# no signs\n", &[][..]), ("1", &[1]), ("1 3", &[1, 3]), ("2-4", &[2, 3, 4])]
     {
         assert_eq!(negative(text, "").as_deref(), Ok(expected), "{text}");
     }
@@ -83,6 +85,10 @@ fn what_could_mean_two_things_is_refused_by_its_form() {
         ("3\n1.000\n", "line 2: \"1.000\""),
         ("3\n7\nTotal 2\n", "line 3: \"Total\""),
         ("Number of negative ones: 2\n3\n7\n", "line 1"),
+        (" \n", "it is empty"),
+        ("1-14", "every configuration"),
+        ("NaN\n7\n", "line 1: \"NaN\""),
+        ("3\n#N/A\n", "line 2 has a spreadsheet's error"),
         ("<html>Not found</html>", "no number"),
     ] {
         let found = negative(text, "");
@@ -154,7 +160,7 @@ proptest! {
         let row = |numbers: &[u64]| Vec::from_iter(numbers.iter().map(u64::to_string)).join(&separator) + "\n";
         let pair = format!("{{n}}{separator}{{}}\n");
         for text in [
-            chosen.chunks(width).map(row).collect(),
+            "# negative\n".to_owned() + &String::from_iter(chosen.chunks(width).map(row)),
             table(&pair, ["0", "1"], &chosen),
             table(&pair, ["+1", "-1"], &chosen),
             table("{}\n", ["0", "1"], &chosen),
