@@ -115,7 +115,7 @@ fn pull_over_seeds(ensemble: &Value, name: &str) -> f64 {
 }
 
 #[test]
-#[ignore = "takes three quarters of an hour"]
+#[ignore = "takes an hour"]
 fn default_chains_have_errors_that_cover_their_slow_modes() {
     let slow_flow = json!({
         "name": "q", "L": 6, "boundary": "periodic", "action": "iwasaki", "beta": 2.25,

@@ -11,7 +11,7 @@ fn input(measurements: usize) -> Value {
         "flavours": 3, "kappa": 0.125, "kappa_sea": 0.13, "kappa_sea_strange": 0.125,
         "coefficients": { "cA_stat": { "HYP2": 0 } }, "solver": { "tolerance": 1e-10 },
         "chain": {
-            "measurements": measurements, "replicas": 1, "thermalisation": 2, "steps": 8,
+            "measurements": measurements, "replicas": 1, "thermalisation": 2, "separation": 1, "steps": 8,
             "force_tolerance": 1e-9, "keep": { "every": 1 },
         },
         "measure": { "static": ["HYP2"], "kappa2": 0.13, "margin": 1, "sources": 2, "smearings": [2] },

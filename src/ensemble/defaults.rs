@@ -15,6 +15,9 @@ pub const SEPARATION: usize = 4;
 
 /// Along a longer trajectory, rounding errors grow and an instability has more time to strike.
 const LONGEST_TRAJECTORY: usize = 4;
+/// Between measurements on a periodic or open lattice. A default chain then sees enough of the rare
+/// excursions of the charge and the Polyakov loops to judge its errors.
+const LEAST_TIME: usize = 8;
 /// Fewer trajectories cannot tune the steps to within a few points of the acceptance.
 const TUNING_TRAJECTORIES: usize = 60;
 
@@ -23,7 +26,7 @@ const TUNING_TRAJECTORIES: usize = 60;
 fn slow_time(shape: Shape) -> usize {
     match shape.is_sf() {
         true => shape.l().max(shape.t) / 2,
-        false => (shape.l() / 2).max(LONGEST_TRAJECTORY),
+        false => (shape.l() / 2).max(LEAST_TIME),
     }
 }
 

@@ -36,6 +36,6 @@ fn the_time_between_measurements_grows_with_the_lattice() {
     };
     let boxes = [4, 8, 24].map(|l| of(json!({}), l, Boundary::Sf));
     assert_eq!(boxes, [(2.0, 1), (4.0, 1), (4.0, 3)]);
-    assert_eq!(of(json!({}), 4, Boundary::Periodic), (4.0, 1));
+    assert_eq!(of(json!({}), 4, Boundary::Periodic), (4.0, 2));
     assert_eq!(of(json!({ "steps": 8, "thermalisation": 2 }), 24, Boundary::Sf), (1.0, 2));
 }
