@@ -1,5 +1,6 @@
 """From the sources of an estimate to a `pyerrors.Obs`."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from ._core import Analysis
 
 # pyerrors finds no window in a shorter chain.
 FEWEST_MEASUREMENTS = 5
+# Nor can it add a tail, unless one replica has so many.
+SHORTEST_TAIL = 8
 
 
 class Observables:
@@ -18,15 +21,24 @@ class Observables:
     def __init__(self, analysis: Analysis, index: dict[str, Any]) -> None:
         self.analysis = analysis
         self.ensembles = index["ensembles"]
-        taken = {ensemble["name"] for ensemble in self.ensembles.values()}
+        # The lengths of the replicas, by the name that pyerrors has for their ensemble.
+        self.lengths = {
+            ensemble["name"]: [len(numbers) for _, numbers in ensemble["replicas"]]
+            for ensemble in self.ensembles.values()
+        }
         # For each line of the budgets, its independent sources with their errors.
         self.inputs: dict[str, dict[int, float]] = {}
         for source, (name, error) in index["inputs"].items():
             name = name.replace("|", "%7C")
-            self.inputs.setdefault(name + " (input)" * (name in taken), {})[int(source)] = error
+            name += " (input)" * (name in self.lengths)
+            self.inputs.setdefault(name, {})[int(source)] = error
         for ensemble in self.ensembles.values():
-            if ensemble["tau_exp"] is not None:
-                pe.Obs.tau_exp_dict[ensemble["name"]] = ensemble["tau_exp"]
+            name = ensemble["name"]
+            if max(self.lengths[name]) < SHORTEST_TAIL:
+                # A longer run of the same name may have left one.
+                pe.Obs.tau_exp_dict.pop(name, None)
+            elif ensemble["tau_exp"] is not None:
+                pe.Obs.tau_exp_dict[name] = ensemble["tau_exp"]
 
     def __call__(self, place: int) -> pe.Obs:
         value, histories, derivatives = self.analysis.parts(place)
@@ -40,18 +52,41 @@ class Observables:
                 gradient = [derivatives.get(source, 0.0) for source in errors]
                 obs.names.append(name)
                 obs.covobs[name] = Covobs(0.0, np.square([*errors.values()]), name, grad=gradient)
-        if all(sum(map(len, it)) >= FEWEST_MEASUREMENTS for it in histories.values()):
-            obs.gamma_method()
+        return self.with_error(obs)
+
+    def with_error(self, obs: pe.Obs) -> pe.Obs:
+        """Run the Γ-method of pyerrors, and put the program's error in place of each ensemble's."""
+        replicas = obs.e_content
+        own = {
+            name: [obs.deltas[replica] for replica in replicas[name]]
+            for name in obs.mc_names
+            if name in self.lengths
+        }
+        if any(sum(map(len, deltas)) < FEWEST_MEASUREMENTS for deltas in own.values()):
+            obs._dvalue = math.nan
+            return obs
+        obs.gamma_method()
+        for name, deltas in own.items():
+            lengths = self.lengths[name]
+            if [len(it) for it in deltas] == [sum(lengths)]:
+                # The replicas may have been joined for pyerrors.
+                deltas = np.split(deltas[0], np.cumsum(lengths[:-1], dtype=int))
+            # What does not fluctuate keeps the error 0.
+            if np.ptp(np.concatenate(deltas)):
+                error = self.analysis.error(name, [it.tolist() for it in deltas])
+                obs.e_dvalue[name] = math.nan if error is None else error
+        obs._dvalue = math.hypot(*obs.e_dvalue.values())
         return obs
 
     def chains(self, name: str, history: list[list[float]]) -> list[tuple[str, Any, float, Any]]:
-        """Each replica's name, configurations, mean and deviations from it."""
+        """Each replica's name and configurations, the mean of all, and the deviations from it."""
         ensemble, whole = self.ensembles[name], np.concatenate(history)
         replicas = [(*it, np.array(values)) for it, values in zip(ensemble["replicas"], history)]
         if ensemble["is_joined"]:
-            replicas = [("joined", range(1, len(whole) + 1), whole)]
-        chains = []
+            replicas = [("joined", None, whole)]
+        chains, mean = [], float(np.mean(whole))
         for label, numbers, values in replicas:
-            mean = float(np.mean(whole if ensemble["shares_mean"] else values))
+            if ensemble["is_joined"] or ensemble["is_renumbered"]:
+                numbers = range(1, len(values) + 1)
             chains.append((f"{ensemble['name']}|{label}", numbers, mean, values - mean))
         return chains

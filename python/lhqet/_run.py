@@ -26,6 +26,7 @@ def load(
     static: str | Sequence[str] | None = None,
     no_control_variates: bool = False,
     no_free_field: bool = False,
+    assume_unit_weights: bool = False,
 ) -> "Run":
     """Analyse run folders, packed files or folders of them, as `lhqet analyse` does.
 
@@ -38,6 +39,7 @@ def load(
     sigma_m_degree: the degree of the polynomial sigma_m(u).
     static: the static actions in the limits, such as ["EH", "HYP2"].
     no_control_variates, no_free_field: do without these two ways to smaller errors.
+    assume_unit_weights: count configurations that lack a reweighting factor with 1.
 
     Raises `FileNotFoundError`, `ValueError` for a bad choice or for runs that do not fit together,
     and `OSError` for damaged data.
@@ -52,6 +54,7 @@ def load(
         "static": None if actions is None else [str(it).strip().upper() for it in actions],
         "no_control_variates": no_control_variates,
         "no_free_field": no_free_field,
+        "assume_unit_weights": assume_unit_weights,
     }
     # NumPy's integers are no `int`.
     text = json.dumps(choices, default=operator.index)
@@ -109,7 +112,7 @@ class Ensemble(_Named):
     """
 
     def table(self) -> pd.DataFrame:
-        """One row for each observable: `value`, the statistical `error`, and `tau_int`."""
+        """One row for each observable: `value`, `error` and `tau_int`."""
         return self._frame(["value", "error", "tau_int"])
 
     def __repr__(self) -> str:
@@ -127,7 +130,7 @@ class Run(_Named):
     warnings: list[str]
     """What looks wrong, and why any result is missing."""
     caveats: list[str]
-    """What the errors do not cover."""
+    """What the results and their errors assume."""
 
     def __init__(self, analysis: Analysis) -> None:
         index, file = json.loads(analysis.index), json.loads(analysis.results)
@@ -150,6 +153,14 @@ class Run(_Named):
         """A result's errors by source, from the largest down: the `group` and the `error`."""
         shares = self._build.analysis.budget(self._place(name))
         return pd.DataFrame(shares, columns=["source", "group", "error"]).set_index("source")
+
+    def gamma_method(self, obs: pe.Obs) -> pe.Obs:
+        """Give `obs`, which is computed from this run's numbers, the program's error. Returns `obs`.
+
+        `obs.gamma_method()` gives the error of pyerrors, which allows nothing for a short or
+        doubtful chain. An error that the data cannot give is NaN.
+        """
+        return self._build.with_error(obs)
 
     def __repr__(self) -> str:
         return f"<lhqet.Run of {len(self)} results and {len(self.ensembles)} ensembles>"

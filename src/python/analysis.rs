@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::plot::Plot;
 use crate::records::{Axis, Measured};
 use crate::report::{self, Choices};
-use crate::stats::Estimate;
+use crate::stats::{Allowance, Autocorrelation, Estimate, History};
 use crate::store::{self, Run, file_name};
 
 /// A value, its histories by ensemble, and its derivatives by the numbers of other sources.
@@ -30,6 +30,8 @@ pub struct Analysis {
     index: String,
     estimates: Vec<Estimate>,
     plots: Vec<Plot>,
+    /// By the name that pyerrors has for an ensemble.
+    allowances: BTreeMap<String, Allowance>,
 }
 
 #[pymethods]
@@ -61,6 +63,12 @@ impl Analysis {
             estimate.ensembles().into_iter().filter_map(history).collect(),
             derivatives.collect(),
         ))
+    }
+
+    /// That of the mean of any fluctuations on an ensemble's replicas, unless the data give none.
+    fn error(&self, ensemble: &str, deltas: Vec<Vec<f64>>) -> Option<f64> {
+        let history = History::new(deltas).allowing(*self.allowances.get(ensemble)?);
+        Some(Autocorrelation::of(&history)?.error)
     }
 
     /// Each line of the budget with its group and its error.
@@ -125,11 +133,7 @@ impl Analysis {
         let axes = found.study.measurements.axes();
         for (name, width) in data.columns().filter(|(name, _)| found.named(name).is_none()) {
             let mean = |entry| {
-                let history = Measured::as_averaged(data, name, entry)?.on_all_configurations();
-                history
-                    .mean()
-                    .is_finite()
-                    .then(|| self.keep(Estimate::measured(&data.name, history)))
+                Some(self.keep(found.average(name, Measured::of(data, name, entry)?).ok()?))
             };
             let places: Vec<_> = (0..width).map(mean).collect();
             if places.iter().any(Option::is_some) {
@@ -142,11 +146,12 @@ impl Analysis {
                 entries.insert(name.into(), entry);
             }
         }
+        self.allowances.insert(file_name(&data.name), found.allowance);
         let replicas = data.replicas.iter().map(|it| (data.label(it), &it.configurations));
         json!({
             "name": file_name(&data.name),
             "replicas": Vec::from_iter(replicas),
-            "shares_mean": true,
+            "is_renumbered": report::must_be_renumbered(data),
             "is_joined": report::must_be_joined(data),
             "tau_exp": found.study.tau_exp,
             "entries": entries,

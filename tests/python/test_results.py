@@ -46,8 +46,10 @@ def test_the_committed_data(root: Path, run: lhqet.Run, analysed: Analysed) -> N
     assert_agrees(run.ensembles["match_L12"], file["ensembles"]["match_L12"]["observables"])
     budget = file["results"]["r0_Mb"]["budget"]
     assert run["r0_Mb"].e_dvalue == pytest.approx(budget, rel=1e-3)
-    assert run.budget("r0_Mb")["error"].to_dict() == budget
-    assert run.table().loc["r0_Mb", "error"] == file["results"]["r0_Mb"]["error"]
+    # The package is compiled with other options than the program, which can move the last bit.
+    assert run.budget("r0_Mb")["error"].to_dict() == pytest.approx(budget, rel=1e-13)
+    total = file["results"]["r0_Mb"]["error"]
+    assert run.table().loc["r0_Mb", "error"] == pytest.approx(total, rel=1e-13)
     assert (run.warnings, run.caveats) == (file["warnings"], file["caveats"])
 
 
@@ -88,7 +90,7 @@ def test_the_docs_have_the_effect_of_the_finite_mass(root: Path, run: lhqet.Run)
     rows = page.split("| Interpolated less static |")[1].splitlines()[2:4]
     for row, name in zip(rows, ["Mb_GeV", "F_Bs_MeV"], strict=True):
         effect = run[f"{name}_interpolated"] - run[name]
-        effect.gamma_method()
+        run.gamma_method(effect)
         assert row.split(" | ")[1].replace("−", "-") == str(effect)
 
 
@@ -106,6 +108,9 @@ def test_an_observable_follows_from_the_correlators(run: lhqet.Run) -> None:
         {"chain": {"measurements": 12, "replicas": 3}},
         {"chain": {"measurements": 6, "replicas": 6}},
         {"chain": {"measurements": 3}},
+        {"chain": {"measurements": 7, "replicas": 1}, "tau_exp": 4},
+        {"chain": {"measurements": 14, "replicas": 2}, "tau_exp": 4},
+        {"chain": {"measurements": 8, "replicas": 1}, "tau_exp": 4},
         {"chain": {"measurements": 60, "replicas": 1}, "tau_exp": 4},
     ],
 )
@@ -114,11 +119,40 @@ def test_unusual_chains(keys: dict[str, Any], analysed: Analysed, tmp_path: Path
     path = tmp_path / "input.json"
     path.write_text(json.dumps({"ensembles": [{"name": name, "L": 4, "beta": 6.0, **keys}]}))
     expected = analysed("lhqet-run", path)["ensembles"][name]["observables"]["plaquette"]
-    found = lhqet.load(tmp_path / "out").ensembles[name]["plaquette"]
+    assert_gives(lhqet.load(tmp_path / "out"), name, expected)
+
+
+def assert_gives(run: lhqet.Run, name: str, expected: dict[str, Any]) -> None:
+    found = run.ensembles[name]["plaquette"]
     assert found.value == expected["value"]
-    # Chains that pyerrors cannot take apart are joined, which moves the window.
-    rough = keys["chain"].get("replicas", 1) > 1
-    assert found.dvalue == pytest.approx(expected["error"] or 0, rel=0.6 if rough else 1e-3)
+    right = pytest.approx(expected["error"] or np.nan, rel=1e-9, nan_ok=True)
+    assert found.dvalue == right and run.gamma_method(2 * found).dvalue / 2 == right
+
+
+@pytest.mark.parametrize(
+    "numbers",
+    [
+        [range(2, 21, 2), range(3, 21, 3)],
+        [range(2, 21, 2), range(4, 21, 4)],
+        [[1, 4, 7, 11], [1, 4, 7]],
+    ],
+)
+def test_files_with_any_numbers(numbers: list[Any], analysed: Analysed, tmp_path: Path) -> None:
+    path, ensemble = tmp_path / "input.json", {"name": "e", "L": 4, "beta": 6.0}
+    chain = {"measurements": 40, "replicas": 2, "keep": {"every": 1}}
+    path.write_text(json.dumps({"ensembles": [{**ensemble, "chain": chain}]}))
+    subprocess.run(["lhqet-run", path, "--output", tmp_path / "chain"], check=True)
+    files = [
+        f"chain/configurations/e/r{replica:04}-n{number:08}.cnfg"
+        for replica, own in enumerate(numbers)
+        for number in own
+    ]
+    path.write_text(json.dumps({"ensembles": [{**ensemble, "configurations": files}]}))
+    expected = analysed("lhqet-run", path)["ensembles"]["e"]["observables"]["plaquette"]
+    assert_gives(lhqet.load(tmp_path / "out"), "e", expected)
+    subprocess.run(["lhqet", "export", tmp_path / "out"], check=True)
+    exported = pe.input.json.load_json_dict(str(tmp_path / "out/export/e.json.gz"))["plaquette"]
+    assert exported.value == pytest.approx(expected["value"], rel=1e-12) and error(exported) > 0
 
 
 def test_a_plot_comes_with_its_numbers(run: lhqet.Run) -> None:
