@@ -60,7 +60,7 @@ fn the_figures_and_plots_of_the_docs_follow_from_the_data() {
     for plot in &plots {
         let [shown, made] = [repository("docs/workstation"), out.path().join("plots")]
             .map(|folder| fs::read(folder.join(plot)).unwrap());
-        assert!(shown == made, "copy plots/{plot} of a new analysis to docs/workstation");
+        assert!(shown == made, "{plot} is out of date: run docs/figures.py");
     }
     assert!(rows.len() >= 20 && plots.len() >= 4);
 

@@ -72,7 +72,7 @@ impl Calculation {
             ledger.check("analysis.fits.plateaux", context.find(&window.ensemble)).ok();
         }
         gap::enter(context, &inputs, &mut ledger);
-        mistuning::check_light_masses(context, &mut ledger);
+        mistuning::check_light_masses(context.analysis, |name| context.samples(name), &mut ledger);
         Self {
             ledger,
             inputs,

@@ -164,7 +164,8 @@ impl<'a> Channels<'a> {
         let l = quarks.samples.extent();
         let (lattice, samples) = (quarks.lattice, quarks.samples);
         let tuned = Tuned { line: &lattice.line, samples, coupling: Some((lattice.u, l / 2)) };
-        let retuned = self.context.retuned(&tuned, definition.name, definition.slopes)?;
+        let retuned =
+            self.context.mistunings.retuned(&tuned, definition.name, definition.slopes)?;
         let mass = |&HeavyMass { index, nominal, ref z, m_q }: &HeavyMass| {
             let value = (definition.measured)(quarks, index, m_q).ok()? + &retuned;
             let effect = |per_z| cutoff_effect(definition.free, l, &(nominal * per_z));

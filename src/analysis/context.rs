@@ -36,7 +36,7 @@ impl<'a> Context<'a> {
             analysis,
             found,
             truncation,
-            mistunings: Mistunings::default(),
+            mistunings: Mistunings::new(analysis),
             controls: Controls::default(),
             finite_volume: [(); 2].map(|()| Estimate::systematic("finite volume", 1.0)),
             rough: 1.0 + Estimate::systematic("mistuning", 0.5),

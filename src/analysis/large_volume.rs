@@ -109,7 +109,7 @@ fn correction(
     let tuned =
         Tuned { line: &lattices.line, samples: small, coupling: lattices.u.map(|u| (u, l)) };
     let of_box = |name, [_, per_mass]: [f64; 2]| {
-        let retuned = context.retuned(&tuned, name, [per_coupling, per_mass])?;
+        let retuned = context.mistunings.retuned(&tuned, name, [per_coupling, per_mass])?;
         Outcome::Ok(retuned - per_coupling * offset * &context.rough)
     };
     let [energy, element] = long_box_misfit(lattices, large, context, ledger);

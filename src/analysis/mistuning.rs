@@ -3,9 +3,8 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use super::context::Context;
 use super::ledger::Ledger;
-use crate::campaign::StepPair;
+use crate::campaign::{Analysis, StepPair};
 use crate::hqet::Outcome;
 use crate::hqet::continuum::resolved;
 use crate::measurements::quarks::{Observed, Samples};
@@ -25,10 +24,11 @@ pub struct Mistuning {
     pub mass: Estimate,
 }
 
-#[derive(Default)]
 pub struct Mistunings {
     /// By the name of the line.
     pub lines: BTreeMap<String, Mistuning>,
+    /// Whether the coupling is that of the background field, which feels c_t.
+    is_sf: bool,
     units: RefCell<BTreeMap<Unknown, Estimate>>,
 }
 
@@ -42,6 +42,10 @@ enum Unknown {
 }
 
 impl Mistunings {
+    pub fn new(analysis: &Analysis) -> Self {
+        Self { lines: BTreeMap::new(), is_sf: analysis.coupling.is_sf(), units: RefCell::default() }
+    }
+
     fn unit(&self, unknown: Unknown) -> Estimate {
         let new = |unknown: &Unknown| match unknown {
             Unknown::Table(_) => Estimate::prior("mistuning", 1.0),
@@ -49,6 +53,34 @@ impl Mistunings {
             Unknown::PerMass(_) => Estimate::systematic("light mass", 1.0),
         };
         self.units.borrow_mut().entry(unknown).or_insert_with_key(new).clone()
+    }
+
+    /// What to add to the quantity of this name on a box whose ḡ² and L m are not quite the nominal
+    /// ones, given its derivatives with respect to them.
+    pub fn retuned(
+        &self,
+        &Tuned { line, samples, coupling }: &Tuned,
+        quantity: &str,
+        [per_coupling, per_mass]: [f64; 2],
+    ) -> Outcome<Estimate> {
+        let tuned = line.as_ref().and_then(|name| self.lines.get(name));
+        let mut offset = tuned.map_or_else(
+            || {
+                TABLE
+                    * coupling.map_or(1.0, |it| it.0)
+                    * self.unit(Unknown::Table(samples.name().into()))
+            },
+            |it| it.coupling.clone(),
+        );
+        // An error of c_t changes 1/ḡ² by 2 δc_t/(g0² L) in the scheme with a background field.
+        if let Some((u, l)) = coupling.filter(|_| self.is_sf) {
+            let change = 2.0 * BOUNDARY * 6.0 / samples.beta() / l as f64;
+            offset = offset + u * u * change * self.unit(Unknown::Boundary);
+        }
+        // All resolutions share the slope, so a limit removes what of the mass is a cutoff effect.
+        let own = residual_mass(samples)? * self.unit(Unknown::PerMass(quantity.into()));
+        let mass = tuned.iter().fold(own, |own, it| own + &it.mass);
+        Ok(-(per_coupling * offset + per_mass * mass))
     }
 }
 
@@ -87,44 +119,16 @@ pub fn residual_mass(samples: Samples) -> Outcome<f64> {
     Ok(resolved(&mass).copysign(mass.value()))
 }
 
-impl Context<'_> {
-    /// What to add to the quantity of this name on a box whose ḡ² and L m are not quite the nominal
-    /// ones, given its derivatives with respect to them.
-    pub fn retuned(
-        &self,
-        &Tuned { line, samples, coupling }: &Tuned,
-        quantity: &str,
-        [per_coupling, per_mass]: [f64; 2],
-    ) -> Outcome<Estimate> {
-        let all = &self.mistunings;
-        let tuned = line.as_ref().and_then(|name| all.lines.get(name));
-        let mut offset = tuned.map_or_else(
-            || {
-                TABLE
-                    * coupling.map_or(1.0, |it| it.0)
-                    * all.unit(Unknown::Table(samples.name().into()))
-            },
-            |it| it.coupling.clone(),
-        );
-        // An error of c_t changes 1/ḡ² by 2 δc_t/(g0² L) in the scheme with a background field.
-        if let Some((u, l)) = coupling.filter(|_| self.analysis.coupling.is_sf()) {
-            let change = 2.0 * BOUNDARY * 6.0 / samples.beta() / l as f64;
-            offset = offset + u * u * change * all.unit(Unknown::Boundary);
-        }
-        // All resolutions share the slope, so a limit removes what of the mass is a cutoff effect.
-        let own = residual_mass(samples)? * all.unit(Unknown::PerMass(quantity.into()));
-        let mass = tuned.iter().fold(own, |own, it| own + &it.mass);
-        Ok(-(per_coupling * offset + per_mass * mass))
-    }
-}
-
-pub(super) fn check_light_masses(context: &Context, ledger: &mut Ledger) {
-    let analysis = context.analysis;
+pub(super) fn check_light_masses<'a>(
+    analysis: &Analysis,
+    samples: impl Fn(&str) -> Outcome<Samples<'a>>,
+    ledger: &mut Ledger,
+) {
     let small = analysis.steps.iter().map(|pair| &pair.small);
     let small = small.chain(analysis.large_volume.iter().map(|lattices| &lattices.small));
     let small = small.chain(analysis.spacings.iter().flat_map(|it| &it.boxes).map(|it| &it.quarks));
     for name in analysis.matching.iter().map(|lattice| &lattice.ensemble).chain(small) {
-        let found = context.samples(name).ok().and_then(light_mass);
+        let found = samples(name).ok().and_then(light_mass);
         if let Some((mass, _)) = found.filter(|it| (MASSLESS..=MASSIVE).contains(&it.1)) {
             ledger.warnings.push(format!(
                 "{name}: L m_PCAC = {:.3}, so the light quark is not massless, and the errors allow for that",

@@ -189,7 +189,8 @@ impl Step {
             .samples(&pair.small)
             .and_then(|small| Ok((small, context.samples(&pair.doubled)?)));
         let Ok((small, doubled)) = ledger.check(&name, both) else { return Vec::new() };
-        let correction = context.retuned(&Tuned::pair(pair, small), self.suffix, self.slopes);
+        let correction =
+            context.mistunings.retuned(&Tuned::pair(pair, small), self.suffix, self.slopes);
         let (l, Ok(correction)) = (small.extent(), ledger.check(&name, correction)) else {
             return Vec::new();
         };

@@ -182,7 +182,7 @@ impl States {
         let attempt = |width: f64, positive: bool| {
             let prior = |k: usize| {
                 let (centre, width) = match k {
-                    _ if k % norm(0) == 0 => return None,
+                    _ if k.is_multiple_of(norm(0)) => return None,
                     1 => return Some(gap.0.clone()),
                     _ if k < norm(0) => (0.0, SPACING),
                     _ if positive => (width.ln(), SPREAD),
@@ -230,7 +230,7 @@ impl States {
             let prior = |k: usize| {
                 let width = match k {
                     _ if is_current && k < norm(1) => FROZEN,
-                    _ if k % norm(0) == 0 => return None,
+                    _ if k.is_multiple_of(norm(0)) => return None,
                     _ if k < norm(0) => size / gap,
                     _ => widening * self.width * size / gap,
                 };

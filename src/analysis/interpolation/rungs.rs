@@ -144,7 +144,11 @@ impl<'a> Rungs<'a> {
         let (from, to) = (Boxes::Small(pair.u), Boxes::Doubled(pair.u));
         let variates = [energy.of(to) - 2.0 * energy.of(from), current.of(to) - current.of(from)];
         let moved = |step: &Step| {
-            let retuned = self.context.retuned(&Tuned::pair(pair, small), step.suffix, step.slopes);
+            let retuned = self.context.mistunings.retuned(
+                &Tuned::pair(pair, small),
+                step.suffix,
+                step.slopes,
+            );
             Outcome::Ok(retuned? + step.slopes[0] * offset * &self.context.rough)
         };
         let moved = [moved(&MASS)?, moved(&AMPLITUDE)?];
