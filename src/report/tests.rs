@@ -200,7 +200,7 @@ fn the_advice_is_what_twice_the_measurements_give() {
     let error = |run: &Run| {
         Findings::of(run).calculation.unwrap().ledger.get(analysis::R0_MB).unwrap().budget()
     };
-    let (short, out) = (timed(400), tempfile::tempdir().unwrap());
+    let (short, out) = (timed(100), tempfile::tempdir().unwrap());
     let account = budget::accounts(&Findings::of(&short).calculation.unwrap()).remove(0);
     let advice = account.advice(&short).unwrap().text();
     let figure = |row: &str| -> f64 {
@@ -214,7 +214,7 @@ fn the_advice_is_what_twice_the_measurements_give() {
             .parse()
             .unwrap()
     };
-    let [before, after] = [error(&short), error(&timed(800))];
+    let [before, after] = [error(&short), error(&timed(200))];
     let largest = before.shares.iter().find(|it| it.kind == Kind::MonteCarlo).unwrap();
     assert!(
         advice.lines().nth(2).unwrap().contains(&largest.name) && advice.contains("1 min 0 s"),

@@ -194,11 +194,11 @@ fn a_root_carries_the_errors_of_its_function() {
 fn a_correlated_mean_has_the_textbook_weights() {
     let common = Estimate::quoted("common", 0.0, 2.0);
     let data =
-        [Estimate::quoted("a", 1.0, 1.0) + &common, Estimate::quoted("b", 6.0, 2.0) + &common];
+        [Estimate::quoted("a", 1.0, 1.0) + &common, Estimate::quoted("b", 4.0, 2.0) + &common];
     let found = fit(&[vec![1.0], vec![1.0]], &data, Weights::Correlated).unwrap();
-    assert_close(found.parameters[0].value(), 2.0, 1e-12);
+    assert_close(found.parameters[0].value(), 1.6, 1e-12);
     assert_close(found.parameters[0].error().unwrap(), 4.8f64.sqrt(), 1e-12);
-    assert_close(found.quality.unwrap().chi2, 5.0, 1e-10);
+    assert_close(found.quality.unwrap().chi2, 1.8, 1e-10);
 }
 
 #[test]

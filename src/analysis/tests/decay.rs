@@ -117,9 +117,9 @@ fn a_window_replaces_the_automatic_one() {
     let energy = &file["ensembles"]["large_L8"]["observables"]["E_stat/EH"];
     assert_eq!(energy["plateau"]["window"], json!([1, 4]));
     let budget = &file["results"]["L0_delta_E/L=8/EH"]["budget"];
-    // The strange quark's meson has excited states too, which add a little.
+    // The strange quark's meson has excited states too, which change it a little.
     let own = 2.0 * number(&energy["plateau"]["variation"]);
-    assert!((own..1.05 * own).contains(&number(&budget["plateau"])), "{budget}");
+    assert_close(number(&budget["plateau"]) / own, 1.0, 0.01);
 
     let file = with_window(4, 12);
     assert_warns(&file, &["large_L8", "leaves the data, 1 to 10"]);

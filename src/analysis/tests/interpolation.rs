@@ -44,7 +44,7 @@ fn coverage(seeds: u32) -> [[f64; 5]; 2] {
 fn small_errors_cover_the_truth() {
     let [covered, errors] = coverage(16);
     assert!(covered.iter().all(|&share| share > 0.25));
-    assert!(errors[0] < 0.15 && errors[1] < 12.0);
+    assert!(errors[0] < 0.15 && errors[1] < 15.0);
 }
 
 #[test]

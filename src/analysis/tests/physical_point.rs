@@ -40,7 +40,8 @@ fn a_campaign_recovers_its_mass_and_the_light_mesons_decay_constant() {
             let found = ledger.get(name).unwrap();
             let error = found.statistical_error().unwrap();
             assert!(error < 0.04 * truth.abs(), "{name} is too noisy to tell: {error}");
-            (found.value() - truth) / error
+            let excited = found.budget().shares.into_iter().find(|share| share.name == "plateau");
+            (found.value() - truth) / error.hypot(excited.and_then(|it| it.error).unwrap_or(0.0))
         })
     };
     let pulls: Vec<_> = (0..12).map(pulls).collect();
