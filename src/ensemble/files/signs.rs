@@ -13,8 +13,7 @@ use std::ops::RangeInclusive;
 use self::cls::Blocks;
 use self::rows::{Cell, NONE, Row, Rows};
 use super::runs::RunName;
-
-type Outcome<T> = Result<T, String>;
+use crate::hqet::Outcome;
 
 const PLAIN: &str = "list just the numbers of one replica's negative configurations";
 /// So many gauge files are hardly all negative.

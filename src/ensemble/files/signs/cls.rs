@@ -11,9 +11,9 @@
 
 use std::collections::BTreeSet;
 
-use super::Outcome;
 use super::rows::{lines, words};
 use crate::ensemble::files::runs::RunName;
+use crate::hqet::Outcome;
 
 const FLAGGED: &str = "flagged configurations";
 

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
-use super::Outcome;
 use crate::ensemble::files::runs::RunName;
+use crate::hqet::Outcome;
 
 const SEPARATORS: &str = ",;|\"'[](){}";
 /// Words that make the numbers behind them those of negative configurations, unless they count them.
