@@ -5,13 +5,12 @@ mod common;
 use common::{Case, assert_same_ensembles, finish, read_json};
 use serde_json::{Value, json};
 
-/// One step of the recursion, made cheap at the cost of its physics: without the clover term,
-/// the light quark is heavy.
+/// One step of the recursion, made cheap at the cost of its precision.
 fn rough_campaign(target: Value) -> Value {
     let steps = json!({
         "u": [3.48], "L": [6, 8], "static": ["EH"], "measurements": 6,
-        "chain": { "replicas": 1, "thermalisation": 3, "separation": 1, "overrelaxations": 0 },
-        "solver": { "tolerance": 1e-3 }, "coefficients": { "csw": 0 },
+        "chain": { "replicas": 1, "thermalisation": 8, "separation": 1, "overrelaxations": 1 },
+        "solver": { "tolerance": 1e-3 },
     });
     let mut input = json!({ "campaign": { "steps": steps }, "run": { "ranks_per_group": 1 } });
     if !target.is_null() {

@@ -61,7 +61,14 @@ fn analyse_repeats_a_run_and_takes_other_choices() {
 
 #[test]
 fn pyerrors_reproduces_gamma_stat_from_the_export_and_from_hdf5() {
-    let case = Case::new(&json!({ "ensembles": [small_ensemble("L4", 101, 3)] }));
+    compare_with_pyerrors(1, 1e-10);
+    // pyerrors centres each replica on its own mean, and lhqet all on the common one.
+    compare_with_pyerrors(3, 0.3);
+}
+
+/// The `tolerance` is that of the Γ-method's error and τ_int.
+fn compare_with_pyerrors(replicas: usize, tolerance: f64) {
+    let case = Case::new(&json!({ "ensembles": [small_ensemble("L4", 101, replicas)] }));
     let results = case.run(0, 1);
     tool("export", &case, &[]).expect_status(0);
     let mut example = Command::new("python3");
@@ -77,8 +84,11 @@ fn pyerrors_reproduces_gamma_stat_from_the_export_and_from_hdf5() {
     assert!(difference[0].abs() < 1e-12 && difference[1] < 1e-12, "{printed}");
     for line in [rebuilt, exported] {
         let theirs = numbers(line);
-        for (theirs, key) in theirs.iter().zip(["value", "error", "tau_int"]) {
-            assert!((theirs / number(&ours[key]) - 1.0).abs() < 1e-10, "{line} against {ours}");
+        let [value, error, widening, tau_int] =
+            ["value", "error", "widening", "tau_int"].map(|key| number(&ours[key]));
+        let own = [(value, 1e-10), (error / widening, tolerance), (tau_int, tolerance)];
+        for (theirs, (own, tolerance)) in theirs.iter().zip(own) {
+            assert!((theirs / own - 1.0).abs() < tolerance, "{line} against {ours}");
         }
     }
 

@@ -167,12 +167,12 @@ fn a_run_is_packed_while_it_is_going() {
     assert_eq!(packed["ensembles"]["a"]["correlators"], whole["ensembles"]["a"]["correlators"]);
 }
 
-/// Steps that are cheap at the cost of their physics, as the light quark is heavy.
+/// Steps that are cheap at the cost of their precision.
 fn steps(seed: u64, resolutions: &[usize], measurements: usize) -> Value {
     json!({ "seed": seed, "campaign": { "steps": {
         "u": [3.48], "L": resolutions, "static": ["EH"], "measurements": measurements,
-        "chain": { "replicas": 1, "thermalisation": 3, "separation": 1, "overrelaxations": 0 },
-        "solver": { "tolerance": 1e-3 }, "coefficients": { "csw": 0 },
+        "chain": { "replicas": 1, "thermalisation": 8, "separation": 1, "overrelaxations": 1 },
+        "solver": { "tolerance": 1e-3 },
     } } })
 }
 

@@ -15,11 +15,10 @@ fn with_all_quarks(l: usize, measurements: usize) -> Value {
 #[test]
 #[ignore = "large"]
 fn a_campaign_on_256_ranks_gives_the_results_of_one() {
-    // Without the clover term the light quark is heavy, and the campaign cheap.
     let steps = json!({
         "u": [3.48], "L": [6, 8], "static": ["EH"], "measurements": 6,
-        "chain": { "replicas": 1, "thermalisation": 3, "separation": 1, "overrelaxations": 0 },
-        "solver": { "tolerance": 1e-12 }, "coefficients": { "csw": 0 },
+        "chain": { "replicas": 1, "thermalisation": 8, "separation": 1, "overrelaxations": 1 },
+        "solver": { "tolerance": 1e-12 },
     });
     let mut input = json!({
         "campaign": { "steps": steps },

@@ -28,6 +28,8 @@ const POSITIVE: [f64; 3] = [1.0, 3.0, 9.0];
 const SPREAD: f64 = 1.2;
 /// The odds against a negative amplitude where positive ones are expected, as 2 ln of them.
 const ODDS: f64 = 6.0;
+/// The ground state's least share of a correlator at the end of a fit with positive amplitudes.
+const LEAST_SHARE: f64 = 0.25;
 /// The share of a meson's unknowns that it has in common with similar ones on the same lattice.
 const RELATED: f64 = 0.9;
 /// A fit ends before a correlator's relative error passes this.
@@ -135,6 +137,15 @@ impl Model {
         self.times.iter().enumerate().flat_map(of).collect()
     }
 
+    /// Whether the ground state is a fair part of the first correlator on its last slice. Otherwise a fit
+    /// could take the one state that the data show for an excited one.
+    fn shows_ground_state(&self, p: &[f64]) -> bool {
+        let (t, mut alone) = (self.times[0][self.times[0].len() - 1], p.to_vec());
+        alone[norm(0) + 1..][..STATES].fill(0.0);
+        let ground = Self { positive: false, ..self.clone() }.logarithm(&alone, 0, t);
+        (ground - self.logarithm(p, 0, t)).exp() > LEAST_SHARE
+    }
+
     fn predicted(&self, p: &[f64]) -> Vec<f64> {
         self.steps(|k, t| self.logarithm(p, k, t))
     }
@@ -195,7 +206,8 @@ impl States {
             let start = first_guess(&model, decays, &priors);
             let mut optimum = curve.fit(|p| model.predicted(p), start, &priors)?;
             optimum.surprise += ODDS * f64::from(operator == Operator::Plain && !positive);
-            Some((optimum, (model, width)))
+            (!positive || model.shows_ground_state(&optimum.values))
+                .then_some((optimum, (model, width)))
         };
         let positive = POSITIVE.iter().filter(|_| operator == Operator::Plain);
         let fits = [

@@ -82,4 +82,3 @@ impl Measurement for Charge {
         )
     }
 }
-

@@ -3,8 +3,8 @@
 use super::settings::{COUPLING, Flow};
 use crate::hqet::Outcome;
 use crate::hqet::flow::{REFERENCE, normalisation, scales};
-use crate::measurements::sectors;
 use crate::measurements::observations::{Label, Observations};
+use crate::measurements::sectors;
 use crate::plot::{Ink, Mark, Plot, dot};
 use crate::records::Measured;
 use crate::stats::Estimate;
