@@ -7,6 +7,7 @@ use super::inputs::Inputs;
 use super::ledger::{Ledger, Origin};
 use super::names::GAP;
 use crate::campaign::Analysis;
+use crate::campaign::tuning::Strange;
 use crate::coefficients::tables::{LARGEST_BOX, R0_OVER_ROOT_T0};
 use crate::hqet::gap::{Gap, Level};
 use crate::hqet::states::Excited;
@@ -19,8 +20,8 @@ use crate::store::Run;
 /// The ensembles that have one meson at one lattice spacing, the main one first.
 fn families(analysis: &Analysis) -> Vec<Vec<String>> {
     let of_resolution = analysis.large_volume.iter().map(|it| {
-        let search = analysis.tuning.strange(&it.periodic).into_iter();
-        let pilots = search.flat_map(|it| (0..it.pilots.len()).map(|round| it.pilot(round)));
+        let pilots =
+            analysis.tuning.strange(&it.periodic).into_iter().flat_map(Strange::pilot_names);
         [it.periodic.clone()].into_iter().chain(it.long.clone()).chain(pilots).collect()
     });
     let with_sea = analysis.spacings.iter().flat_map(|it| &it.ensembles);

@@ -27,12 +27,12 @@ fn point(samples: Samples) -> Outcome<(f64, Estimate)> {
 }
 
 fn pilots(search: &Strange, context: &Context) -> Outcome<Vec<(f64, Estimate)>> {
-    let pilot = |round| {
-        let (kappa, mass) = point(context.samples(&search.pilot(round))?)?;
-        mass.error().ok_or(format!("{} has too few measurements", search.pilot(round)))?;
+    let pilot = |name: String| {
+        let (kappa, mass) = point(context.samples(&name)?)?;
+        mass.error().ok_or(format!("{name} has too few measurements"))?;
         Ok((kappa, mass))
     };
-    (0..search.pilots.len()).map(pilot).collect()
+    search.pilot_names().map(pilot).collect()
 }
 
 /// The noise of m_PS at this κ, as a multiple of the one asked for. No further pilot would remove the

@@ -35,7 +35,7 @@ impl Tuning {
     /// The ensembles that it has run, or is running.
     pub fn pilots(&self) -> BTreeSet<String> {
         let lines = self.lines.iter().flat_map(|it| (0..it.pilots.len()).flat_map(|n| it.names(n)));
-        let strange = self.strange.iter().flat_map(|it| (0..it.pilots.len()).map(|n| it.pilot(n)));
+        let strange = self.strange.iter().flat_map(Strange::pilot_names);
         lines.chain(strange).chain(self.masses.iter().map(MassFactors::pilot)).collect()
     }
 }
@@ -137,6 +137,11 @@ impl Strange {
     /// The ensemble of a round.
     pub fn pilot(&self, round: usize) -> String {
         format!("tune_{}_strange{round}", self.lattice)
+    }
+
+    /// Those of all rounds so far.
+    pub fn pilot_names(&self) -> impl Iterator<Item = String> {
+        (0..self.pilots.len()).map(|round| self.pilot(round))
     }
 }
 

@@ -32,8 +32,7 @@ impl Plateau {
     }
 
     fn new([points, curve]: [InTime<Estimate>; 2], limit: Estimate, state: &GroundState) -> Self {
-        let own = limit.inputs().filter(|it| [EXCITED, BAD_FIT].contains(&it.name));
-        let variation = own.map(|it| (it.error * it.derivative).powi(2)).sum::<f64>().sqrt();
+        let variation = limit.error_from(|it| [EXCITED, BAD_FIT].contains(&it.name));
         let &GroundState { window: [from, to], quality, gap, .. } = state;
         Self { points, curve, window: [from, to - 1], limit, variation, quality, gap }
     }

@@ -143,8 +143,7 @@ impl<'a> Observations<'a> {
         let Label { name, is_main } = label.into();
         let estimate = outcome.as_ref().ok();
         let autocorrelation = estimate.and_then(|found| found.autocorrelation(&self.ensemble.name));
-        let own = estimate.iter().flat_map(|it| it.inputs()).filter(|it| !self.truncation.has(it));
-        let systematic = own.map(|it| (it.error * it.derivative).powi(2)).sum::<f64>().sqrt();
+        let systematic = estimate.map_or(0.0, |it| it.error_from(|it| !self.truncation.has(it)));
         self.observables.push(Observable {
             name: name.into(),
             is_main,

@@ -109,6 +109,12 @@ impl Estimate {
         })
     }
 
+    /// The error from those of them that `counts`.
+    pub fn error_from(&self, counts: impl Fn(&Input) -> bool) -> f64 {
+        let own = self.inputs().filter(counts);
+        own.map(|it| (it.error * it.derivative).powi(2)).sum::<f64>().sqrt()
+    }
+
     pub fn ensembles(&self) -> Vec<&str> {
         let mut names: Vec<_> = self.histories().map(|(name, ..)| name).collect();
         names.sort_unstable();
